@@ -1,0 +1,1 @@
+//! Site files, range logs, anchor lists and captures, as people really save them.

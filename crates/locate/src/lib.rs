@@ -1,0 +1,1 @@
+//! Positions, anchor surveys and calibration from ranges, with no I/O.

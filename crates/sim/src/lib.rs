@@ -1,0 +1,1 @@
+//! The node firmware on simulated boards, radios and air.

@@ -1,0 +1,1 @@
+//! The nanoloc node application: polled state machines for any board.

@@ -1,0 +1,1 @@
+//! The wire formats of nanoloc: host link, air messages and stored settings.

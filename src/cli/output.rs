@@ -1,0 +1,1 @@
+//! The flags that choose a format and a destination.

@@ -1,0 +1,8 @@
+//! `nanoloc ping`.
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> color_eyre::Result<()> {
+    color_eyre::eyre::bail!("this build has no `ping`")
+}

@@ -1,0 +1,1 @@
+//! The host halves of talk, sniff, throughput, ping and light.

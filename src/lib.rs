@@ -1,0 +1,13 @@
+//! The host side of nanoloc.
+
+pub mod cli;
+pub mod demo;
+pub mod interrupt;
+pub mod link;
+pub mod report;
+pub mod server;
+
+pub use {
+    na5tr1, nanoloc_flash as flash, nanoloc_formats as formats, nanoloc_locate as locate,
+    nanoloc_protocol as protocol, nanoloc_sim as sim,
+};

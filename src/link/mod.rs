@@ -1,0 +1,1 @@
+//! Serial ports, and a typed client for a node.

@@ -1,0 +1,5 @@
+//! The `nanoloc` command.
+
+fn main() -> std::process::ExitCode {
+    nanoloc::cli::main()
+}

@@ -1,0 +1,1 @@
+//! Views that redraw themselves on a terminal.
