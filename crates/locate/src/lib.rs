@@ -1,1 +1,27 @@
 //! Positions, anchor surveys and calibration from ranges, with no I/O.
+//!
+//! ```
+//! use nanoloc_locate::{Anchor, AnchorId, Range, Settings, TagId, Tracker};
+//!
+//! let corners = [(0.0, 0.0), (8.0, 0.0), (8.0, 6.0), (0.0, 6.0)];
+//! let mut tracker = Tracker::new(Settings::default());
+//! let mut round = Vec::new();
+//! for (index, (x, y)) in corners.into_iter().enumerate() {
+//!     tracker.set_anchor(AnchorId(index), Anchor { x, y, z: None });
+//!     round.push(Range { anchor: AnchorId(index), distance_m: 5.0 });
+//! }
+//! let fix = tracker.update(0.0, TagId(0), &round).expect("four ranges give a fix");
+//! assert!((fix.x - 4.0).hypot(fix.y - 3.0) < 0.05);
+//! ```
+
+mod accuracy;
+mod smoother;
+mod tracker;
+mod types;
+mod warning;
+
+pub use accuracy::{Accuracy, AccuracySummary};
+pub use smoother::{Smoothed, Smoother};
+pub use tracker::Tracker;
+pub use types::{Anchor, AnchorId, Dimensions, Fix, MAX_ANCHORS, MAX_DISTANCE_M, Range, Settings, TagId};
+pub use warning::Warning;

@@ -1,0 +1,94 @@
+//! What goes into the solver and what comes out. Lengths are in metres and times in seconds.
+
+/// How many anchors a site may have. An anchor with a higher index is ignored.
+pub const MAX_ANCHORS: usize = 4096;
+
+/// A range longer than this, or more negative, is no measurement and is ignored.
+pub const MAX_DISTANCE_M: f64 = 100_000.0;
+
+/// An anchor's index. Number anchors from 0 without large gaps: memory grows with the highest index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct AnchorId(pub usize);
+
+/// A tag's index. Number tags from 0 without large gaps: memory grows with the highest index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TagId(pub usize);
+
+/// Where an anchor stands.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Anchor {
+    /// Along the first horizontal axis.
+    pub x: f64,
+    /// Along the second horizontal axis.
+    pub y: f64,
+    /// The height. An anchor without one counts as level with the tags.
+    pub z: Option<f64>,
+}
+
+/// One measured distance from a tag.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Range {
+    /// The anchor at the other end.
+    pub anchor: AnchorId,
+    /// The distance, with any known offsets already added. Noise may make it negative.
+    pub distance_m: f64,
+}
+
+impl Range {
+    pub(crate) fn is_plausible(&self) -> bool {
+        self.distance_m.abs() <= MAX_DISTANCE_M
+    }
+}
+
+/// What the user knows about a site.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings {
+    /// The radio's usual range noise, as a standard deviation.
+    pub noise_m: f64,
+    /// The tags' height, if it is known.
+    pub height_m: Option<f64>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { noise_m: 1.0, height_m: None }
+    }
+}
+
+/// Which coordinates are solved for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dimensions {
+    /// `x` and `y`: the tags' height is known, or the anchors' heights differ too little to find it.
+    Two,
+    /// `x`, `y` and `z`.
+    Three,
+}
+
+impl Dimensions {
+    /// How many anchors a tag must hear for its first fix.
+    pub fn anchors_needed(self) -> usize {
+        match self {
+            Self::Two => 3,
+            Self::Three => 4,
+        }
+    }
+}
+
+/// Where a tag is at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Fix {
+    /// The time of the ranges.
+    pub time_s: f64,
+    /// The tag.
+    pub tag: TagId,
+    /// Along the first horizontal axis.
+    pub x: f64,
+    /// Along the second horizontal axis.
+    pub y: f64,
+    /// The height, in 3D only.
+    pub z: Option<f64>,
+    /// The expected horizontal error, as a root mean square.
+    pub sigma_m: f64,
+    /// How many anchors the tag has heard lately.
+    pub anchors: usize,
+}
