@@ -1,1 +1,130 @@
 //! The flags that choose a format and a destination.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use color_eyre::{Report, Result, Section};
+
+use super::exit::Usage;
+use crate::report::{Destination, Format, IfExists, OpenError, Rows, colour_allowed, printable};
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// Write CSV (the default into a pipe or a file)
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
+
+    /// Write JSON Lines (the default into a .json or .jsonl file)
+    #[arg(long)]
+    pub json: bool,
+
+    /// Write to FILE instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+
+    /// Add to a file that exists
+    #[arg(long, conflicts_with = "force")]
+    pub append: bool,
+
+    /// Replace a file that exists
+    #[arg(long)]
+    pub force: bool,
+}
+
+impl OutputArgs {
+    /// The file that `-o` names, unless that is `-`.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
+    }
+
+    /// Whether standard output is a terminal that no flag has claimed for CSV or JSON.
+    /// With `-o`, a live view may be shown there while the rows go to the file.
+    pub fn terminal_is_free(&self) -> bool {
+        io::stdout().is_terminal() && (self.file().is_some() || !(self.csv || self.json))
+    }
+
+    /// Whether the output is for a person: a table, or a live view in its place.
+    pub fn is_for_people(&self) -> bool {
+        self.file().is_none() && self.terminal_is_free()
+    }
+
+    pub fn format(&self) -> Format {
+        let extension = self.file().and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
+        let named_json = extension.is_some_and(|e| e == "json" || e == "jsonl" || e == "ndjson");
+        if self.is_for_people() {
+            Format::Table { colour: colour_allowed(&io::stdout()) }
+        } else if self.json || (named_json && !self.csv) {
+            Format::Json
+        } else {
+            Format::Csv
+        }
+    }
+
+    /// The command's rows, in the chosen format and place.
+    pub fn rows(&self, columns: &[&str]) -> Result<Rows> {
+        self.rows_to(self.file().unwrap_or(Path::new("-")), self.format(), columns)
+    }
+
+    /// Rows in a second file, such as `--log`, under the same rule for one that exists.
+    pub fn rows_to(&self, path: &Path, format: Format, columns: &[&str]) -> Result<Rows> {
+        Destination::create(path, self.if_exists())
+            .and_then(|out| Rows::new(out, format, columns))
+            .map_err(|error| advise(error, "add to it with --append, or replace it with --force"))
+    }
+
+    /// A file that cannot be added to, such as a picture: one that exists needs `--force`.
+    pub fn create(&self, path: &Path) -> Result<Destination> {
+        let if_exists = if self.force { IfExists::Replace } else { IfExists::Refuse };
+        Destination::create(path, if_exists).map_err(|error| advise(error, "replace it with --force"))
+    }
+
+    fn if_exists(&self) -> IfExists {
+        match (self.append, self.force) {
+            (true, _) => IfExists::Append,
+            (_, true) => IfExists::Replace,
+            _ => IfExists::Refuse,
+        }
+    }
+
+    /// Refuses an `-o` that names a file which the command reads.
+    pub fn protect(&self, input: &Path) -> Result<()> {
+        self.file().map_or(Ok(()), |output| keep_apart(output, input))
+    }
+}
+
+/// Refuses to write to a file that the command also uses for something else.
+pub fn keep_apart(output: &Path, other: &Path) -> Result<()> {
+    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let is_device = output.metadata().is_ok_and(|about| !about.is_file());
+    if !is_device && resolve(output).is_some_and(|output| Some(output) == resolve(other)) {
+        let name = output.display().to_string();
+        let message =
+            format!("{} is named twice, and writing would destroy it; choose another name", printable(&name));
+        return Err(Usage(message).into());
+    }
+    Ok(())
+}
+
+fn advise(error: OpenError, if_exists: &'static str) -> Report {
+    let advice = match error {
+        OpenError::Exists(_) => if_exists,
+        OpenError::Unlike { .. } => "write to another file, or replace this one with --force",
+        OpenError::Io(cause) => return cause.into(),
+    };
+    Report::new(error).suggestion(advice)
+}
+
+/// For commands that take no file: catches `--csv log.csv`, and points to `-o`.
+#[derive(clap::Args)]
+pub struct StrayFile {
+    #[arg(hide = true, value_name = "FILE", value_parser = point_to_output)]
+    stray: Option<String>,
+}
+
+fn point_to_output(word: &str) -> Result<String, String> {
+    Err(format!(
+        "this command takes no file, nor do --csv and --json; to write one, use `-o {}`",
+        printable(word)
+    ))
+}

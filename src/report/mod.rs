@@ -1,4 +1,15 @@
 //! Tables, CSV, JSON Lines, plots and live views.
 
+mod cell;
+mod destination;
 pub mod live;
 pub mod plot;
+mod rows;
+mod table;
+mod terminal;
+
+pub use cell::Cell;
+pub use destination::{Destination, IfExists, OpenError};
+pub use nanoloc_formats::escape::printable;
+pub use rows::{Format, Rows};
+pub use terminal::{colour_allowed, note, warn};
