@@ -2,6 +2,7 @@
 
 mod cell;
 mod destination;
+pub mod digest;
 pub mod live;
 pub mod plot;
 mod rows;

@@ -1,0 +1,219 @@
+//! Borrowing the terminal, and giving it back.
+
+use std::io::{self, BufWriter, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Once};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use ratatui::Terminal;
+use ratatui::backend::CrosstermBackend;
+use ratatui::buffer::Buffer;
+use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use ratatui::crossterm::style::{Attribute, ContentStyle, PrintStyledContent, Stylize};
+use ratatui::crossterm::{cursor, execute, queue, terminal};
+use ratatui::layout::{Rect, Size};
+use ratatui::style::{Color, Modifier};
+use ratatui::{TerminalOptions, Viewport};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Shared, View, lock};
+use crate::interrupt;
+use crate::report::colour_allowed;
+
+const FRAME_TIME: Duration = Duration::from_millis(100);
+/// Every cell is written again this often, since another stage of a pipeline may write to the terminal.
+const REPAINT_TIME: Duration = Duration::from_secs(3);
+/// For a terminal that does not know its size, as on a serial console.
+const USUAL_SIZE: Size = Size::new(80, 24);
+const LARGEST_SIZE: Size = Size::new(500, 200);
+
+enum Signal {
+    Redraw,
+    Close,
+}
+
+/// The thread that draws a page.
+pub struct Screen {
+    signals: Sender<Signal>,
+    painter: Option<JoinHandle<io::Result<()>>>,
+}
+
+impl Screen {
+    pub fn open<V: View>(page: &Shared<V>) -> io::Result<Self> {
+        interrupt::catch();
+        let borrowed = Borrowed::take()?;
+        lock(page).on_screen = true;
+        let (signals, inbox) = mpsc::channel();
+        // Never joined: reading from a terminal that has hung up may not return.
+        let (keyed, redraw) = (Arc::clone(page), signals.clone());
+        thread::Builder::new().name("keys".into()).spawn(move || read_keys(&keyed, &redraw))?;
+        let page = Arc::clone(page);
+        let painter = thread::Builder::new().name("screen".into()).spawn(move || {
+            let painted = paint(&page, &inbox);
+            drop(borrowed);
+            let mut page = lock(&page);
+            let printed = painted.and_then(|()| print(&in_allowed_colours(page.draw_final(size()))));
+            page.release();
+            // With nobody left to watch, the command should end too.
+            printed.inspect_err(|_| interrupt::request())
+        })?;
+        Ok(Self { signals, painter: Some(painter) })
+    }
+
+    pub fn close(mut self) -> io::Result<()> {
+        self.stop()
+    }
+
+    fn stop(&mut self) -> io::Result<()> {
+        let _ = self.signals.send(Signal::Close);
+        let outcome = self.painter.take().map_or(Ok(Ok(())), JoinHandle::join);
+        outcome.unwrap_or_else(|_| Err(io::Error::other("the live view failed")))
+    }
+}
+
+impl Drop for Screen {
+    fn drop(&mut self) {
+        let _ = self.stop();
+    }
+}
+
+/// The terminal in raw mode on its alternate screen, until this is dropped.
+struct Borrowed;
+
+impl Borrowed {
+    fn take() -> io::Result<Self> {
+        static HOOK: Once = Once::new();
+        HOOK.call_once(|| {
+            // The message of a panic would vanish with the alternate screen.
+            let report = std::panic::take_hook();
+            std::panic::set_hook(Box::new(move |panic| {
+                restore();
+                report(panic);
+            }));
+        });
+        terminal::enable_raw_mode()?;
+        let borrowed = Self;
+        execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
+        Ok(borrowed)
+    }
+}
+
+impl Drop for Borrowed {
+    fn drop(&mut self) {
+        restore();
+    }
+}
+
+fn restore() {
+    if terminal::is_raw_mode_enabled().unwrap_or(true) {
+        let _ = execute!(io::stdout(), terminal::LeaveAlternateScreen, cursor::Show);
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+fn size() -> Size {
+    match terminal::size() {
+        Ok((width @ 1.., height @ 1..)) => {
+            Size::new(width.min(LARGEST_SIZE.width), height.min(LARGEST_SIZE.height))
+        }
+        _ => USUAL_SIZE,
+    }
+}
+
+fn paint<V: View>(page: &Shared<V>, inbox: &Receiver<Signal>) -> io::Result<()> {
+    let backend = CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout()));
+    // The terminal's own `Drop` panics if it cannot show a cursor that it has hidden, so `draw` is not used.
+    let mut terminal =
+        Terminal::with_options(backend, TerminalOptions { viewport: Viewport::Fixed(Rect::ZERO) })?;
+    let mut repainted = Instant::now();
+    while !interrupt::requested() {
+        let (area, now) = (Rect::from((Default::default(), size())), Instant::now());
+        if terminal.current_buffer_mut().area != area {
+            terminal.resize(area)?;
+        } else if now - repainted > REPAINT_TIME {
+            // Only cells that differ from the frame before are sent, so that frame is made unlike any other.
+            terminal.current_buffer_mut().set_style(area, Modifier::HIDDEN);
+            terminal.swap_buffers();
+            repainted = now;
+        }
+        let mut frame = Buffer::empty(area);
+        lock(page).draw_live(&mut frame, now);
+        *terminal.current_buffer_mut() = in_allowed_colours(frame);
+        terminal.flush()?;
+        terminal.swap_buffers();
+        terminal.backend_mut().flush()?;
+        if let Ok(Signal::Close) | Err(RecvTimeoutError::Disconnected) = inbox.recv_timeout(FRAME_TIME) {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn read_keys<V: View>(page: &Shared<V>, signals: &Sender<Signal>) -> io::Result<()> {
+    while lock(page).on_screen {
+        if !event::poll(FRAME_TIME)? {
+            continue;
+        }
+        if let Event::Key(key) = event::read()?
+            && key.kind != KeyEventKind::Release
+        {
+            obey(key, &mut lock(page).cursor);
+        }
+        let _ = signals.send(Signal::Redraw);
+    }
+    Ok(())
+}
+
+fn obey(key: KeyEvent, cursor: &mut usize) {
+    const PAGE: usize = 10;
+    match key.code {
+        KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => interrupt::request(),
+        KeyCode::Char('q' | 'Q') => interrupt::request(),
+        KeyCode::Up | KeyCode::Char('k') => *cursor = cursor.saturating_sub(1),
+        KeyCode::Down | KeyCode::Char('j') => *cursor = cursor.saturating_add(1),
+        KeyCode::PageUp => *cursor = cursor.saturating_sub(PAGE),
+        KeyCode::PageDown => *cursor = cursor.saturating_add(PAGE),
+        KeyCode::Home => *cursor = 0,
+        KeyCode::End => *cursor = usize::MAX,
+        _ => {}
+    }
+}
+
+fn in_allowed_colours(mut buffer: Buffer) -> Buffer {
+    if !colour_allowed(&io::stdout()) {
+        buffer.content.iter_mut().for_each(|cell| cell.fg = Color::Reset);
+    }
+    buffer
+}
+
+/// Writes a picture as ordinary lines, which scroll like any other output.
+fn print(buffer: &Buffer) -> io::Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    for row in buffer.content.chunks(buffer.area.width.into()) {
+        let used = row.iter().rposition(|cell| cell.symbol() != " ").map_or(0, |last| last + 1);
+        let mut covered = 0;
+        for run in row[..used].chunk_by(|a, b| a.style() == b.style()) {
+            let mut text = String::new();
+            for cell in run {
+                // A wide character covers the cell after it.
+                if covered == 0 {
+                    text.push_str(cell.symbol());
+                    covered = cell.symbol().width().max(1);
+                }
+                covered -= 1;
+            }
+            let mut style = ContentStyle::new();
+            style.foreground_color = (run[0].fg != Color::Reset).then(|| run[0].fg.into());
+            for (modifier, attribute) in [(Modifier::BOLD, Attribute::Bold), (Modifier::DIM, Attribute::Dim)]
+            {
+                if run[0].modifier.contains(modifier) {
+                    style = style.attribute(attribute);
+                }
+            }
+            queue!(out, PrintStyledContent(style.apply(text)))?;
+        }
+        writeln!(out)?;
+    }
+    out.flush()
+}
