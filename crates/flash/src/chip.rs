@@ -1,0 +1,138 @@
+//! The ATmega128L as a programmer sees it.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// The value of every byte after an erase.
+pub(crate) const ERASED: u8 = 0xFF;
+
+/// Bytes in a flash page. The EEPROM is moved in blocks of the same size.
+pub(crate) const PAGE: usize = 256;
+
+/// The clock of the kit's boards.
+pub(crate) const BOARD_HZ: u32 = 7_372_800;
+
+/// The clock of a chip as it leaves the factory.
+pub(crate) const FACTORY_HZ: u32 = 1_000_000;
+
+pub(crate) fn is_erased(bytes: &[u8]) -> bool {
+    bytes.iter().all(|&byte| byte == ERASED)
+}
+
+/// One of the chip's two large memories.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Memory {
+    /// The program.
+    Flash,
+    /// Where a node keeps its settings.
+    Eeprom,
+}
+
+impl Memory {
+    /// Its size in bytes.
+    pub const fn size(self) -> usize {
+        match self {
+            Self::Flash => 128 * 1024,
+            Self::Eeprom => 4096,
+        }
+    }
+}
+
+impl fmt::Display for Memory {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Flash => "flash",
+            Self::Eeprom => "EEPROM",
+        })
+    }
+}
+
+/// The three bytes by which an AVR names its type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signature(pub [u8; 3]);
+
+impl Signature {
+    /// Shared by the ATmega128, 128L and 128A.
+    pub const ATMEGA128: Self = Self([0x1E, 0x97, 0x02]);
+
+    /// Whether a chip can have sent this. Every AVR starts with its maker's code; a dead line gives
+    /// all zeros or all ones.
+    pub fn is_from_a_chip(self) -> bool {
+        self.0[0] == Self::ATMEGA128.0[0]
+    }
+}
+
+impl fmt::Display for Signature {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let [maker, size, part] = self.0;
+        write!(f, "{maker:02X} {size:02X} {part:02X}")
+    }
+}
+
+/// A programmer's supply to the board, in tenths of a volt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Voltage(pub u8);
+
+impl Voltage {
+    /// The most that a kit board takes from a programmer.
+    pub const LIMIT: Self = Self(30);
+}
+
+impl fmt::Display for Voltage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}.{} V", self.0 / 10, self.0 % 10)
+    }
+}
+
+impl FromStr for Voltage {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number = text.trim().trim_end_matches(['V', 'v']).trim_end().replace(',', ".");
+        match number.parse::<f32>() {
+            Ok(volts) if (0.0..=25.5).contains(&volts) => Ok(Self((volts * 10.0).round() as u8)),
+            _ => Err("expected volts, such as 3.0"),
+        }
+    }
+}
+
+/// The four-byte instructions of in-system programming (ISP). A value read is the fourth byte back.
+pub(crate) mod isp {
+    use crate::fuses::Fuse;
+
+    pub type Instruction = [u8; 4];
+
+    pub const ENABLE: Instruction = [0xAC, 0x53, 0, 0];
+    pub const ERASE: Instruction = [0xAC, 0x80, 0, 0];
+    pub const READ_LOCK: Instruction = [0x58, 0, 0, 0];
+
+    pub const READ_SIGNATURE: u8 = 0x30;
+    pub const READ_FLASH: u8 = 0x20;
+    pub const LOAD_PAGE: u8 = 0x40;
+    pub const COMMIT_PAGE: u8 = 0x4C;
+    pub const READ_EEPROM: u8 = 0xA0;
+    pub const WRITE_EEPROM: u8 = 0xC0;
+    /// Added to a flash opcode to reach the high byte of a word.
+    pub const HIGH_BYTE: u8 = 0x08;
+
+    pub fn at(opcode: u8, address: usize, value: u8) -> Instruction {
+        [opcode, (address >> 8) as u8, address as u8, value]
+    }
+
+    pub fn read_fuse(fuse: Fuse) -> Instruction {
+        match fuse {
+            Fuse::Low => [0x50, 0x00, 0, 0],
+            Fuse::High => [0x58, 0x08, 0, 0],
+            Fuse::Extended => [0x50, 0x08, 0, 0],
+        }
+    }
+
+    pub fn write_fuse(fuse: Fuse, value: u8) -> Instruction {
+        let selector = match fuse {
+            Fuse::Low => 0xA0,
+            Fuse::High => 0xA8,
+            Fuse::Extended => 0xA4,
+        };
+        [0xAC, selector, 0, value]
+    }
+}
