@@ -1,1 +1,7 @@
-//! The nanoloc node application: polled state machines for any board.
+//! The nanoloc node application.
+
+#![no_std]
+
+mod board;
+
+pub use board::Board;

@@ -1,0 +1,148 @@
+//! The payload of a ranging frame.
+
+use super::{AckTiming, FrameTiming, Method};
+
+/// The place of a frame in its exchange.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Step {
+    /// Step 0, from the asker; timed.
+    Request = 0,
+    /// Step 1, from the responder; timed.
+    Reply = 1,
+    /// Step 2, which only carries values.
+    Values = 2,
+    /// Step 3, the responder's values in 3W_B. It goes only to an asker that sent a [`Mark`].
+    Report = 3,
+}
+
+/// Which timing values the sender of a frame holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Status(pub u8);
+
+impl Status {
+    /// The asker timed the acknowledgement of step 0.
+    pub const REQUEST_SENT: u8 = 0x01;
+    /// The responder timed the arrival of step 0.
+    pub const REQUEST_HEARD: u8 = 0x02;
+    /// The responder timed the acknowledgement of step 1.
+    pub const REPLY_SENT: u8 = 0x04;
+    /// The asker timed the arrival of step 1.
+    pub const REPLY_HEARD: u8 = 0x08;
+
+    /// Whether all of `bits` are set.
+    pub const fn has(self, bits: u8) -> bool {
+        self.0 & bits == bits
+    }
+}
+
+/// The first two bytes of user data in 3W_B and 2W_PP, by which this driver knows its own kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    /// The asker's count of exchanges, 7 bits, which the responder echoes.
+    pub round: u8,
+    /// In 2W_PP: the frame carries sound values of the round before.
+    pub carries_last: bool,
+}
+
+impl Mark {
+    /// Its length in bytes.
+    pub const LENGTH: usize = 2;
+    const MAGIC: u8 = 0xA7;
+
+    /// The mark at the start of `user_data`, if there is one.
+    pub fn parse(user_data: &[u8]) -> Option<Self> {
+        match *user_data {
+            [Self::MAGIC, bits, ..] => Some(Self { round: bits & 0x7F, carries_last: bits & 0x80 != 0 }),
+            _ => None,
+        }
+    }
+
+    /// Its bytes.
+    pub fn emit(self) -> [u8; Self::LENGTH] {
+        [Self::MAGIC, self.round & 0x7F | u8::from(self.carries_last) << 7]
+    }
+}
+
+/// The twelve bytes that open every ranging frame. They hold the sender's own measurements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StepFrame {
+    /// The exchange's method.
+    pub method: Method,
+    /// Its timing of the last acknowledgement; a leftover unless `status` vouches for it.
+    pub ack: AckTiming,
+    /// Its timing of the last frame; likewise.
+    pub frame: FrameTiming,
+    /// Which of those count.
+    pub status: Status,
+    /// The step.
+    pub step: Step,
+}
+
+impl StepFrame {
+    /// Its length in bytes.
+    pub const LENGTH: usize = 12;
+
+    /// The frame at the start of `payload`, and the user data after it.
+    #[inline]
+    pub fn parse(payload: &[u8]) -> Option<(Self, &[u8])> {
+        let (bytes, user_data) = payload.split_first_chunk::<{ Self::LENGTH }>()?;
+        let word = |at: usize| u16::from_le_bytes([bytes[at], bytes[at + 1]]);
+        let frame = Self {
+            method: Method::from_code(bytes[0])?,
+            ack: AckTiming { phase: bytes[1], fine: word(2), round_trip: word(4) },
+            frame: FrameTiming { phase: bytes[6], fine: word(7) },
+            status: Status(bytes[9]),
+            step: match bytes[11] {
+                0 => Step::Request,
+                1 => Step::Reply,
+                2 => Step::Values,
+                3 => Step::Report,
+                _ => return None,
+            },
+        };
+        Some((frame, user_data))
+    }
+
+    /// Its bytes.
+    #[inline]
+    pub fn emit(&self) -> [u8; Self::LENGTH] {
+        let [ack_low, ack_high] = self.ack.fine.to_le_bytes();
+        let [trip_low, trip_high] = self.ack.round_trip.to_le_bytes();
+        let [frame_low, frame_high] = self.frame.fine.to_le_bytes();
+        [
+            self.method as u8,
+            self.ack.phase,
+            ack_low,
+            ack_high,
+            trip_low,
+            trip_high,
+            self.frame.phase,
+            frame_low,
+            frame_high,
+            self.status.0,
+            0,
+            self.step as u8,
+        ]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_vendors_step_2_goes_both_ways() {
+        let bytes = [0x00, 0x05, 0x72, 0x01, 0xE5, 0x02, 0x02, 0x18, 0x01, 0x06, 0x00, 0x02];
+        let frame = StepFrame {
+            method: Method::ThreeWayA,
+            ack: AckTiming { phase: 5, fine: 0x172, round_trip: 741 },
+            frame: FrameTiming { phase: 2, fine: 280 },
+            status: Status(Status::REQUEST_HEARD | Status::REPLY_SENT),
+            step: Step::Values,
+        };
+        assert_eq!(StepFrame::parse(&bytes), Some((frame, &[][..])));
+        assert_eq!(frame.emit(), bytes);
+        assert_eq!(StepFrame::parse(&bytes[..11]), None);
+    }
+}

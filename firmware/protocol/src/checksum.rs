@@ -1,0 +1,25 @@
+//! CRC-16/MCRF4XX. A table would take an eighth of the AVR's RAM, and this form is as quick there.
+
+pub const START: u16 = 0xFFFF;
+
+#[inline(always)]
+pub fn update(crc: u16, byte: u8) -> u16 {
+    let [low, high] = crc.to_le_bytes();
+    let mut mixed = byte ^ low;
+    mixed ^= mixed << 4;
+    u16::from_le_bytes([high ^ (mixed >> 4) ^ (mixed << 3), mixed ^ (mixed >> 5)])
+}
+
+/// Over bytes that end with their own checksum, low byte first, this is 0.
+pub fn of(bytes: &[u8]) -> u16 {
+    bytes.iter().fold(START, |crc, &byte| update(crc, byte))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn it_is_the_standard_checksum() {
+        let bytes: [u8; 256] = core::array::from_fn(|index| index as u8);
+        assert_eq!(super::of(&bytes), crc::Crc::<u16>::new(&crc::CRC_16_MCRF4XX).checksum(&bytes));
+    }
+}
