@@ -1,0 +1,272 @@
+//! The air, and the radios in it.
+//!
+//! [`Air`] is driven by a host that owns the processors: it reports what each does to its radio's pins, with
+//! the time, and lets time pass with [`Air::advance_to`]. Nothing here reads a clock.
+
+mod delivery;
+mod frame;
+mod medium;
+mod signal;
+mod space;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+pub use self::frame::{Damage, Frame, FrameKind, Station};
+pub(crate) use self::medium::{Antenna, Content, Emission};
+pub(crate) use self::signal::{Mode, Signal, Waveform};
+pub use self::space::{Conditions, Point, Track, Wall};
+use self::{delivery::Stage, medium::Medium};
+use crate::Time;
+use crate::radio::{BitOrder, Failure, Quirks, Radio, Request, Rule, Timer};
+
+/// A faulty driver breaks the same rule without end; the first ones tell the story.
+const MAX_VIOLATIONS_KEPT: usize = 1000;
+
+/// Names one radio of an [`Air`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RadioId(usize);
+
+impl RadioId {
+    /// How many radios were added before this one.
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+/// A driver did something that the chip's documents forbid.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("at {at}: {rule}")]
+pub struct Violation {
+    /// Whose driver.
+    pub radio: RadioId,
+    /// When.
+    pub at: Time,
+    /// What it did.
+    pub rule: Rule,
+}
+
+/// A frame that has been on the air.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sent {
+    /// `None` for an injected frame, and for one that its sender broke off.
+    pub sender: Option<RadioId>,
+    /// Its first chirp.
+    pub start: Time,
+    /// The end of its last chirp.
+    pub end: Time,
+    /// What it carried.
+    pub frame: Frame,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Event {
+    Timer(RadioId, Timer),
+    Stage(u64, Stage),
+    Injection(u64),
+}
+
+/// Radios that can hear each other.
+///
+/// Every method that takes a time first lets the air run up to it. One radio's times must not go backwards.
+/// Those of different radios may: a host that runs its processors in turns of `q` shifts what a radio sees of
+/// the others by at most `q`.
+///
+/// ```
+/// use nanoloc_sim::air::{Air, Conditions, Track};
+/// use nanoloc_sim::{Time, radio::Quirks};
+///
+/// let mut air = Air::new(Conditions::default(), 1);
+/// let radio = air.add_radio(Track::still([0.0; 3]), Quirks::default());
+/// let mut read_version = [0x01, 0x01, 0xFF];
+/// air.transfer(radio, Time::from_nanos(1_000_000), &mut read_version);
+/// assert_eq!(read_version[2], 5);
+/// assert_eq!(air.take_violations(), []);
+/// ```
+pub struct Air {
+    radios: Vec<Radio>,
+    medium: Medium,
+    agenda: BinaryHeap<Reverse<(Time, u64, Event)>>,
+    /// Numbers events and transmissions, so that ties fall the same way in every run.
+    counter: u64,
+    injections: BTreeMap<u64, (RadioId, Frame)>,
+    seed: u64,
+    random: ChaCha8Rng,
+    violations: Vec<Violation>,
+    log: Option<Vec<Sent>>,
+}
+
+impl Air {
+    /// An empty air. The same `seed` and the same calls give the same results.
+    pub fn new(conditions: Conditions, seed: u64) -> Self {
+        Self {
+            radios: Vec::new(),
+            medium: Medium { conditions, tracks: Vec::new(), transmissions: Vec::new() },
+            agenda: BinaryHeap::new(),
+            counter: 0,
+            injections: BTreeMap::new(),
+            seed,
+            random: ChaCha8Rng::seed_from_u64(seed),
+            violations: Vec::new(),
+            log: None,
+        }
+    }
+
+    /// Adds a radio that is powered and in its reset state.
+    pub fn add_radio(&mut self, track: Track, quirks: Quirks) -> RadioId {
+        self.radios.push(Radio::new(quirks, self.random.random()));
+        self.medium.tracks.push(track);
+        RadioId(self.radios.len() - 1)
+    }
+
+    /// The radios, in the order in which they were added.
+    pub fn radios(&self) -> impl Iterator<Item = RadioId> + use<> {
+        (0..self.radios.len()).map(RadioId)
+    }
+
+    /// A look inside a radio.
+    pub fn radio(&self, radio: RadioId) -> &Radio {
+        &self.radios[radio.0]
+    }
+
+    /// Where a radio is at `time`.
+    pub fn position(&self, radio: RadioId, time: Time) -> Point {
+        self.medium.tracks[radio.0].at(time)
+    }
+
+    /// Moves a radio.
+    pub fn set_track(&mut self, radio: RadioId, track: Track) {
+        self.medium.tracks[radio.0] = track;
+    }
+
+    /// The noise, loss and walls, to be changed.
+    pub fn conditions_mut(&mut self) -> &mut Conditions {
+        &mut self.medium.conditions
+    }
+
+    /// When something next happens by itself; until then no interrupt line changes unless a host acts.
+    pub fn next_event(&self) -> Time {
+        self.agenda.peek().map_or(Time::NEVER, |&Reverse((at, ..))| at)
+    }
+
+    /// Carries out everything that is due up to and including `time`.
+    pub fn advance_to(&mut self, time: Time) {
+        while self.next_event() <= time {
+            let Some(Reverse((now, _, event))) = self.agenda.pop() else { return };
+            match event {
+                Event::Timer(radio, timer) => {
+                    self.radios[radio.0].timer_due(timer, Antenna { medium: &self.medium, radio, now });
+                    self.serve(radio, now);
+                }
+                Event::Stage(number, stage) => self.reach_stage(number, stage, now),
+                Event::Injection(number) => self.transmit_injected(number, now),
+            }
+        }
+    }
+
+    /// Drives the chip select: `true` pulls it low and begins a transfer.
+    pub fn set_selected(&mut self, radio: RadioId, at: Time, selected: bool) {
+        self.act(radio, at, |chip| chip.set_selected(selected, at));
+    }
+
+    /// Exchanges one SPI byte, complete at `at`, with a host that shifts in `order`.
+    pub fn exchange(&mut self, radio: RadioId, at: Time, byte: u8, order: BitOrder) -> u8 {
+        self.advance_to(at);
+        let answer =
+            self.radios[radio.0].exchange(byte, order, Antenna { medium: &self.medium, radio, now: at });
+        self.serve(radio, at);
+        answer
+    }
+
+    /// A whole transfer that takes no time, least significant bit first. The answer replaces `bytes`.
+    pub fn transfer(&mut self, radio: RadioId, at: Time, bytes: &mut [u8]) {
+        self.set_selected(radio, at, true);
+        for byte in bytes {
+            *byte = self.exchange(radio, at, *byte, BitOrder::LsbFirst);
+        }
+        self.set_selected(radio, at, false);
+    }
+
+    /// Drives the reset line: `true` pulls it low.
+    pub fn set_reset(&mut self, radio: RadioId, at: Time, held: bool) {
+        self.act(radio, at, |chip| chip.set_reset(held, at));
+    }
+
+    /// Switches a radio's supply.
+    pub fn set_powered(&mut self, radio: RadioId, at: Time, powered: bool) {
+        self.act(radio, at, |chip| chip.set_powered(powered, at));
+    }
+
+    /// Drives digital pin 0 to 3 from outside, or lets it float.
+    pub fn drive_pin(&mut self, radio: RadioId, at: Time, pin: usize, level: Option<bool>) {
+        self.act(radio, at, |chip| chip.drive_pin(pin, level, at));
+    }
+
+    /// Makes a radio fail, or with `None` lets it work again, from its reset state.
+    pub fn set_failure(&mut self, radio: RadioId, at: Time, failure: Option<Failure>) {
+        self.act(radio, at, |chip| chip.set_failure(failure, at));
+    }
+
+    /// Puts `frame` on the air at `at`, at full power, from a metre above `near` and with whatever channel,
+    /// sync word and coding that radio then has. Nothing is sent if it has none.
+    pub fn inject(&mut self, near: RadioId, at: Time, mut frame: Frame) {
+        frame.payload.truncate(Frame::MAX_PAYLOAD);
+        let number = self.next_number();
+        self.injections.insert(number, (near, frame));
+        self.schedule(at, Event::Injection(number));
+    }
+
+    /// The violations since the last call, oldest first.
+    pub fn take_violations(&mut self) -> Vec<Violation> {
+        std::mem::take(&mut self.violations)
+    }
+
+    /// The frames that ended since the last call. The first call starts the recording.
+    pub fn take_frames(&mut self) -> Vec<Sent> {
+        self.log.replace(Vec::new()).unwrap_or_default()
+    }
+
+    fn transmit_injected(&mut self, number: u64, now: Time) {
+        let Some((near, frame)) = self.injections.remove(&number) else { return };
+        let Some(signal) = self.radios[near.0].receiver_signal() else { return };
+        let [x, y, z] = self.position(near, now);
+        let emission = Emission { signal, power_dbm: 0.0, content: Content::Frame(frame) };
+        self.transmit(None, [x, y, z + 1.0], emission, now);
+    }
+
+    fn act(&mut self, radio: RadioId, at: Time, action: impl FnOnce(&mut Radio)) {
+        self.advance_to(at);
+        action(&mut self.radios[radio.0]);
+        self.serve(radio, at);
+    }
+
+    /// Carries out what a radio has asked for.
+    fn serve(&mut self, radio: RadioId, now: Time) {
+        while let Some(request) = self.radios[radio.0].next_request() {
+            match request {
+                Request::Call(timer, at) => self.schedule(at, Event::Timer(radio, timer)),
+                Request::Emit(emission) => {
+                    self.transmit(Some(radio), self.position(radio, now), emission, now)
+                }
+                Request::Cut => self.cut(radio, now),
+                Request::Report(rule) if self.violations.len() < MAX_VIOLATIONS_KEPT => {
+                    self.violations.push(Violation { radio, at: now, rule });
+                }
+                Request::Report(_) => {}
+            }
+        }
+    }
+
+    fn schedule(&mut self, at: Time, event: Event) {
+        let number = self.next_number();
+        self.agenda.push(Reverse((at, number, event)));
+    }
+
+    fn next_number(&mut self) -> u64 {
+        self.counter += 1;
+        self.counter
+    }
+}
