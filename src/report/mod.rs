@@ -5,6 +5,7 @@ mod destination;
 pub mod digest;
 pub mod live;
 pub mod plot;
+pub mod range_log;
 mod rows;
 mod table;
 mod terminal;

@@ -1,7 +1,23 @@
 //! Site files, range logs, anchor lists and captures, as people really save them.
+//!
+//! Every text file goes through one decoder and every table through one reader, so an encoding, a separator or
+//! a spelling that works in one kind of file works in all. Nothing here prints: skipped rows come back as notes.
 
+pub mod anchors;
 mod error;
 pub mod escape;
+mod faults;
+pub mod foreign;
 pub mod limits;
+pub mod log;
+pub mod names;
+mod options;
+pub mod site;
+mod table;
+mod text;
+pub mod truth;
 
 pub use error::Error;
+pub use options::{DecimalMark, Encoding, Options};
+pub use table::Unit;
+pub use text::Source;

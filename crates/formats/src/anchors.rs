@@ -1,0 +1,96 @@
+//! Where the anchors stand, from an anchor list or a site file.
+
+use std::collections::HashMap;
+
+use crate::escape::quoted;
+use crate::faults::{Fault, Faults};
+use crate::limits::MAX_ANCHORS;
+use crate::site::{Point, Site};
+use crate::table::{self, ANCHOR_LIST, Field, Row};
+use crate::text::read_whole;
+use crate::{Error, Options, Source};
+
+/// An anchor and its place.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Anchor {
+    /// Its name in logs; from a site file, its address.
+    pub name: String,
+    /// Where it stands.
+    pub position: Point,
+    /// The correction to add to each of its ranges.
+    pub offset_m: f64,
+}
+
+/// The content of a file given as `--anchors`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct AnchorList {
+    /// In the file's order, each name once.
+    pub anchors: Vec<Anchor>,
+    /// The rest of the file, if it is a site file.
+    pub site: Option<Site>,
+}
+
+impl From<Site> for AnchorList {
+    fn from(site: Site) -> Self {
+        let anchors = site.anchors().filter_map(|node| {
+            Some(Anchor { name: node.address.to_string(), position: node.position?, offset_m: node.offset_m })
+        });
+        Self { anchors: anchors.collect(), site: Some(site) }
+    }
+}
+
+impl AnchorList {
+    /// Reads an anchor list or a site file, told apart by their content. Skipped rows go to `note`.
+    pub fn read(source: Source, options: &Options, note: impl FnMut(String)) -> Result<Self, Error> {
+        let mut faults = Faults::new(&source.name, options.strict);
+        let outcome = Self::read_either(source, options, &mut faults);
+        faults.notes.into_iter().for_each(note);
+        outcome
+    }
+
+    fn read_either(source: Source, options: &Options, faults: &mut Faults) -> Result<Self, Error> {
+        let text = read_whole(source, options.encoding, faults)?;
+        let origin = faults.origin().to_owned();
+        if is_site(&origin, &text) {
+            let list = Self::from(Site::parse(&text, &origin)?);
+            let none = || faults.file_error("no node has `role = \"anchor\"`");
+            return if list.anchors.is_empty() { Err(none()) } else { Ok(list) };
+        }
+        faults.line = 0;
+        let (mut anchors, mut seen) = (Vec::new(), HashMap::new());
+        let decoded = Options { encoding: None, ..options.clone() };
+        table::read_all(Source::from_bytes(&origin, text), &ANCHOR_LIST, &decoded, faults, |row, faults| {
+            let anchor = Anchor {
+                name: row.text(Field::Anchor).to_owned(),
+                position: position(row),
+                offset_m: row.number(Field::Offset).unwrap_or_default(),
+            };
+            if let Some(&(index, line)) = seen.get(&anchor.name) {
+                let why = format!("anchor {} is repeated from line {line}", quoted(&anchor.name));
+                return faults.handle(match anchors[index] == anchor {
+                    true => Fault::Row(why),
+                    false => Fault::File(format!("{why} with other values; remove or rename one of them")),
+                });
+            }
+            if anchors.len() == MAX_ANCHORS {
+                return Err(faults.error(format!("more than the limit of {MAX_ANCHORS} anchors")));
+            }
+            seen.insert(anchor.name.clone(), (anchors.len(), faults.line));
+            anchors.push(anchor);
+            Ok(())
+        })?;
+        Ok(Self { anchors, site: None })
+    }
+}
+
+fn is_site(name: &str, text: &str) -> bool {
+    let is_table =
+        |line: &str| line.starts_with("[[") || line.starts_with("[air]") || line.starts_with("[node]");
+    name.to_lowercase().ends_with(".toml") || text.lines().map(str::trim_start).any(is_table)
+}
+
+/// The place in a row whose schema requires `x` and `y`.
+pub(crate) fn position(row: &Row) -> Point {
+    let [x, y] = [Field::X, Field::Y].map(|axis| row.number(axis).unwrap_or_default());
+    Point { x, y, z: row.number(Field::Z) }
+}

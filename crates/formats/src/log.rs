@@ -1,0 +1,279 @@
+//! Range logs, read as a stream: our own CSV or JSON Lines, other people's tables, and other firmware's lines.
+//!
+//! ```
+//! use nanoloc_formats::log::{Event, LogOptions, LogReader};
+//! use nanoloc_formats::Source;
+//!
+//! let source = Source::from_bytes("log.csv", "Time;Tag;ID;Range (cm)\r\n0,5;cart;door;312\r\n");
+//! let mut log = LogReader::new(source, LogOptions::default());
+//! let Some(Event::Range(range)) = log.next_event()? else { panic!() };
+//! assert_eq!((range.time_s, range.anchor, range.distance_m), (0.5, "door", Ok(3.12)));
+//! # Ok::<(), nanoloc_formats::Error>(())
+//! ```
+
+use crate::escape::quoted;
+use crate::faults::{Fault, Faults};
+use crate::foreign::{self, Firmware, Line};
+use crate::site::Point;
+use crate::table::{Fed, Field, RANGE_LOG, Table};
+use crate::text::{Lines, Next};
+use crate::{Error, Options, Source, Unit};
+
+/// The name of the asking node where lines give none.
+pub const DEFAULT_TAG: &str = "tag";
+/// The name of the answering node where lines give none.
+pub const DEFAULT_ANCHOR: &str = "peer";
+/// The time between the rows of a table that has no times.
+const DEFAULT_INTERVAL_S: f64 = 0.1;
+
+/// How to read a log, and what to assume where it is silent.
+#[derive(Clone, Debug, Default)]
+pub struct LogOptions {
+    /// What applies to any file.
+    pub file: Options,
+    /// The unit of distances whose header gives none.
+    pub unit: Option<Unit>,
+    /// The names of the columns, in place of the file's header.
+    pub columns: Vec<String>,
+    /// The time between lines that carry none.
+    pub interval_s: Option<f64>,
+    /// The tag of lines that name none.
+    pub tag: Option<String>,
+    /// The anchor of lines that name none.
+    pub anchor: Option<String>,
+}
+
+/// One attempt to measure a distance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Record<'a> {
+    /// When, in seconds. The records of one round share it.
+    pub time_s: f64,
+    /// Who asked.
+    pub tag: &'a str,
+    /// Who answered.
+    pub anchor: &'a str,
+    /// The distance, which is finite, or the cause of the failure.
+    pub distance_m: Result<f64, &'a str>,
+    /// Where the anchor stands, if the log says.
+    pub anchor_position: Option<Point>,
+}
+
+/// What reading a log yields.
+#[derive(Debug, PartialEq)]
+pub enum Event<'a> {
+    /// The next measurement.
+    Range(Record<'a>),
+    /// The header came again, as where `cat` has joined two logs.
+    Seam,
+    /// Something that the user should know, such as a skipped row.
+    Note(String),
+    /// The source has nothing more for now: the time to flush output.
+    Idle {
+        /// Whether part of a line has arrived.
+        mid_line: bool,
+    },
+}
+
+/// Reads a log in constant memory; the rows of a table cost no allocation.
+pub struct LogReader {
+    lines: Lines,
+    table: Table,
+    parser: foreign::Parser,
+    faults: Faults,
+    options: LogOptions,
+    /// The latest line from other firmware, and how many of its ranges have been handed out.
+    foreign: Option<(foreign::Ranges, usize)>,
+    /// Whether a row of the table waits to be handed out.
+    row_ready: bool,
+    time_s: f64,
+    untimed_lines: u64,
+    records: u64,
+    distances: u64,
+    ended: bool,
+}
+
+impl LogReader {
+    /// Starts reading; the format is recognised from the content.
+    pub fn new(source: Source, options: LogOptions) -> Self {
+        let mut table = Table::new(&RANGE_LOG, &options.file);
+        table.distance_unit = options.unit;
+        table.columns.clone_from(&options.columns);
+        Self {
+            faults: Faults::new(&source.name, options.file.strict),
+            lines: Lines::new(source, options.file.encoding),
+            table,
+            parser: foreign::Parser::default(),
+            options,
+            foreign: None,
+            row_ready: false,
+            time_s: 0.0,
+            untimed_lines: 0,
+            records: 0,
+            distances: 0,
+            ended: false,
+        }
+    }
+
+    /// The next event, or `None` at the end.
+    pub fn next_event(&mut self) -> Result<Option<Event<'_>>, Error> {
+        loop {
+            if let Some(note) = self.faults.notes.pop_front() {
+                return Ok(Some(Event::Note(note)));
+            }
+            if self.row_ready || self.foreign.as_ref().is_some_and(|(line, taken)| *taken < line.ranges.len())
+            {
+                return Ok(Some(Event::Range(self.take_record())));
+            }
+            if self.ended {
+                return self.verdict().map(|()| None);
+            }
+            match self.lines.advance(&mut self.faults)? {
+                Next::Idle => return Ok(Some(Event::Idle { mid_line: self.lines.is_mid_line() })),
+                Next::End => self.end()?,
+                Next::Line if self.read_line()? == Fed::Header && self.records > 0 => {
+                    return Ok(Some(Event::Seam));
+                }
+                Next::Line => {}
+            }
+        }
+    }
+
+    /// Counts and reports the latest record as a bad row; when strict, that is an error.
+    pub fn reject(&mut self, why: &str) -> Result<(), Error> {
+        self.faults.handle(Fault::Row(why.to_owned()))
+    }
+
+    /// Counts the latest record as a bad row whose like has been reported.
+    pub fn reject_again(&mut self) {
+        self.faults.skip_quietly();
+    }
+
+    /// Reports something odd about the latest record, and what comes of it; when strict, that is an error.
+    pub fn doubt(&mut self, why: &str, outcome: &str) -> Result<(), Error> {
+        self.faults.doubt(why, outcome)
+    }
+
+    /// An error at the latest record.
+    pub fn error(&self, why: &str) -> Error {
+        self.faults.error(why)
+    }
+
+    /// The other firmware that printed this log, once it is recognised.
+    pub fn firmware(&self) -> Option<Firmware> {
+        self.foreign.as_ref().map(|(line, _)| line.firmware)
+    }
+
+    /// Ends the log here, before its source does. The remaining events are notes.
+    pub fn stop(&mut self) {
+        if !std::mem::replace(&mut self.ended, true) {
+            self.faults.sum_up();
+        }
+        self.row_ready = false;
+        self.foreign.iter_mut().for_each(|(line, taken)| *taken = line.ranges.len());
+    }
+
+    fn read_line(&mut self) -> Result<Fed, Error> {
+        let (text, terminated) = (&self.lines.text, self.lines.terminated);
+        let mut damage = None;
+        if !self.table.has_header() && self.options.columns.is_empty() {
+            match self.parser.parse(text, terminated) {
+                Line::Ranges(line) => {
+                    self.time_s =
+                        line.time_s.unwrap_or_else(|| self.next_untimed(line.firmware.usual_interval_s()));
+                    self.foreign = Some((line, 0));
+                    return Ok(Fed::Row);
+                }
+                Line::Chatter => return Ok(Fed::Nothing),
+                Line::Damaged(why) => damage = Some(why),
+                Line::Unknown => {}
+            }
+        }
+        let fed = self.table.feed(text, terminated, &mut self.faults)?;
+        match fed {
+            Fed::Title if damage.is_some() || self.foreign.is_some() => {
+                let why = format!("{} is {}", quoted(text), damage.unwrap_or("not a range line"));
+                self.faults.handle(Fault::Row(why))?;
+            }
+            Fed::Title => self.table.pass_title(text, &self.faults)?,
+            Fed::Row => self.accept_row(),
+            Fed::Header | Fed::Nothing => {}
+        }
+        Ok(fed)
+    }
+
+    fn accept_row(&mut self) {
+        if self.records == 0 {
+            if !self.table.has(Field::Time) && self.options.interval_s.is_none() {
+                self.faults.note(format!(
+                    "no time column: rows are {DEFAULT_INTERVAL_S} s apart unless --interval says otherwise"
+                ));
+            }
+            if !self.table.has(Field::Tag) && self.options.tag.is_none() {
+                self.faults.note(format!("no tag column: the tag is `{DEFAULT_TAG}` unless --from names it"));
+            }
+        }
+        self.time_s =
+            self.table.row.number(Field::Time).unwrap_or_else(|| self.next_untimed(DEFAULT_INTERVAL_S));
+        self.row_ready = true;
+    }
+
+    fn next_untimed(&mut self, usual_interval_s: f64) -> f64 {
+        let time_s = self.untimed_lines as f64 * self.options.interval_s.unwrap_or(usual_interval_s);
+        self.untimed_lines += 1;
+        // To the microsecond, like the times of the same log once it is converted.
+        (time_s * 1e6).round() / 1e6
+    }
+
+    fn take_record(&mut self) -> Record<'_> {
+        let row = &self.table.row;
+        let (tag, anchor, distance_m, anchor_position) = match &mut self.foreign {
+            Some((line, taken)) if !self.row_ready => {
+                let range = &line.ranges[*taken];
+                *taken += 1;
+                (line.tag.as_deref(), range.anchor.as_deref(), range.distance_m, range.position)
+            }
+            _ => {
+                let tag = Some(row.text(Field::Tag)).filter(|tag| !tag.is_empty());
+                (
+                    tag,
+                    Some(row.text(Field::Anchor)),
+                    row.number(Field::Distance).ok_or(row.text(Field::Status)),
+                    None,
+                )
+            }
+        };
+        self.row_ready = false;
+        self.records += 1;
+        self.distances += u64::from(distance_m.is_ok());
+        Record {
+            time_s: self.time_s,
+            tag: tag.or(self.options.tag.as_deref()).unwrap_or(DEFAULT_TAG),
+            anchor: anchor.or(self.options.anchor.as_deref()).unwrap_or(DEFAULT_ANCHOR),
+            distance_m,
+            anchor_position,
+        }
+    }
+
+    fn end(&mut self) -> Result<(), Error> {
+        if self.table.has_header() || (self.foreign.is_none() && self.faults.skipped() == 0) {
+            self.table.finish(&mut self.faults)?;
+        }
+        let why = match (self.records, self.distances) {
+            (0, _) if self.faults.skipped() == 0 => Some("it has a header but no rows".to_owned()),
+            (1.., 0) if self.table.has_header() => Some(format!(
+                "no row has the status `ok` (the last has {}); if that column means something else, {}",
+                quoted(self.table.row.text(Field::Status)),
+                RANGE_LOG.cure
+            )),
+            _ => None,
+        };
+        self.faults.notes.extend(why.map(|why| self.faults.file_error(why).to_string()));
+        self.stop();
+        Ok(())
+    }
+
+    fn verdict(&self) -> Result<(), Error> {
+        let all_bad = self.records == 0 && self.faults.skipped() > 0;
+        if all_bad { Err(self.faults.file_error("it has no usable rows")) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,94 @@
+//! From the text of a site file to a [`Site`], or to a message that names the line.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use nanoloc_protocol::Role;
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::{Air, Node, Site, Wall};
+use crate::escape::quoted;
+use crate::faults::Faults;
+use crate::limits::MAX_ANCHORS;
+use crate::text::read_whole;
+use crate::{Error, Source};
+
+/// How alike a misspelt key and a real one must be for the real one to be suggested.
+const LIKENESS: f64 = 0.75;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Tables {
+    air: Option<Air>,
+    #[serde(default)]
+    wall: Vec<Wall>,
+    #[serde(default)]
+    node: Vec<Spanned<Node>>,
+}
+
+impl Site {
+    /// Reads a site file, in any common encoding.
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        let source = Source::open(path)?;
+        let mut faults = Faults::new(&source.name, false);
+        Self::parse(&read_whole(source, None, &mut faults)?, faults.origin())
+    }
+
+    /// Parses the text of a site file, which messages call `origin`.
+    pub fn parse(text: &str, origin: &str) -> Result<Self, Error> {
+        let line_at = |offset: usize| text.bytes().take(offset).filter(|&b| b == b'\n').count() as u64 + 1;
+        let tables: Tables = toml::from_str(text).map_err(|fault| {
+            let line = fault.span().map(|span| line_at(span.start));
+            let source = line.and_then(|line| text.lines().nth(line as usize - 1));
+            Error::new(origin, line, explain(fault.message(), source))
+        })?;
+        if tables.node.is_empty() {
+            let advice = "there is no [[node]] table; `nanoloc sim --print-site` prints an example";
+            return Err(Error::new(origin, None, advice));
+        }
+        let mut offsets = HashMap::new();
+        for table in &tables.node {
+            let (node, offset) = (table.get_ref(), table.span().start);
+            let refuse = |message| Err(Error::new(origin, Some(line_at(offset)), message));
+            if let Some(first) = offsets.insert(node.address, offset) {
+                let first = line_at(first);
+                return refuse(format!(
+                    "address {} is repeated: the node at line {first} has it too",
+                    node.address
+                ));
+            }
+            if node.role == Role::Anchor && node.position.is_none() {
+                return refuse(format!("anchor {} needs `position = [x, y, z]`", node.address));
+            }
+        }
+        let nodes = tables.node.into_iter().map(Spanned::into_inner).collect();
+        let site = Self { air: tables.air, walls: tables.wall, nodes };
+        if site.anchors().count() > MAX_ANCHORS {
+            return Err(Error::new(origin, None, format!("more than the limit of {MAX_ANCHORS} anchors")));
+        }
+        Ok(site)
+    }
+}
+
+/// Rewords serde's message for people who know keys rather than fields.
+fn explain(message: &str, source: Option<&str>) -> String {
+    if let Some((key, known)) =
+        message.strip_prefix("unknown field `").and_then(|m| m.rsplit_once("`, expected"))
+    {
+        let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
+        let likeness = |other: &str| strsim::jaro_winkler(&key.to_lowercase(), other);
+        let nearest = known.iter().map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0));
+        return match nearest {
+            Some((score, other)) if score >= LIKENESS => {
+                format!("unknown key {}; did you mean `{other}`?", quoted(key))
+            }
+            _ => format!("unknown key {}; the keys here are {}", quoted(key), known.join(", ")),
+        };
+    }
+    let message = message.trim().replace("missing field", "missing key").replace('\n', "; ");
+    match source.map(str::trim).filter(|source| !source.is_empty()) {
+        Some(source) => format!("{message} (in {})", quoted(source)),
+        None => message,
+    }
+}

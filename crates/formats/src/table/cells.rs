@@ -1,0 +1,117 @@
+//! Splits one row into cells.
+
+use std::ops::Range;
+
+use crate::escape::to_cell;
+use crate::text::trim;
+
+/// What stands between cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Separator {
+    Byte(u8),
+    /// Any run of spaces, as in a table copied from a terminal.
+    Spaces,
+    /// The row is a JSON object.
+    Json,
+}
+
+impl Separator {
+    /// In the order in which they are tried on a header.
+    pub const TEXT: [Self; 5] =
+        [Self::Byte(b','), Self::Byte(b';'), Self::Byte(b'\t'), Self::Byte(b'|'), Self::Spaces];
+}
+
+/// A quoted cell runs past the end of the text.
+pub(super) struct OpenQuote;
+
+/// The cells of the latest row, in storage that is used again.
+#[derive(Default)]
+pub(super) struct Cells {
+    text: String,
+    spans: Vec<Range<usize>>,
+    /// Whether the row stops inside its last cell, with no quote or space to close it.
+    pub ends_open: bool,
+}
+
+impl Cells {
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    pub fn get(&self, index: usize) -> Option<&str> {
+        self.spans.get(index).map(|span| trim(&self.text[span.clone()]))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.len()).filter_map(|index| self.get(index))
+    }
+
+    fn clear(&mut self) {
+        self.text.clear();
+        self.spans.clear();
+    }
+
+    fn push(&mut self, cell: &str) {
+        self.spans.push(self.text.len()..self.text.len() + cell.len());
+        self.text.push_str(cell);
+    }
+
+    pub fn split(&mut self, row: &str, separator: Separator) -> Result<(), OpenQuote> {
+        self.clear();
+        self.ends_open = !row.ends_with(['"', ' ']);
+        let Separator::Byte(separator) = separator else {
+            row.split_whitespace().for_each(|cell| self.push(cell.trim_matches('"')));
+            return Ok(());
+        };
+        let mut start = 0;
+        for (at, &byte) in row.as_bytes().iter().enumerate() {
+            if byte == separator {
+                self.spans.push(start..at);
+                start = at + 1;
+            } else if byte == b'"' {
+                return self.split_quoted(row, char::from(separator));
+            }
+        }
+        self.spans.push(start..row.len());
+        self.text.push_str(row);
+        Ok(())
+    }
+
+    /// Unlike RFC 4180 and the csv crate, this allows spaces before an opening quote.
+    fn split_quoted(&mut self, mut rest: &str, separator: char) -> Result<(), OpenQuote> {
+        self.clear();
+        loop {
+            let start = self.text.len();
+            if let Some(mut inside) = rest.trim_start_matches(' ').strip_prefix('"') {
+                loop {
+                    let (piece, after) = inside.split_once('"').ok_or(OpenQuote)?;
+                    self.text.push_str(piece);
+                    rest = after;
+                    let Some(more) = after.strip_prefix('"') else { break };
+                    self.text.push('"');
+                    inside = more;
+                }
+            }
+            let next = rest.split_once(separator);
+            self.text.push_str(next.map_or(rest, |(tail, _)| tail));
+            self.spans.push(start..self.text.len());
+            let Some((_, after)) = next else { return Ok(()) };
+            rest = after;
+        }
+    }
+
+    /// Takes the values of a JSON object as cells, and returns its keys.
+    pub fn split_json(&mut self, row: &str) -> Option<Vec<String>> {
+        let object: serde_json::Map<String, serde_json::Value> = serde_json::from_str(row).ok()?;
+        self.clear();
+        self.ends_open = false;
+        for value in object.values() {
+            match value {
+                serde_json::Value::Null => self.push(""),
+                serde_json::Value::String(text) => self.push(&to_cell(text)),
+                other => self.push(&other.to_string()),
+            }
+        }
+        Some(object.into_iter().map(|(key, _)| key).collect())
+    }
+}

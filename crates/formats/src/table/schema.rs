@@ -1,0 +1,134 @@
+//! The columns that each kind of file has, and the names that people give them.
+
+use super::unit::Quantity;
+
+/// What a column holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Field {
+    Date,
+    Time,
+    Anchor,
+    Tag,
+    Status,
+    Distance,
+    X,
+    Y,
+    Z,
+    Offset,
+}
+
+impl Field {
+    pub const COUNT: usize = Self::Offset as usize + 1;
+
+    /// The name in our own files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Date => "date",
+            Self::Time => "time_s",
+            Self::Anchor => "anchor",
+            Self::Tag => "tag",
+            Self::Status => "status",
+            Self::Distance => "distance_m",
+            Self::X => "x",
+            Self::Y => "y",
+            Self::Z => "z",
+            Self::Offset => "offset_m",
+        }
+    }
+
+    pub(super) fn quantity(self) -> Option<Quantity> {
+        match self {
+            Self::Date | Self::Anchor | Self::Tag | Self::Status => None,
+            Self::Time => Some(Quantity::Time),
+            Self::Distance | Self::X | Self::Y | Self::Z | Self::Offset => Some(Quantity::Length),
+        }
+    }
+
+    /// Names in lower case without unit or punctuation. An earlier group wins over a later one.
+    pub(super) fn aliases(self) -> &'static [&'static [&'static str]] {
+        match self {
+            Self::Date => &[&["date"]],
+            Self::Time => &[
+                &["time"],
+                &[
+                    "t",
+                    "ts",
+                    "timestamp",
+                    "datetime",
+                    "unixtime",
+                    "epoch",
+                    "elapsed",
+                    "elapsedtime",
+                    "utc",
+                    "zeit",
+                ],
+                &["timeutc", "timestamputc", "timeiso", "isotime", "stamp", "", "date"],
+            ],
+            Self::Anchor => &[
+                &["anchor"],
+                &["anchorid", "anchorname", "anchoraddress", "beacon", "beaconid", "ap", "peer", "responder"],
+                &["to", "destination", "dst"],
+                &["id", "address", "addr"],
+                &["name", "node", "nodeid", "label"],
+            ],
+            Self::Tag => &[
+                &["tag"],
+                &["tagid", "tagname", "tagaddress", "mobile", "device", "deviceid", "initiator"],
+                &["from", "source", "src"],
+                &["id", "address", "addr"],
+                &["name", "node", "nodeid", "label"],
+            ],
+            Self::Status => &[&["status"]],
+            Self::Distance => {
+                &[&["distance", "range", "dist"], &["measureddistance", "measuredrange", "d", "r"]]
+            }
+            Self::X => {
+                &[&["x"], &["posx", "xpos", "positionx", "xcoord", "xcoordinate", "truex", "east", "easting"]]
+            }
+            Self::Y => &[
+                &["y"],
+                &["posy", "ypos", "positiony", "ycoord", "ycoordinate", "truey", "north", "northing"],
+            ],
+            Self::Z => {
+                &[&["z"], &["posz", "zpos", "positionz", "zcoord", "zcoordinate", "truez", "height", "up"]]
+            }
+            Self::Offset => &[&["offset"]],
+        }
+    }
+}
+
+/// A kind of file.
+pub(crate) struct Schema {
+    /// Its usual header.
+    pub header: &'static str,
+    pub required: &'static [Field],
+    pub optional: &'static [Field],
+    /// Whether people type such files, and so often leave the last line without an end.
+    pub typed_by_hand: bool,
+    /// What settles a header that is missing or ambiguous.
+    pub cure: &'static str,
+}
+
+pub(crate) const RANGE_LOG: Schema = Schema {
+    header: "time_s,tag,anchor,distance_m",
+    required: &[Field::Anchor, Field::Distance],
+    optional: &[Field::Time, Field::Date, Field::Tag, Field::Status],
+    typed_by_hand: false,
+    cure: "name the columns in order with --columns, using - for one to ignore",
+};
+
+pub(crate) const ANCHOR_LIST: Schema = Schema {
+    header: "anchor,x,y,z",
+    required: &[Field::Anchor, Field::X, Field::Y],
+    optional: &[Field::Z, Field::Offset],
+    typed_by_hand: true,
+    cure: "edit the header",
+};
+
+pub(crate) const TRUTH: Schema = Schema {
+    header: "time_s,tag,x,y,z",
+    required: &[Field::X, Field::Y],
+    optional: &[Field::Time, Field::Date, Field::Tag, Field::Z],
+    typed_by_hand: true,
+    cure: "edit the header",
+};
