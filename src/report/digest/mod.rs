@@ -5,6 +5,8 @@ mod label;
 mod pulse;
 mod ranges;
 mod roster;
+#[cfg(test)]
+pub(super) mod samples;
 mod scale;
 mod scene;
 mod series;

@@ -4,8 +4,9 @@
 const PATIENCE_S: f64 = 3.0;
 /// Nor before it has missed this many of its usual turns.
 const MISSED_TURNS: f64 = 4.0;
-/// The rate follows about this many of the latest events.
-const MEMORY: u64 = 32;
+/// The rate is taken over one or two windows, each at least this long and with at least this many events.
+const WINDOW_S: f64 = 2.0;
+const WINDOW_EVENTS: u64 = 8;
 
 /// The first and the latest time of a stream.
 #[derive(Debug, Clone, Copy, Default)]
@@ -24,26 +25,37 @@ impl Clock {
     }
 }
 
-/// Events at times counted from the start of the stream.
+/// Events at times counted from the start of the stream. Several may share a time.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Pulse {
     count: u64,
-    last_s: f64,
-    gap_s: f64,
-    /// The longest of the recent gaps: events may come in bursts.
-    pause_s: f64,
+    latest: Mark,
+    /// Where the window before this one began, and where this one did.
+    windows: [Mark; 2],
+    /// The longest gap in each: events may come in bursts.
+    pauses_s: [f64; 2],
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Mark {
+    time_s: f64,
+    events_before: u64,
 }
 
 impl Pulse {
     pub fn beat(&mut self, time_s: f64) {
-        if self.count > 0 {
-            let gap_s = (time_s - self.last_s).max(0.0);
-            let weight = 1.0 / self.count.min(MEMORY) as f64;
-            self.gap_s += (gap_s - self.gap_s) * weight;
-            self.pause_s = gap_s.max(self.pause_s * (1.0 - 1.0 / MEMORY as f64));
+        let mark = Mark { time_s, events_before: self.count };
+        if self.count == 0 {
+            (self.latest, self.windows) = (mark, [mark; 2]);
+        } else if time_s > self.latest.time_s {
+            self.pauses_s[1] = self.pauses_s[1].max(time_s - self.latest.time_s);
+            self.latest = mark;
+            let window = self.windows[1];
+            if time_s - window.time_s >= WINDOW_S && self.count - window.events_before >= WINDOW_EVENTS {
+                (self.windows, self.pauses_s) = ([window, mark], [self.pauses_s[1], 0.0]);
+            }
         }
         self.count += 1;
-        self.last_s = time_s;
     }
 
     pub fn count(&self) -> u64 {
@@ -51,10 +63,13 @@ impl Pulse {
     }
 
     pub fn per_second(&self) -> Option<f64> {
-        (self.gap_s > 1e-6).then(|| self.gap_s.recip())
+        let span_s = self.latest.time_s - self.windows[0].time_s;
+        (span_s > 0.0).then(|| (self.latest.events_before - self.windows[0].events_before) as f64 / span_s)
     }
 
     pub fn is_silent(&self, now_s: f64) -> bool {
-        now_s - self.last_s > PATIENCE_S.max(MISSED_TURNS * self.gap_s).max(1.5 * self.pause_s)
+        let turn_s = self.per_second().map_or(0.0, f64::recip);
+        let pause_s = self.pauses_s[0].max(self.pauses_s[1]);
+        now_s - self.latest.time_s > PATIENCE_S.max(MISSED_TURNS * turn_s).max(1.5 * pause_s)
     }
 }

@@ -62,7 +62,7 @@ impl Extent {
         let side = (high[0] - low[0]).max(high[1] - low[1]).max(LEAST_SIDE_M);
         let step = Axis::new(0.0, side, 32.0).step;
         let margin =
-            [0, 1].map(|i| ((side / 4.0).max(LEAST_SIDE_M) - (high[i] - low[i])).max(2.0 * step) / 2.0);
+            [0, 1].map(|i| ((side / 4.0).max(LEAST_SIDE_M) - (high[i] - low[i])).max(side / 12.0) / 2.0);
         Self {
             low: [0, 1].map(|i| ((low[i] - margin[i]) / step).floor() * step),
             high: [0, 1].map(|i| ((high[i] + margin[i]) / step).ceil() * step),

@@ -76,6 +76,7 @@ fn silence_is_judged_by_the_usual_pace() {
     assert!(!slow.is_silent(125.0) && slow.is_silent(150.0));
     let in_bursts = pulse(&mut (0..=320).map(|n| f64::from(n / 32) * 10.0));
     assert!(!in_bursts.is_silent(110.0) && in_bursts.is_silent(150.0));
+    assert_eq!(in_bursts.per_second(), Some(3.2));
 }
 
 #[test]

@@ -20,7 +20,7 @@ pub const SILENT_TAG: &str = "○";
 const NAME_WIDTH: usize = 12;
 /// Dots in a cell, across and down.
 const DOTS: [u16; 2] = [2, 4];
-const GRID_SPACING_DOTS: f64 = 14.0;
+const GRID_SPACING_DOTS: f64 = 12.0;
 /// With more tags than this, only the chosen one has its circle and its whole trail.
 const CROWD: usize = 6;
 const TRAIL_IN_A_CROWD: usize = 20;

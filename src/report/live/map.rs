@@ -20,8 +20,8 @@ const TAG_COLUMNS: &[Column] = &[
     Column::number("x", 1),
     Column::number("y", 1),
     Column::number("z", 4),
-    Column::number("sigma", 2),
-    Column::number("per s", 3),
+    Column::number("sigma", 3),
+    Column::number("per s", 2),
 ];
 
 const ANCHOR_COLUMNS: &[Column] = &[
@@ -63,7 +63,7 @@ fn arrange(area: Rect, tags: usize, anchors: usize) -> [Rect; 3] {
     use Constraint::{Fill, Length};
     let height = |rows: usize| (rows.clamp(1, 1000) + FRAME_HEIGHT) as u16;
     let least_table = height(1);
-    let panel_width = (area.width * 2 / 5).clamp(36, 48);
+    let panel_width = (area.width * 2 / 5).clamp(39, 48);
     if area.width < LEAST_MAP.width || area.height < LEAST_MAP.height {
         [Rect::ZERO, area, Rect::ZERO]
     } else if area.width >= panel_width + LEAST_MAP.width + 10 {
