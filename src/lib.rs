@@ -4,6 +4,7 @@ pub mod cli;
 pub mod demo;
 pub mod interrupt;
 pub mod link;
+pub mod positioning;
 pub mod report;
 pub mod server;
 

@@ -8,6 +8,9 @@ use color_eyre::{Report, Result, Section};
 use super::exit::Usage;
 use crate::report::{Destination, Format, IfExists, OpenError, Rows, colour_allowed, printable};
 
+const APPEND_OR_FORCE: &str = "add to it with --append, or replace it with --force";
+const FORCE: &str = "replace it with --force";
+
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Output")]
 pub struct OutputArgs {
@@ -70,13 +73,23 @@ impl OutputArgs {
     pub fn rows_to(&self, path: &Path, format: Format, columns: &[&str]) -> Result<Rows> {
         Destination::create(path, self.if_exists())
             .and_then(|out| Rows::new(out, format, columns))
-            .map_err(|error| advise(error, "add to it with --append, or replace it with --force"))
+            .map_err(|error| advise(error, APPEND_OR_FORCE))
     }
 
     /// A file that cannot be added to, such as a picture: one that exists needs `--force`.
     pub fn create(&self, path: &Path) -> Result<Destination> {
         let if_exists = if self.force { IfExists::Replace } else { IfExists::Refuse };
-        Destination::create(path, if_exists).map_err(|error| advise(error, "replace it with --force"))
+        Destination::create(path, if_exists).map_err(|error| advise(error, FORCE))
+    }
+
+    /// Fails as [`Self::rows_to`] would for a file that exists, but touches nothing.
+    pub fn check_rows(&self, path: &Path) -> Result<()> {
+        if self.append || self.force { Ok(()) } else { vacant(path, APPEND_OR_FORCE) }
+    }
+
+    /// Fails as [`Self::create`] would for a file that exists, but touches nothing.
+    pub fn check_create(&self, path: &Path) -> Result<()> {
+        if self.force { Ok(()) } else { vacant(path, FORCE) }
     }
 
     fn if_exists(&self) -> IfExists {
@@ -104,6 +117,11 @@ pub fn keep_apart(output: &Path, other: &Path) -> Result<()> {
         return Err(Usage(message).into());
     }
     Ok(())
+}
+
+fn vacant(path: &Path, advice: &'static str) -> Result<()> {
+    let name = printable(&path.display().to_string()).into_owned();
+    if path.is_file() { Err(advise(OpenError::Exists(name), advice)) } else { Ok(()) }
 }
 
 fn advise(error: OpenError, if_exists: &'static str) -> Report {

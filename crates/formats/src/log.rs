@@ -90,6 +90,7 @@ pub struct LogReader {
     records: u64,
     distances: u64,
     ended: bool,
+    is_stream: bool,
 }
 
 impl LogReader {
@@ -99,6 +100,7 @@ impl LogReader {
         table.distance_unit = options.unit;
         table.columns.clone_from(&options.columns);
         Self {
+            is_stream: source.is_stream,
             faults: Faults::new(&source.name, options.file.strict),
             lines: Lines::new(source, options.file.encoding),
             table,
@@ -114,14 +116,40 @@ impl LogReader {
         }
     }
 
+    /// Reads a file up to its first record, so that one which is no log fails before anything is written. On a
+    /// stream it stops early rather than wait.
+    pub fn recognise(&mut self) -> Result<(), Error> {
+        while !self.has_begun() && !self.ended {
+            match self.lines.advance(&mut self.faults)? {
+                Next::Idle => break,
+                Next::End => self.end()?,
+                Next::Line => _ = self.read_line()?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a record has been found.
+    pub fn has_begun(&self) -> bool {
+        self.records > 0 || self.has_record()
+    }
+
+    /// Whether the source is a pipe or a device, whose lines may arrive as they are measured.
+    pub fn is_stream(&self) -> bool {
+        self.is_stream
+    }
+
+    fn has_record(&self) -> bool {
+        self.row_ready || self.foreign.as_ref().is_some_and(|(line, taken)| *taken < line.ranges.len())
+    }
+
     /// The next event, or `None` at the end.
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>, Error> {
         loop {
             if let Some(note) = self.faults.notes.pop_front() {
                 return Ok(Some(Event::Note(note)));
             }
-            if self.row_ready || self.foreign.as_ref().is_some_and(|(line, taken)| *taken < line.ranges.len())
-            {
+            if self.has_record() {
                 return Ok(Some(Event::Range(self.take_record())));
             }
             if self.ended {

@@ -16,13 +16,14 @@ const TICK: Duration = Duration::from_millis(20);
 /// Bytes to read, and the name that messages give them.
 pub struct Source {
     pub(crate) name: String,
+    pub(crate) is_stream: bool,
     pub(super) bytes: Box<dyn Read + Send>,
 }
 
 impl Source {
     /// Any reader. When it times out or would block, a log reports [`Idle`](crate::log::Event::Idle).
     pub fn new(name: &str, bytes: impl Read + Send + 'static) -> Self {
-        Self { name: name.to_owned(), bytes: Box::new(bytes) }
+        Self { name: name.to_owned(), is_stream: false, bytes: Box::new(bytes) }
     }
 
     /// Bytes that are already in memory.
@@ -33,13 +34,27 @@ impl Source {
     /// The file at `path`, or standard input for `-`. Reading a pipe or a device never blocks for long.
     pub fn open(path: &Path) -> Result<Self, Error> {
         if path == Path::new("-") {
-            return Ok(Self::new("standard input", Stream::new(io::stdin())));
+            let name = "standard input";
+            return Ok(if stdin_is_file() {
+                Self::new(name, io::stdin())
+            } else {
+                Self::stream(name, io::stdin())
+            });
         }
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| Error::io(&name, cause))?;
         let regular = file.metadata().is_ok_and(|about| about.is_file());
-        Ok(if regular { Self::new(&name, file) } else { Self::new(&name, Stream::new(file)) })
+        Ok(if regular { Self::new(&name, file) } else { Self::stream(&name, file) })
     }
+
+    fn stream(name: &str, bytes: impl Read + Send + 'static) -> Self {
+        Self { is_stream: true, ..Self::new(name, Stream::new(bytes)) }
+    }
+}
+
+/// Where there is no such path, a file on standard input is read as a stream, which gives the same result.
+fn stdin_is_file() -> bool {
+    Path::new("/dev/stdin").is_file()
 }
 
 /// Makes a blocking reader report `WouldBlock`: at once when it runs dry, then at every tick.

@@ -1,0 +1,147 @@
+//! Where the fixes go: rows, the live map, the plot and the comparison with the truth.
+
+use std::fmt::Display;
+use std::io::Write;
+
+use color_eyre::Result;
+
+use super::Args;
+use crate::formats::Source;
+use crate::formats::anchors::AnchorList;
+use crate::formats::log::Record;
+use crate::formats::truth::Truth;
+use crate::locate::{Accuracy, AccuracySummary, Fix};
+use crate::positioning::Locator;
+use crate::report::digest::{Scene, Spot};
+use crate::report::live::{self, Watch};
+use crate::report::{Cell, Destination, Rows, note, plot, warn};
+
+const COLUMNS: [&str; 7] = ["time_s", "tag", "x", "y", "z", "sigma_m", "anchors"];
+
+pub struct Results {
+    rows: Option<Rows>,
+    /// Only if a map or a plot needs it.
+    watch: Option<Watch<Scene>>,
+    plot: Option<Destination>,
+    truth: Option<Truth>,
+    accuracy: Accuracy,
+    fixes: u64,
+}
+
+impl Results {
+    /// Ranges that arrive as they are measured get a live map, if there is a terminal for it.
+    pub fn open(args: &Args, anchors: &AnchorList, arriving: bool) -> Result<Self> {
+        let truth =
+            args.truth.as_deref().map(|path| Truth::read(Source::open(path)?, &args.input.options(), warn));
+        let truth = truth.transpose()?;
+        let live = arriving && !args.smooth && args.output.terminal_is_free() && live::available();
+        let rows = (!live || args.output.file().is_some()).then(|| args.output.rows(&COLUMNS)).transpose()?;
+        let plot = args.plot.as_deref().map(|path| args.output.create(path)).transpose()?;
+        let mut scene = Scene::default();
+        for anchor in &anchors.anchors {
+            scene.anchor(&anchor.name, [anchor.position.x, anchor.position.y]);
+        }
+        let watch = (live || plot.is_some()).then(|| Watch::start("locate", scene, live)).transpose()?;
+        Ok(Self { rows, watch, plot, truth, accuracy: Accuracy::default(), fixes: 0 })
+    }
+
+    pub fn warn(&self, text: impl Display) {
+        match &self.watch {
+            Some(watch) => watch.warn(text),
+            None => warn(text),
+        }
+    }
+
+    /// Shows a record that the locator has taken.
+    pub fn range(&self, record: &Record, locator: &mut Locator) {
+        let Some(watch) = &self.watch else { return };
+        let Some((anchor, position)) = locator.listed(record.anchor) else { return };
+        watch.update(|scene| {
+            if record.anchor_position.is_some() {
+                scene.anchor(anchor, [position.x, position.y]);
+            }
+            scene.range(record.time_s, record.tag, anchor, record.distance_m.ok());
+        });
+    }
+
+    /// Takes the locator's new fixes and warnings.
+    pub fn collect(&mut self, locator: &mut Locator) -> Result<()> {
+        if locator.has_news() {
+            locator.take_warnings().into_iter().for_each(|warning| self.warn(warning));
+            locator.take_fixes().try_for_each(|(tag, fix)| self.fix(tag, &fix))?;
+        }
+        Ok(())
+    }
+
+    fn fix(&mut self, tag: &str, fix: &Fix) -> Result<()> {
+        self.fixes += 1;
+        if let Some(rows) = &mut self.rows {
+            let [x, y, z, sigma_m] = [Some(fix.x), Some(fix.y), fix.z, Some(fix.sigma_m)].map(Cell::metres);
+            rows.write(&[
+                Cell::Time(fix.time_s),
+                Cell::Text(tag),
+                x,
+                y,
+                z,
+                sigma_m,
+                Cell::Count(fix.anchors as u64),
+            ])?;
+        }
+        let real = self.truth.as_ref().and_then(|truth| truth.at(tag, fix.time_s));
+        if let Some(real) = real {
+            self.accuracy.add(fix, real.x, real.y, real.z);
+        }
+        if let Some(watch) = &self.watch {
+            watch.update(|scene| {
+                scene.fix(
+                    tag,
+                    Spot { time_s: fix.time_s, xy: [fix.x, fix.y], z: fix.z, sigma_m: fix.sigma_m },
+                );
+                real.inspect(|real| scene.truth(tag, [real.x, real.y]));
+            });
+        }
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        Ok(self.rows.as_mut().map_or(Ok(()), Rows::flush)?)
+    }
+
+    pub fn finish(mut self, mut locator: Locator) -> Result<()> {
+        locator.finish();
+        self.collect(&mut locator)?;
+        self.rows.map(Rows::finish).transpose()?;
+        let scene = self.watch.map(Watch::finish).transpose()?;
+        if let Some((mut file, scene)) = self.plot.zip(scene) {
+            file.write_all(plot::map(&scene)?.as_bytes())?;
+            file.flush()?;
+        }
+        match (self.fixes, self.truth.map(|_| self.accuracy.summary())) {
+            (0, _) if locator.rounds() == 0 => warn("no positions: there were no ranges to the anchors"),
+            (0, _) => {
+                warn("no positions: too few anchors answered any one tag (2D needs three, and 3D four)")
+            }
+            (_, Some(None)) => {
+                warn("no fix could be compared with the truth: its tags or its times are not the log's")
+            }
+            (fixes, Some(Some(summary))) => note(describe(&summary, fixes)),
+            (_, None) => {}
+        }
+        Ok(())
+    }
+}
+
+fn describe(summary: &AccuracySummary, fixes: u64) -> String {
+    let AccuracySummary { count, mean_m, rms_m, median_m, p95_m, max_m, .. } = summary;
+    let vertical = summary
+        .vertical_mean_m
+        .map(|mean_m| format!("\nvertical error: mean {mean_m:.3} m"))
+        .unwrap_or_default();
+    format!(
+        "compared {count} of {fixes} fixes with the truth\n\
+         horizontal error: mean {mean_m:.3} m, median {median_m:.3} m, rms {rms_m:.3} m, p95 {p95_m:.3} m, \
+         max {max_m:.3} m{vertical}\n\
+         within twice sigma_m: {:.1}%",
+        100.0 * summary.within_two_sigma
+    )
+}

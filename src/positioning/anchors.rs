@@ -1,0 +1,92 @@
+//! The anchors by name.
+
+use foldhash::{HashMap, HashSet};
+
+use super::Refusal;
+use crate::formats::limits::MAX_ANCHORS;
+use crate::formats::names::canonical;
+use crate::formats::site::Point;
+use crate::locate::AnchorId;
+
+pub(super) struct Entry {
+    pub name: String,
+    pub position: Point,
+    /// Whether a position that a log gives for it is to be ignored.
+    pub pinned: bool,
+    pub offset_m: f64,
+    /// The number of the last round that heard it.
+    pub heard_in: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Anchors {
+    /// By [`AnchorId`]; a removed anchor leaves a gap for the next.
+    slots: Vec<Option<Entry>>,
+    /// Every spelling that has been met.
+    ids: HashMap<String, AnchorId>,
+    unknown: HashSet<String>,
+}
+
+impl Anchors {
+    pub fn len(&self) -> usize {
+        self.slots.iter().flatten().count()
+    }
+
+    pub fn name(&self, id: AnchorId) -> &str {
+        self.slots.get(id.0).and_then(Option::as_ref).map_or("", |entry| &entry.name)
+    }
+
+    pub fn get_mut(&mut self, id: AnchorId) -> Option<&mut Entry> {
+        self.slots.get_mut(id.0)?.as_mut()
+    }
+
+    /// The anchor of this name, or else of this address in another spelling.
+    pub fn find(&mut self, name: &str) -> Option<AnchorId> {
+        if let Some(&id) = self.ids.get(name) {
+            return Some(id);
+        }
+        if self.unknown.contains(name) {
+            return None;
+        }
+        let usual = canonical(name);
+        let is_same =
+            |slot: &Option<Entry>| slot.as_ref().is_some_and(|entry| canonical(&entry.name) == usual);
+        let id = AnchorId(self.slots.iter().position(is_same)?);
+        self.ids.insert(name.to_owned(), id);
+        Some(id)
+    }
+
+    /// Remembers a name that [`Anchors::find`] did not know, and says why its range is refused.
+    pub fn refuse(&mut self, name: &str) -> Refusal {
+        let first = !self.unknown.contains(name);
+        if first && self.unknown.len() == MAX_ANCHORS {
+            return Refusal::TooManyAnchors;
+        }
+        if first {
+            self.unknown.insert(name.to_owned());
+        }
+        Refusal::UnknownAnchor { name: name.to_owned(), first }
+    }
+
+    pub fn add(&mut self, name: &str, pinned: bool, offset_m: f64) -> Result<AnchorId, Refusal> {
+        let index = self.slots.iter().position(Option::is_none).unwrap_or(self.slots.len());
+        if index == MAX_ANCHORS {
+            return Err(Refusal::TooManyAnchors);
+        }
+        if index == self.slots.len() {
+            self.slots.push(None);
+        }
+        self.slots[index] =
+            Some(Entry { name: name.to_owned(), position: Point::default(), pinned, offset_m, heard_in: 0 });
+        self.ids.insert(name.to_owned(), AnchorId(index));
+        self.unknown.retain(|other| canonical(other) != canonical(name));
+        Ok(AnchorId(index))
+    }
+
+    pub fn remove(&mut self, name: &str) -> Option<AnchorId> {
+        let id = self.find(name)?;
+        self.ids.retain(|_, other| *other != id);
+        self.slots[id.0] = None;
+        Some(id)
+    }
+}

@@ -1,0 +1,352 @@
+//! Gathers ranges into rounds, corrects them, and hands them to the solver.
+
+use foldhash::HashMap;
+
+use super::anchors::Anchors;
+use super::clock::{Clock, Tick};
+use crate::formats::anchors::AnchorList;
+use crate::formats::escape::quoted;
+use crate::formats::limits::{MAX_ANCHORS, MAX_TAGS};
+use crate::formats::log::Record;
+use crate::formats::names::canonical;
+use crate::formats::site::Point;
+use crate::locate::{
+    Anchor, AnchorId, Fix, MAX_DISTANCE_M, Range, Settings, Smoother, TagId, Tracker, Warning,
+};
+
+/// Rows that all have one time are solved in batches of this many, so that memory stays bounded.
+const MAX_OPEN_RANGES: usize = 1 << 18;
+
+/// Why a record was not used.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum Refusal {
+    /// Its anchor has no position.
+    #[error("unknown anchor {}: it is not among the anchors, so all of its ranges are left out", quoted(.name))]
+    UnknownAnchor {
+        /// The anchor.
+        name: String,
+        /// Whether this is the first record that names it.
+        first: bool,
+    },
+    /// It is older than its tag's previous record.
+    #[error("time runs backwards for tag {}, from {latest_s} to {time_s}", quoted(.tag))]
+    Backwards {
+        /// The tag.
+        tag: String,
+        /// The time of the previous record.
+        latest_s: f64,
+        /// The time of this one.
+        time_s: f64,
+    },
+    /// Its distance is beyond any radio.
+    #[error("a distance of {0} m is beyond the limit of {MAX_DISTANCE_M} m")]
+    TooFar(f64),
+    /// It names one anchor too many.
+    #[error("more than the limit of {MAX_ANCHORS} anchors")]
+    TooManyAnchors,
+    /// It names one tag too many.
+    #[error("more than the limit of {MAX_TAGS} tags; split the log")]
+    TooManyTags,
+}
+
+/// What is odd about a record that was used.
+#[derive(Debug, PartialEq)]
+pub enum Doubt {
+    /// Time has started again, and so does the tag's track.
+    Restart(Refusal),
+    /// This anchor comes twice in one round. Only the first such record is reported.
+    RepeatedAnchor(String),
+}
+
+enum Solver {
+    Causal(Box<Tracker>),
+    Whole(Box<Smoother>),
+    Finished,
+}
+
+#[derive(Default)]
+struct Tag {
+    name: String,
+    offset_m: f64,
+    clock: Clock,
+    /// Its place among the open rounds.
+    open: Option<usize>,
+    /// The most records that one of its rounds has had.
+    fullest: usize,
+    last_fix_s: Option<f64>,
+}
+
+struct Round {
+    number: u64,
+    tag: TagId,
+    /// Failures included.
+    records: usize,
+    ranges: Vec<Range>,
+}
+
+/// Turns records into fixes. A round is the records of one tag at one time; it ends when the time changes, or at
+/// [`Locator::end_rounds`].
+pub struct Locator {
+    solver: Solver,
+    anchors: Anchors,
+    tags: Vec<Tag>,
+    tag_ids: HashMap<String, TagId>,
+    /// A site's corrections, by the usual spelling of each node's name.
+    offsets: HashMap<String, f64>,
+    time_s: f64,
+    open: Vec<Round>,
+    open_records: usize,
+    spare: Vec<Vec<Range>>,
+    rounds: u64,
+    part: u64,
+    repeat_reported: bool,
+    fixes: Vec<Fix>,
+    warnings: Vec<String>,
+}
+
+impl Locator {
+    /// Gives each fix as its round ends, from earlier rounds only.
+    pub fn new(settings: Settings, anchors: &AnchorList) -> Self {
+        Self::with(Solver::Causal(Box::new(Tracker::new(settings))), anchors)
+    }
+
+    /// Gives all fixes at [`Locator::finish`], each from the whole log.
+    pub fn smoothing(settings: Settings, anchors: &AnchorList) -> Self {
+        Self::with(Solver::Whole(Box::new(Smoother::new(settings))), anchors)
+    }
+
+    fn with(solver: Solver, list: &AnchorList) -> Self {
+        let nodes = list
+            .site
+            .iter()
+            .flat_map(|site| &site.nodes)
+            .map(|node| (node.address.to_string(), node.offset_m));
+        let listed =
+            list.anchors.iter().map(|anchor| (canonical(&anchor.name).into_owned(), anchor.offset_m));
+        let mut locator = Self {
+            solver,
+            anchors: Anchors::default(),
+            tags: Vec::new(),
+            tag_ids: HashMap::default(),
+            offsets: nodes.chain(listed).collect(),
+            time_s: 0.0,
+            open: Vec::new(),
+            open_records: 0,
+            spare: Vec::new(),
+            rounds: 0,
+            part: 0,
+            repeat_reported: false,
+            fixes: Vec::new(),
+            warnings: Vec::new(),
+        };
+        for anchor in &list.anchors {
+            // A list that was read from a file is within the limit.
+            if let Ok(id) = locator.anchors.add(&anchor.name, true, anchor.offset_m) {
+                locator.place(id, anchor.position);
+            }
+        }
+        locator
+    }
+
+    /// Adds an anchor, or moves it.
+    pub fn set_anchor(&mut self, name: &str, position: Point) -> Result<(), Refusal> {
+        let id = match self.anchors.find(name) {
+            Some(id) => id,
+            None => self.anchors.add(name, true, self.offset_of(name))?,
+        };
+        self.place(id, position);
+        Ok(())
+    }
+
+    /// Leaves an anchor's ranges out from now on. Returns whether there was one of that name.
+    pub fn remove_anchor(&mut self, name: &str) -> bool {
+        self.end_rounds();
+        let removed = self.anchors.remove(name);
+        if let (Some(id), Solver::Causal(tracker)) = (removed, &mut self.solver) {
+            tracker.remove_anchor(id);
+        }
+        removed.is_some()
+    }
+
+    /// Forgets a tag's track, so that it starts afresh if it comes back.
+    pub fn remove_tag(&mut self, name: &str) {
+        self.end_rounds();
+        if let (Some(&id), Solver::Causal(tracker)) = (self.tag_ids.get(name), &mut self.solver) {
+            tracker.remove_tag(id);
+        }
+    }
+
+    fn place(&mut self, id: AnchorId, position: Point) {
+        self.anchors.get_mut(id).into_iter().for_each(|entry| entry.position = position);
+        let Point { x, y, z } = position;
+        match &mut self.solver {
+            Solver::Causal(tracker) => tracker.set_anchor(id, Anchor { x, y, z }),
+            Solver::Whole(smoother) => smoother.set_anchor(id, Anchor { x, y, z }),
+            Solver::Finished => {}
+        }
+    }
+
+    fn offset_of(&self, name: &str) -> f64 {
+        self.offsets.get(canonical(name).as_ref()).copied().unwrap_or_default()
+    }
+
+    /// Takes one record, and adds the offsets of both its ends.
+    pub fn push(&mut self, record: &Record) -> Result<Option<Doubt>, Refusal> {
+        if let Some(distance_m) =
+            record.distance_m.ok().filter(|distance_m| distance_m.abs() > MAX_DISTANCE_M)
+        {
+            return Err(Refusal::TooFar(distance_m));
+        }
+        let anchor = match (self.anchors.find(record.anchor), record.anchor_position) {
+            (Some(id), _) => id,
+            (None, Some(_)) => self.anchors.add(record.anchor, false, self.offset_of(record.anchor))?,
+            // A site's tags and base answer too, and it is no fault to have asked them.
+            (None, None) if self.offsets.contains_key(canonical(record.anchor).as_ref()) => return Ok(None),
+            (None, None) => return Err(self.anchors.refuse(record.anchor)),
+        };
+        let tag = self.tag_id(record.tag)?;
+        let backwards =
+            |latest_s| Refusal::Backwards { tag: record.tag.to_owned(), latest_s, time_s: record.time_s };
+        let mut doubt = match self.tags[tag.0].clock.tick(record.time_s, self.part) {
+            Tick::Onward => None,
+            Tick::Stray(latest_s) => return Err(backwards(latest_s)),
+            Tick::Restart(latest_s) => Some(Doubt::Restart(backwards(latest_s))),
+        };
+        if record.time_s != self.time_s || self.open_records == MAX_OPEN_RANGES {
+            self.end_rounds();
+            self.time_s = record.time_s;
+        }
+        let place = self.open_round(tag);
+        let round = &mut self.open[place];
+        round.records += 1;
+        self.open_records += 1;
+        let Some(entry) = self.anchors.get_mut(anchor) else { return Ok(doubt) };
+        if let Ok(distance_m) = record.distance_m {
+            round
+                .ranges
+                .push(Range { anchor, distance_m: distance_m + entry.offset_m + self.tags[tag.0].offset_m });
+            if std::mem::replace(&mut entry.heard_in, round.number) == round.number && !self.repeat_reported {
+                self.repeat_reported = true;
+                doubt = Some(Doubt::RepeatedAnchor(entry.name.clone()));
+            }
+        }
+        if let Some(position) = record.anchor_position.filter(|_| !entry.pinned) {
+            self.place(anchor, position);
+        }
+        Ok(doubt)
+    }
+
+    fn tag_id(&mut self, name: &str) -> Result<TagId, Refusal> {
+        if let Some(&id) = self.tag_ids.get(name) {
+            return Ok(id);
+        }
+        if self.tags.len() == MAX_TAGS {
+            return Err(Refusal::TooManyTags);
+        }
+        let id = TagId(self.tags.len());
+        self.tags.push(Tag { name: name.to_owned(), offset_m: self.offset_of(name), ..Tag::default() });
+        self.tag_ids.insert(name.to_owned(), id);
+        Ok(id)
+    }
+
+    fn open_round(&mut self, tag: TagId) -> usize {
+        *self.tags[tag.0].open.get_or_insert_with(|| {
+            self.rounds += 1;
+            let ranges = self.spare.pop().unwrap_or_default();
+            self.open.push(Round { number: self.rounds, tag, records: 0, ranges });
+            self.open.len() - 1
+        })
+    }
+
+    /// Solves the rounds gathered so far.
+    pub fn end_rounds(&mut self) {
+        self.open_records = 0;
+        for mut round in self.open.drain(..) {
+            let tag = &mut self.tags[round.tag.0];
+            (tag.open, tag.fullest) = (None, tag.fullest.max(round.records));
+            match &mut self.solver {
+                _ if round.ranges.is_empty() => {}
+                Solver::Causal(tracker) => {
+                    self.fixes.extend(tracker.update(self.time_s, round.tag, &round.ranges))
+                }
+                Solver::Whole(smoother) => smoother.push(self.time_s, round.tag, &round.ranges),
+                Solver::Finished => {}
+            }
+            round.ranges.clear();
+            self.spare.push(round.ranges);
+        }
+        if let Solver::Causal(tracker) = &mut self.solver {
+            let warnings = tracker.take_warnings();
+            self.word(warnings);
+        }
+    }
+
+    /// Ends the input, which gives a smoothing locator's fixes.
+    pub fn finish(&mut self) {
+        self.end_rounds();
+        if let Solver::Whole(smoother) = std::mem::replace(&mut self.solver, Solver::Finished) {
+            let smoothed = smoother.finish();
+            self.fixes = smoothed.fixes;
+            self.word(smoothed.warnings);
+        }
+    }
+
+    fn word(&mut self, warnings: Vec<Warning>) {
+        for warning in warnings {
+            let anchor_name = |id| self.anchors.name(id).to_owned();
+            self.warnings.push(warning.message(anchor_name, |id: TagId| self.tags[id.0].name.clone()));
+        }
+    }
+
+    /// The fixes since the last call, each with its tag's name. A tag has at most one for each time.
+    pub fn take_fixes(&mut self) -> impl Iterator<Item = (&str, Fix)> {
+        self.fixes.retain(|fix| self.tags[fix.tag.0].last_fix_s.replace(fix.time_s) != Some(fix.time_s));
+        let tags = &self.tags;
+        self.fixes.drain(..).map(move |fix| (tags[fix.tag.0].name.as_str(), fix))
+    }
+
+    /// The solver's warnings since the last call, in words.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// Whether there are fixes or warnings to take.
+    pub fn has_news(&self) -> bool {
+        !self.fixes.is_empty() || !self.warnings.is_empty()
+    }
+
+    /// An anchor's name as listed, which may be another spelling of the same address, and its place.
+    pub fn listed(&mut self, anchor: &str) -> Option<(&str, Point)> {
+        let id = self.anchors.find(anchor)?;
+        self.anchors.get_mut(id).map(|entry| (entry.name.as_str(), entry.position))
+    }
+
+    /// How many rounds have begun.
+    pub fn rounds(&self) -> u64 {
+        self.rounds
+    }
+
+    /// Whether this record would begin a round.
+    pub(super) fn begins_round(&self, record: &Record) -> bool {
+        record.time_s != self.time_s
+            || self.tag_ids.get(record.tag).is_none_or(|id| self.tags[id.0].open.is_none())
+    }
+
+    /// Says that what follows is another log, whose times may start again.
+    pub(super) fn start_part(&mut self) {
+        self.part += 1;
+    }
+
+    /// Whether rounds are open whose fixes would appear if they ended now.
+    pub(super) fn is_waiting(&self) -> bool {
+        !self.open.is_empty() && matches!(self.solver, Solver::Causal(_))
+    }
+
+    /// Whether each open round has asked every anchor, or as many as its tag ever has.
+    pub(super) fn rounds_look_whole(&self) -> bool {
+        let anchors = self.anchors.len();
+        self.open.iter().all(|round| {
+            round.records >= anchors || (1..=round.records).contains(&self.tags[round.tag.0].fullest)
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! From named ranges to named fixes: the stage between a log or a live network and the solver.
+//!
+//! ```
+//! use nanoloc::formats::{Options, Source, anchors::AnchorList, log::Record};
+//! use nanoloc::{locate::Settings, positioning::Locator};
+//!
+//! let list = Source::from_bytes("anchors.csv", "anchor,x,y\nA,0,0\nB,8,0\nC,8,6\nD,0,6\n");
+//! let anchors = AnchorList::read(list, &Options::default(), |note| eprintln!("{note}"))?;
+//! let mut locator = Locator::new(Settings::default(), &anchors);
+//! for anchor in ["A", "B", "C", "D"] {
+//!     locator.push(&Record { time_s: 0.0, tag: "cart", anchor, distance_m: Ok(5.0), anchor_position: None })?;
+//! }
+//! locator.end_rounds();
+//! let (tag, fix) = locator.take_fixes().next().expect("four ranges give a fix");
+//! assert_eq!((tag, fix.x.round(), fix.y.round()), ("cart", 4.0, 3.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod anchors;
+mod clock;
+mod locator;
+mod replay;
+
+pub use locator::{Doubt, Locator, Refusal};
+pub use replay::{Replay, Step};
