@@ -80,8 +80,9 @@ impl Replay {
             Ok(None) => Ok(()),
             Ok(Some(Doubt::Restart(why))) => self.log.doubt(&why.to_string(), "its track starts again"),
             Ok(Some(Doubt::RepeatedAnchor(name))) => {
-                let why = format!("anchor {} is repeated in one round", quoted(&name));
-                self.log.doubt(&why, "each range counts, here and in later rounds")
+                self.log
+                    .remark(&format!("anchor {} is repeated in one round; both ranges count", quoted(&name)));
+                Ok(())
             }
             Err(Refusal::UnknownAnchor { first: false, .. }) => {
                 self.log.reject_again();

@@ -181,6 +181,11 @@ impl LogReader {
         self.faults.doubt(why, outcome)
     }
 
+    /// Tells the user something about the latest record that is no fault.
+    pub fn remark(&mut self, what: &str) {
+        self.faults.note(what);
+    }
+
     /// An error at the latest record.
     pub fn error(&self, why: &str) -> Error {
         self.faults.error(why)
