@@ -1,1 +1,0 @@
-//! The flags that choose a node and its radio settings.

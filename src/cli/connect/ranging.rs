@@ -1,0 +1,114 @@
+//! The flags of the commands that range.
+
+use std::time::Duration;
+
+use color_eyre::Result;
+use color_eyre::eyre::bail;
+use nanoloc_protocol::air::Audience;
+use nanoloc_protocol::{Address, MAX_PEERS, RadioSettings, Role};
+
+use super::RadioArgs;
+use super::values::{self, Mode};
+use crate::cli::exit::Usage;
+use crate::link::{Client, Error, Plan, Ranging, check_ranging};
+use crate::report::warn;
+
+#[derive(clap::Args, Clone, Default)]
+pub struct RangingArgs {
+    /// How to range
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    mode: Mode,
+
+    /// Time between an asker's rounds, or between log lines that carry none; 0 is full speed [default: 100ms]
+    #[arg(long, value_name = "TIME", value_parser = values::interval)]
+    pub interval: Option<Duration>,
+
+    /// Keep tags listening between slow rounds, instead of asleep
+    #[arg(long)]
+    keep_awake: bool,
+
+    #[command(flatten)]
+    pub radio: RadioArgs,
+}
+
+impl RangingArgs {
+    /// Starts `plan` with these flags applied. Its own interval stands unless `--interval` is given.
+    pub fn start(&self, client: Client, plan: Plan) -> Result<Ranging> {
+        let radio = self.radio_for(&client)?;
+        self.start_on(radio, client, plan)
+    }
+
+    /// Like [`start`](Self::start), but no asker means the attached node, and no peer all in reach.
+    pub fn start_in_reach(&self, mut client: Client, mut plan: Plan) -> Result<Ranging> {
+        let radio = self.radio_for(&client)?;
+        if plan.askers.is_empty() {
+            plan.askers.push(client.address());
+        }
+        if plan.peers.is_empty() {
+            plan.peers = in_reach(&mut client, radio, &plan.askers)?;
+        } else if let [asker] = plan.askers[..]
+            && plan.peers.iter().all(|&peer| peer == asker)
+        {
+            bail!(Usage(format!("node {asker} cannot range to itself; name another node with --to")));
+        }
+        self.start_on(radio, client, plan)
+    }
+
+    fn radio_for(&self, client: &Client) -> Result<RadioSettings> {
+        let radio = self.radio.over(client.settings().radio);
+        check_ranging(&radio).map_err(|error| match check_ranging(&client.settings().radio) {
+            Ok(()) => Usage(error.to_string()).into(),
+            Err(_) => color_eyre::Report::new(error),
+        })?;
+        if radio.fec {
+            warn(
+                "the radio's ranging constant for FEC may be out by 18 m or so; `nanoloc calibrate --fec` finds \
+                 an offset, which is kept apart from the one without FEC",
+            );
+        }
+        Ok(radio)
+    }
+
+    fn start_on(&self, radio: RadioSettings, client: Client, mut plan: Plan) -> Result<Ranging> {
+        plan.method = self.mode.into();
+        plan.interval = self.interval.unwrap_or(plan.interval);
+        plan.let_tags_sleep &= !self.keep_awake;
+        plan.radio = Some(radio);
+        Ranging::start(client, plan).map_err(|error| match error {
+            Error::TooManyPeers(_) | Error::TooManyAskers(_) => Usage(error.to_string()).into(),
+            error => error.into(),
+        })
+    }
+}
+
+/// The nodes that the attached one hears, on its stored settings or on `radio`, and itself.
+fn in_reach(client: &mut Client, radio: RadioSettings, askers: &[Address]) -> Result<Vec<Address>> {
+    let mut found = client.discover(Audience::Everyone)?;
+    if radio != client.radio() {
+        client.tune(radio, &[])?;
+        found.extend(client.discover(Audience::Everyone)?);
+        client.tune(client.settings().radio, &[])?;
+    }
+    let own = (client.address(), client.settings().role);
+    let mut nodes: Vec<_> = found.iter().map(|peer| (peer.address, peer.role)).chain([own]).collect();
+    nodes.retain(|&(address, _)| askers != [address]);
+    nodes.sort_by_key(|&(address, role)| (role != Role::Anchor, address));
+    let mut peers: Vec<_> = nodes.into_iter().map(|(address, _)| address).collect();
+    peers.dedup();
+    if peers.is_empty() {
+        bail!(
+            "no other node is in reach of node {}; check that one is powered and has the same radio settings \
+             (`nanoloc config`), or name a board on the vendor's firmware with --to, such as --to 242",
+            client.address()
+        );
+    }
+    if peers.len() > MAX_PEERS {
+        warn(format_args!(
+            "{} nodes are in reach, and a round holds {MAX_PEERS}: anchors go first; choose others with --to",
+            peers.len()
+        ));
+        peers.truncate(MAX_PEERS);
+    }
+    peers.sort();
+    Ok(peers)
+}

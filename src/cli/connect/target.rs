@@ -1,0 +1,87 @@
+//! Which port, or which simulated site.
+
+use std::io::{self, BufRead, IsTerminal, Write};
+use std::path::PathBuf;
+
+use color_eyre::Result;
+use color_eyre::eyre::{bail, eyre};
+use nanoloc_formats::site::Site;
+
+use crate::cli::exit::Usage;
+use crate::link::port::{self, Listed};
+use crate::report::note;
+
+pub const HEADING: &str = "Connection";
+const PORT_VARIABLE: &str = "NANOLOC_PORT";
+const DEFAULT_SEED: u64 = 1;
+
+#[derive(clap::Args, Clone, Default)]
+pub struct TargetArgs {
+    /// The serial port [default: $NANOLOC_PORT, or else the one USB serial port]
+    #[arg(short, long, value_name = "PATH", value_hint = clap::ValueHint::FilePath, help_heading = HEADING)]
+    pub port: Option<String>,
+
+    /// Use simulated boards: the kit's five, or those of a site file
+    #[arg(long, value_name = "SITE", require_equals = true, conflicts_with = "port", help_heading = HEADING)]
+    pub sim: Option<Option<PathBuf>>,
+
+    /// The simulation's random seed; the same seed gives the same output [default: 1]
+    #[arg(long, value_name = "N", requires = "sim", help_heading = HEADING)]
+    pub seed: Option<u64>,
+}
+
+pub enum Target {
+    Port(String),
+    Sim { site: Site, seed: u64 },
+}
+
+impl TargetArgs {
+    /// Whether `--port` or `--sim` is on the command line.
+    pub fn is_given(&self) -> bool {
+        self.port.is_some() || self.sim.is_some()
+    }
+
+    /// Follows the flags, then the environment, then the system's list of ports. It may ask the user.
+    pub fn choose(&self) -> Result<Target> {
+        if let Some(site) = self.site()? {
+            return Ok(Target::Sim { site, seed: self.seed.unwrap_or(DEFAULT_SEED) });
+        }
+        let named = self.port.clone().or_else(|| std::env::var(PORT_VARIABLE).ok().filter(|v| !v.is_empty()));
+        named.map_or_else(|| pick(&port::list()), Ok).map(Target::Port)
+    }
+
+    /// The site that `--sim` names.
+    pub fn site(&self) -> Result<Option<Site>> {
+        Ok(match &self.sim {
+            None => None,
+            Some(None) => bail!("the simulator has not landed"),
+            Some(Some(path)) => Some(Site::load(path)?),
+        })
+    }
+}
+
+fn pick(ports: &[Listed]) -> Result<String> {
+    let usb: Vec<_> = ports.iter().filter(|port| port.usb.is_some()).collect();
+    if let [only] = usb[..] {
+        return Ok(only.path.clone());
+    }
+    if ports.is_empty() {
+        bail!("no serial port was found; plug the adapter in, name one with --port, or try --sim");
+    }
+    let problem =
+        if usb.is_empty() { "no USB serial port was found" } else { "there are several USB serial ports" };
+    let entry =
+        |(index, port): (usize, &Listed)| format!("\n  {}. {}  {}", index + 1, port.path, port.description);
+    let menu: String = ports.iter().enumerate().map(|port| entry(port).trim_end().to_owned()).collect();
+    if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
+        let message = format!("{problem}; name one with --port or {PORT_VARIABLE}, or try --sim:{menu}");
+        return Err(if usb.is_empty() { eyre!(message) } else { Usage(message).into() });
+    }
+    note(format_args!("{problem} (--sim works without a board):{menu}"));
+    write!(io::stderr(), "Which port, 1 to {}? ", ports.len())?;
+    let answer = io::stdin().lock().lines().next().transpose()?.unwrap_or_default();
+    let chosen = answer.trim().parse::<usize>().ok().and_then(|number| ports.get(number.checked_sub(1)?));
+    chosen
+        .map(|port| port.path.clone())
+        .ok_or_else(|| Usage("no port was chosen; name one with --port".into()).into())
+}

@@ -1,0 +1,278 @@
+//! The live stream of ranges, from a network whose nodes come and go.
+
+mod plan;
+mod presence;
+
+use std::collections::{BTreeSet, VecDeque};
+use std::time::Duration;
+
+use nanoloc_protocol::air::Audience;
+use nanoloc_protocol::link::Command;
+use nanoloc_protocol::{Address, MAX_ASKERS, MAX_PEERS, Role};
+
+use super::{Client, Error, Event, Notice, Peer, Progress, Result, Round, Time};
+use crate::interrupt;
+pub use plan::{Plan, check_ranging};
+use presence::Presence;
+
+/// Late tags are called for this often and this long, which takes about 1% of the air.
+const SEARCH_PERIOD: Duration = Duration::from_secs(2);
+const SEARCH_WINDOW_MS: u8 = 20;
+/// On borrowed radio settings, the stored ones are visited this often for nodes that have started there.
+const FETCH_PERIOD: Duration = Duration::from_secs(10);
+/// How soon the iterator notices Ctrl-C.
+const GLANCE: Duration = Duration::from_millis(100);
+/// Anyone on the air can announce any number of addresses.
+const MAX_TURNED_AWAY: usize = 256;
+
+/// What a [`Ranging`] stream gives.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    /// A whole round.
+    Round(Round),
+    /// Something to tell the user.
+    Notice(Notice),
+}
+
+/// A node that ranges, or has others range, until a limit, Ctrl-C, or being dropped.
+///
+/// Iterate over it, or [`poll`](Self::poll) it between other work.
+pub struct Ranging {
+    client: Client,
+    plan: Plan,
+    progress: Progress,
+    presence: Presence,
+    notices: VecDeque<Notice>,
+    /// Tags that were removed, and are not to be found again.
+    dismissed: BTreeSet<Address>,
+    /// Tags of which the user knows that there is no room for them.
+    turned_away: BTreeSet<Address>,
+    next_search: Time,
+    next_fetch: Time,
+    paused: bool,
+    running: bool,
+    finished: bool,
+}
+
+impl Ranging {
+    /// Sets up the nodes and starts. With no asker or no peer yet, it waits for one.
+    pub fn start(mut client: Client, mut plan: Plan) -> Result<Self> {
+        plan.askers = distinct(&plan.askers, MAX_ASKERS, Error::TooManyAskers)?;
+        plan.peers = distinct(&plan.peers, MAX_PEERS, Error::TooManyPeers)?;
+        let radio = plan.radio.unwrap_or(client.radio());
+        check_ranging(&radio)?;
+        let mut notices = VecDeque::new();
+        if radio != client.radio() {
+            let everyone = plan.find_tags.then_some(&Address::BROADCAST);
+            let nodes: BTreeSet<_> = plan.askers.iter().chain(&plan.peers).chain(everyone).copied().collect();
+            notices.extend(client.tune(radio, &Vec::from_iter(nodes))?.into_iter().map(Notice::NotRetuned));
+        }
+        // A sleeping tag would not hear its loan being renewed.
+        plan.let_tags_sleep &= !client.is_tuned();
+        let mut found = Vec::new();
+        if plan.find_tags {
+            found.push(Peer { address: client.address(), role: client.settings().role });
+            found.extend(client.discover(Audience::Everyone)?);
+        }
+        let start = client.read_clock()?;
+        let mut ranging = Self {
+            progress: plan.limit.start(start),
+            client,
+            plan,
+            presence: Presence::default(),
+            notices,
+            dismissed: BTreeSet::new(),
+            turned_away: BTreeSet::new(),
+            next_search: start + SEARCH_PERIOD,
+            next_fetch: start + FETCH_PERIOD,
+            paused: false,
+            running: false,
+            finished: false,
+        };
+        for peer in found {
+            ranging.admit(peer);
+        }
+        ranging.instruct()?;
+        Ok(ranging)
+    }
+
+    /// The next step, if one comes within `timeout`. Call it at least once a second.
+    pub fn poll(&mut self, timeout: Duration) -> Result<Option<Step>> {
+        let deadline = self.client.now().saturating_add(timeout);
+        while !self.is_finished() {
+            if let Some(notice) = self.notices.pop_front() {
+                return Ok(Some(Step::Notice(notice)));
+            }
+            if !self.paused && !self.client.has_event() {
+                self.search()?;
+            }
+            match self.client.poll(deadline.saturating_sub(self.client.now()).min(GLANCE))? {
+                Some(Event::Round(round)) if self.progress.is_over(round.time) => self.finished = true,
+                Some(Event::Round(round)) if !self.paused => {
+                    self.progress.count();
+                    self.finished = self.progress.is_over(round.time);
+                    self.notices.extend(self.presence.observe(&round));
+                    return Ok(Some(Step::Round(round)));
+                }
+                Some(Event::Notice(notice)) => return Ok(Some(Step::Notice(notice))),
+                Some(Event::Found(peer)) => self.welcome(peer)?,
+                Some(_) => {}
+                None => self.finished = self.progress.is_over(self.client.time()),
+            }
+            if self.client.now() >= deadline {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether the limit is reached, or the user has asked to stop.
+    pub fn is_finished(&self) -> bool {
+        self.finished || interrupt::requested()
+    }
+
+    /// Who takes turns to ask.
+    pub fn askers(&self) -> &[Address] {
+        &self.plan.askers
+    }
+
+    /// Whom they range to.
+    pub fn peers(&self) -> &[Address] {
+        &self.plan.peers
+    }
+
+    /// Whether a node has stopped answering.
+    pub fn is_silent(&self, node: Address) -> bool {
+        self.presence.is_silent(node)
+    }
+
+    /// Changes who asks. A tag that is left out stays out until it is named again.
+    pub fn set_askers(&mut self, askers: &[Address]) -> Result<()> {
+        let askers = distinct(askers, MAX_ASKERS, Error::TooManyAskers)?;
+        self.dismissed.extend(&self.plan.askers);
+        self.dismissed.retain(|tag| !askers.contains(tag));
+        let before = std::mem::replace(&mut self.plan.askers, askers);
+        self.fetch(self.plan.askers.iter().filter(|node| !before.contains(node)).copied().collect())?;
+        self.instruct()
+    }
+
+    /// Changes whom they range to.
+    pub fn set_peers(&mut self, peers: &[Address]) -> Result<()> {
+        let peers = distinct(peers, MAX_PEERS, Error::TooManyPeers)?;
+        let before = std::mem::replace(&mut self.plan.peers, peers);
+        self.fetch(self.plan.peers.iter().filter(|node| !before.contains(node)).copied().collect())?;
+        self.instruct()
+    }
+
+    /// Stops the rounds, or starts them again. Keep polling meanwhile.
+    pub fn set_paused(&mut self, paused: bool) -> Result<()> {
+        self.paused = paused;
+        self.instruct()
+    }
+
+    /// The client underneath.
+    pub fn client(&self) -> &Client {
+        &self.client
+    }
+
+    /// Ends the rounds, and gives the client back.
+    pub fn stop(mut self) -> Result<Client> {
+        self.order(Command::Stop)?;
+        while self.client.has_event() {
+            self.client.poll(Duration::ZERO)?;
+        }
+        Ok(self.client)
+    }
+
+    /// Tells the node the lists, and starts or stops its job to match.
+    fn instruct(&mut self) -> Result<()> {
+        let (askers, peers) = (self.plan.askers.clone(), self.plan.peers.clone());
+        self.presence.retain(|node| askers.contains(node) || peers.contains(node));
+        let was_running = self.running;
+        self.running = !self.paused && askers.iter().any(|asker| peers.iter().any(|peer| peer != asker));
+        if !self.running {
+            return self.order(Command::Stop);
+        }
+        self.order(Command::SetAskers { askers: askers[..].into() })?;
+        self.order(Command::SetPeers { peers: peers[..].into() })?;
+        if was_running { Ok(()) } else { self.order(Command::Range { job: self.plan.job() }) }
+    }
+
+    fn order(&mut self, command: Command<'_>) -> Result<()> {
+        let outcome = self.client.request(command);
+        self.client.unless_interrupted(outcome).map(drop)
+    }
+
+    fn fetch(&mut self, mut nodes: Vec<Address>) -> Result<()> {
+        nodes.retain(|&node| node != self.client.address());
+        if nodes.is_empty() || !self.client.is_tuned() {
+            return Ok(());
+        }
+        let outcome = self.client.fetch(&nodes);
+        self.client.unless_interrupted(outcome).map(drop)
+    }
+
+    /// Looks for nodes that have arrived or come back, when that is due.
+    fn search(&mut self) -> Result<()> {
+        let time = self.client.time();
+        if time >= self.next_fetch {
+            self.next_fetch = time + FETCH_PERIOD;
+            let called = self.plan.askers.iter().chain(&self.plan.peers).copied();
+            let silent = called.filter(|&node| self.presence.is_silent(node));
+            self.fetch(if self.plan.find_tags { vec![Address::BROADCAST] } else { silent.collect() })?;
+        }
+        if time >= self.next_search && self.plan.find_tags {
+            self.next_search = time + SEARCH_PERIOD;
+            self.order(Command::Discover { audience: Audience::IdleTags, window_ms: SEARCH_WINDOW_MS })?;
+        }
+        Ok(())
+    }
+
+    fn welcome(&mut self, peer: Peer) -> Result<()> {
+        if self.plan.find_tags && self.admit(peer) {
+            self.notices.push_back(Notice::Arrived(peer.address));
+            // Tags that are switched on together drown each other out, so call again at once.
+            self.next_search = Time::ZERO;
+            self.instruct()?;
+        }
+        Ok(())
+    }
+
+    /// Gives a new tag a turn, if need be that of a silent one.
+    fn admit(&mut self, Peer { address, role }: Peer) -> bool {
+        let Plan { askers, peers, .. } = &mut self.plan;
+        let is_known =
+            askers.contains(&address) || peers.contains(&address) || self.dismissed.contains(&address);
+        if role != Role::Tag || is_known || address.is_broadcast() {
+            return false;
+        }
+        if askers.len() < MAX_ASKERS {
+            askers.push(address);
+        } else if let Some(place) = askers.iter_mut().find(|asker| self.presence.is_silent(**asker)) {
+            *place = address;
+        } else {
+            if self.turned_away.len() < MAX_TURNED_AWAY && self.turned_away.insert(address) {
+                self.notices.push_back(Notice::NoRoom(address));
+            }
+            return false;
+        }
+        true
+    }
+}
+
+impl Iterator for Ranging {
+    type Item = Result<Step>;
+
+    /// Waits for the next step. After an error there is none.
+    fn next(&mut self) -> Option<Self::Item> {
+        let step = self.poll(Duration::MAX).transpose();
+        self.finished |= matches!(step, Some(Err(_)));
+        step
+    }
+}
+
+fn distinct(nodes: &[Address], most: usize, too_many: fn(usize) -> Error) -> Result<Vec<Address>> {
+    let mut seen = BTreeSet::new();
+    let nodes: Vec<_> = nodes.iter().copied().filter(|&node| seen.insert(node)).collect();
+    if nodes.len() > most { Err(too_many(nodes.len())) } else { Ok(nodes) }
+}
