@@ -142,6 +142,9 @@ pub struct Node {
     /// Simulator only: the light at its sensor, if not the simulator's choice.
     #[serde(default, deserialize_with = "values::some_not_negative")]
     pub light_lux: Option<f64>,
+    /// Simulator only: it imitates the vendor's ranging demo, and ranges to `peer` if it has one.
+    #[serde(default)]
+    pub stock_demo: bool,
 }
 
 impl Node {
@@ -159,6 +162,7 @@ impl Node {
             speed_mps: values::one(),
             off: Vec::new(),
             light_lux: None,
+            stock_demo: false,
         }
     }
 }

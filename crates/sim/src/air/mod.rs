@@ -190,6 +190,24 @@ impl Air {
         self.set_selected(radio, at, false);
     }
 
+    /// Writes 1 to 128 bytes from `address` on, in one [`transfer`](Self::transfer).
+    pub fn write(&mut self, radio: RadioId, at: Time, address: u8, bytes: &[u8]) {
+        self.transfer(radio, at, &mut [&[bytes.len() as u8 | 0x80, address], bytes].concat());
+    }
+
+    /// Reads 1 to 128 bytes from `address` on, in one [`transfer`](Self::transfer).
+    pub fn read(&mut self, radio: RadioId, at: Time, address: u8, bytes: &mut [u8]) {
+        bytes.fill(0xFF);
+        let mut transfer = [&[bytes.len() as u8 & 0x7F, address], &*bytes].concat();
+        self.transfer(radio, at, &mut transfer);
+        bytes.copy_from_slice(&transfer[2..]);
+    }
+
+    /// Lets go of the chip select because the processor was reset, which is no fault of its driver's.
+    pub fn abandon_transfer(&mut self, radio: RadioId, at: Time) {
+        self.act(radio, at, Radio::abandon_transfer);
+    }
+
     /// Drives the reset line: `true` pulls it low.
     pub fn set_reset(&mut self, radio: RadioId, at: Time, held: bool) {
         self.act(radio, at, |chip| chip.set_reset(held, at));

@@ -56,7 +56,7 @@ pub struct Quirks {
 }
 
 impl Quirks {
-    fn clock_rate(&self) -> f64 {
+    pub(crate) fn clock_rate(&self) -> f64 {
         1.0 + self.clock_ppm / 1e6
     }
 }
@@ -149,6 +149,11 @@ impl Radio {
             timers: [None; 5],
             requests: VecDeque::new(),
         }
+    }
+
+    /// How it differs from an ideal chip.
+    pub fn quirks(&self) -> Quirks {
+        self.quirks
     }
 
     /// The last value written to register 00 to 7F, strobe bits included, or else its reset value.

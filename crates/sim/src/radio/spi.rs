@@ -53,6 +53,10 @@ impl Radio {
         }
     }
 
+    pub(crate) fn abandon_transfer(&mut self) {
+        self.transfer = Transfer::Deselected;
+    }
+
     pub(crate) fn exchange(&mut self, byte: u8, order: BitOrder, antenna: Antenna) -> u8 {
         if order == self.order {
             self.shift(byte, antenna)

@@ -1,0 +1,118 @@
+//! Simulated or emulated boards in real time, with their serial ports behind pseudo-terminals.
+
+mod terminal;
+
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use std::{fs, io};
+
+use nix::errno::Errno;
+use nix::fcntl::{FlockArg, flock};
+use nix::sys::select::{FdSet, select};
+use nix::sys::time::{TimeVal, TimeValLike};
+
+use self::terminal::Terminal;
+use crate::Time;
+use crate::board::serial::character_time;
+use crate::pace::Pace;
+
+/// How often bytes are passed on while a host is there: as often as by a USB serial adapter.
+const BUSY_TICK: Duration = Duration::from_millis(1);
+const IDLE_TICK: Duration = Duration::from_millis(5);
+/// A machine that cannot keep up still has its ports served after this much of its time.
+const LONGEST_STEP: Duration = Duration::from_millis(5);
+/// A host that is this far ahead of its line has to wait.
+const MOST_QUEUED: Duration = Duration::from_millis(50);
+
+/// Boards with serial ports, which are numbered as the names given to [`Terminals::create`].
+pub trait Machine {
+    /// Lets time pass.
+    fn run_until(&mut self, time: Time);
+
+    /// Queues bytes that the host has written at `baud`.
+    fn write(&mut self, port: usize, bytes: &[u8], baud: u32);
+
+    /// Takes the bytes that have reached a host that listens at `baud`.
+    fn read(&mut self, port: usize, baud: u32) -> Vec<u8>;
+
+    /// The wall time within which it wants to be read again, if that matters.
+    fn patience(&self) -> Duration {
+        Duration::MAX
+    }
+}
+
+/// Why terminals could not be made or served.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The directory's links belong to a process that still runs.
+    #[error("another simulator or emulator is using {}; stop it, or give another --dir", .0.display())]
+    DirectoryInUse(PathBuf),
+    /// The directory or a link could not be made.
+    #[error("cannot create {}", .0.display())]
+    Create(PathBuf, #[source] io::Error),
+    /// The system failed while the terminals were in use.
+    #[error("a pseudo-terminal failed")]
+    Serve(#[from] io::Error),
+}
+
+/// Pseudo-terminals, each behind a link in one directory. The links go when this is dropped.
+pub struct Terminals {
+    terminals: Vec<Terminal>,
+    /// When each line has carried all that its host wrote.
+    free_at: Vec<Time>,
+    now: Time,
+    pace: Pace,
+    _lock: fs::File,
+}
+
+impl Terminals {
+    /// Makes `directory` if need be, and in it a link with each of `names`.
+    pub fn create(directory: &Path, names: impl IntoIterator<Item = String>) -> Result<Self, Error> {
+        let lock = fs::create_dir_all(directory)
+            .and_then(|()| fs::File::open(directory))
+            .map_err(|cause| Error::Create(directory.to_owned(), cause))?;
+        if flock(lock.as_raw_fd(), FlockArg::LockExclusiveNonblock) == Err(Errno::EWOULDBLOCK) {
+            return Err(Error::DirectoryInUse(directory.to_owned()));
+        }
+        let terminals = (names.into_iter().map(|name| directory.join(name)))
+            .map(|link| Terminal::create(&link).map_err(|cause| Error::Create(link, cause)))
+            .collect::<Result<Vec<_>, _>>()?;
+        let free_at = vec![Time::ZERO; terminals.len()];
+        Ok(Self { terminals, free_at, now: Time::ZERO, pace: Pace::starting_at(Time::ZERO), _lock: lock })
+    }
+
+    /// Runs `machine` for a few milliseconds at most, passes bytes both ways, and waits if it is ahead of the
+    /// wall clock. Call it in a loop. A machine that is too slow falls behind, and is not rushed afterwards.
+    pub fn serve(&mut self, machine: &mut impl Machine) -> Result<(), Error> {
+        let due = self.pace.due(self.now);
+        self.now = due.clamp(self.now, self.now + LONGEST_STEP);
+        machine.run_until(self.now);
+
+        let mut awaited = FdSet::new();
+        let mut tick = IDLE_TICK;
+        for (port, (terminal, free_at)) in self.terminals.iter_mut().zip(&mut self.free_at).enumerate() {
+            let has_room = *free_at < self.now + MOST_QUEUED;
+            let mut buffer = [0; 1024];
+            let written = if has_room { terminal.read(&mut buffer)? } else { &[] };
+            let baud = terminal.baud();
+            if !written.is_empty() {
+                machine.write(port, written, baud);
+                *free_at = self.now.max(*free_at) + character_time(baud) * written.len() as u32;
+            }
+            terminal.write(&machine.read(port, baud));
+            if terminal.in_use {
+                tick = BUSY_TICK;
+                if has_room {
+                    awaited.insert(terminal.descriptor());
+                }
+            }
+        }
+
+        let wait = ((self.now + tick) - self.pace.due(self.now)).min(machine.patience());
+        match select(None, &mut awaited, None, None, &mut TimeVal::microseconds(wait.as_micros() as i64)) {
+            Ok(_) | Err(Errno::EINTR) => Ok(()),
+            Err(errno) => Err(Error::Serve(errno.into())),
+        }
+    }
+}
