@@ -1,5 +1,7 @@
 //! What can go wrong between the host and a node. Each message names the cause and the cure.
 
+use std::io;
+
 use nanoloc_protocol::link::{Refusal, ResetCause, VERSION};
 use nanoloc_protocol::{Address, MAX_ASKERS, MAX_PEERS};
 
@@ -103,6 +105,14 @@ impl Error {
     /// Whether the board was lost or reset, which a client that reconnects mends in `poll`.
     pub fn is_interruption(&self) -> bool {
         matches!(self, Self::Lost { .. } | Self::Reset { .. })
+    }
+}
+
+/// How the failure of an open port reads in a message.
+pub(super) fn loss(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe | io::ErrorKind::UnexpectedEof => "the port has gone".into(),
+        _ => error.to_string(),
     }
 }
 

@@ -14,9 +14,11 @@ mod event;
 mod limit;
 pub mod port;
 mod ranging;
+pub mod scan;
 mod simulated;
 mod time;
 mod transport;
+mod vendor;
 
 pub use client::Client;
 pub use error::{Error, Result};
@@ -27,3 +29,4 @@ pub use ranging::{Plan, Ranging, Step, check_ranging};
 pub use simulated::{Pace, Simulated};
 pub use time::Time;
 pub use transport::Transport;
+pub use vendor::{Printed, VendorDemo};

@@ -11,7 +11,7 @@ use serialport::{ClearBuffer, SerialPort, SerialPortType};
 use super::{Error, Result, Time, Transport};
 
 /// The speed of the vendor's ranging demo.
-pub const VENDOR_BAUD: u32 = 38_400;
+pub(super) const VENDOR_BAUD: u32 = 38_400;
 
 /// Where Linux keeps names that survive replugging.
 const STABLE_NAMES: &str = "/dev/serial/by-id";
@@ -97,9 +97,16 @@ pub struct Serial {
 impl Serial {
     /// Opens the port at 115200 baud.
     pub fn open(path: &str) -> Result<Self> {
-        let baud = Baud::default().rate();
+        Self::open_at(path, Baud::default().rate())
+    }
+
+    pub(super) fn open_at(path: &str, baud: u32) -> Result<Self> {
         let port = Some(open(path, baud)?);
         Ok(Self { path: path.into(), stable_path: stable_path(path), port, baud, opened: Instant::now() })
+    }
+
+    pub(super) fn is_open(&self) -> bool {
+        self.port.is_some()
     }
 
     fn port(&mut self) -> io::Result<&mut Box<dyn SerialPort>> {

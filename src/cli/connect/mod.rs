@@ -18,7 +18,7 @@ use crate::report::warn;
 pub use radio::RadioArgs;
 pub use ranging::RangingArgs;
 pub use target::{Target, TargetArgs};
-pub use values::{duration, node};
+pub use values::{duration, node, switch};
 
 #[derive(clap::Args, Clone, Default)]
 pub struct ConnectArgs {

@@ -36,8 +36,8 @@ pub struct RadioArgs {
 }
 
 impl RadioArgs {
-    /// `radio` with the flags applied. It warns of a signal that leaves the band.
-    pub fn over(&self, mut radio: RadioSettings) -> RadioSettings {
+    /// `radio` with the flags applied.
+    pub fn for_listening(&self, mut radio: RadioSettings) -> RadioSettings {
         if let Some(channel) = self.channel {
             radio.set_channel(channel);
         }
@@ -45,6 +45,12 @@ impl RadioArgs {
         radio.power = self.power.unwrap_or(radio.power);
         radio.fec = self.fec.unwrap_or(radio.fec);
         radio.retries = self.retries.unwrap_or(radio.retries);
+        radio
+    }
+
+    /// The same for a node that will send, with a warning if its signal leaves the band.
+    pub fn over(&self, radio: RadioSettings) -> RadioSettings {
+        let radio = self.for_listening(radio);
         if !radio.frequency.keeps_in_band(radio.channel.mode()) {
             warn(format_args!(
                 "an 80 MHz signal on frequency channel {} reaches outside the 2400 to 2483.5 MHz band, where you \

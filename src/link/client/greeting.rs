@@ -7,13 +7,14 @@ use nanoloc_protocol::link::{Baud, Command, Decoder, Identity, Reply, VERSION};
 
 use super::line::Line;
 use crate::link::port::VENDOR_BAUD;
+use crate::link::vendor::has_vendor_line;
 use crate::link::{Error, Result};
 
 const FIRST_TRY: Duration = Duration::from_millis(600);
 /// With the first try, this outlasts the lease of a node that a killed host left at a higher speed.
 const SECOND_TRY: Duration = Duration::from_millis(3400);
 /// The vendor's demo prints at least every 400 ms, even when its peer is away.
-const VENDOR_PAUSE: Duration = Duration::from_millis(900);
+const VENDOR_PAUSE: Duration = Duration::from_millis(1200);
 const SAMPLE_LENGTH: usize = 40;
 
 /// Says hello for up to `patience`.
@@ -63,18 +64,9 @@ fn is_vendor_demo(line: &mut Line) -> Result<bool> {
     Ok(found)
 }
 
-/// Every shape of the demo's line is a distance with two decimals, and then perhaps an address and a status.
-fn has_vendor_line(bytes: &[u8]) -> bool {
-    String::from_utf8_lossy(bytes).split_inclusive('\n').filter(|line| line.ends_with('\n')).any(|line| {
-        let distance = line.trim().trim_start_matches('#').split([':', ',']).next().unwrap_or_default();
-        distance.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 2)
-            && distance.parse::<f64>().is_ok()
-    })
-}
-
 fn diagnose(port: String, heard: &[u8]) -> Error {
     let mut decoder = Decoder::new();
-    let is_hello = |content: &[u8]| matches!(content, [_, command @ ..] if command.len() == 1 && Wire::parse(command) == Some(Command::Hello));
+    let is_hello = |content: &[u8]| content.len() == 2 && Wire::parse(&content[1..]) == Some(Command::Hello);
     let is_text = |byte: &&u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
     if heard.is_empty() {
         Error::Silent { port }

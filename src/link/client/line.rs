@@ -9,6 +9,7 @@ use nanoloc_protocol::link::{
 };
 use nanoloc_protocol::{Instant, Wire};
 
+use crate::link::error::loss;
 use crate::link::time::NodeClock;
 use crate::link::{Error, Event, Frame, Losses, Peer, Result, Round, Sent, Time, Transport};
 
@@ -223,11 +224,7 @@ impl Line {
     }
 
     fn failure(&self, error: &io::Error) -> Error {
-        let cause = match error.kind() {
-            io::ErrorKind::BrokenPipe | io::ErrorKind::UnexpectedEof => "the port has gone".into(),
-            _ => error.to_string(),
-        };
-        Error::Lost { port: self.port(), cause }
+        Error::Lost { port: self.port(), cause: loss(error) }
     }
 
     fn check_reset(&self) -> Result<()> {
