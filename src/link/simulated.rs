@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use nanoloc_formats::site::Site;
 use nanoloc_protocol::Address;
+use nanoloc_sim::{Port, Simulation};
 
 use super::Transport;
 
@@ -18,38 +19,50 @@ pub enum Pace {
 }
 
 /// The serial port of a simulated board, as a [`Transport`]. Waiting on it runs the whole site.
-pub struct Simulated {}
+pub struct Simulated {
+    simulation: Simulation,
+    port: Port,
+}
 
 impl Simulated {
     /// Switches a site on, and attaches to its first node.
-    pub fn new(_site: &Site, _seed: u64, _pace: Pace) -> Self {
-        Self {}
+    pub fn new(site: &Site, seed: u64, pace: Pace) -> Self {
+        let simulation = Simulation::new(site, seed);
+        simulation.set_real_time(pace == Pace::RealTime);
+        Self { port: simulation.first_board().port(), simulation }
     }
 
     /// The port of another node of the same site.
-    pub fn at(&self, _address: Address) -> Option<Self> {
-        None
+    pub fn at(&self, address: Address) -> Option<Self> {
+        Some(Self { port: self.simulation.board(address)?.port(), simulation: self.simulation.clone() })
+    }
+
+    /// The simulation, to switch boards off, change the air, and so on.
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
     }
 }
 
 impl Transport for Simulated {
     fn name(&self) -> &str {
-        "the simulator"
+        "the simulated port"
     }
 
-    fn write(&mut self, _: &[u8]) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.port.write(bytes);
+        Ok(())
     }
 
-    fn read(&mut self, _: &mut [u8], _: Duration) -> io::Result<usize> {
-        Err(io::ErrorKind::Unsupported.into())
+    fn read(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+        Ok(self.port.read(buffer, timeout))
     }
 
     fn now(&self) -> Duration {
-        Duration::ZERO
+        self.port.now()
     }
 
-    fn set_baud(&mut self, _: u32) -> io::Result<()> {
+    fn set_baud(&mut self, rate: u32) -> io::Result<()> {
+        self.port.set_baud(rate);
         Ok(())
     }
 }

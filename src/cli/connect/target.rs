@@ -54,7 +54,7 @@ impl TargetArgs {
     pub fn site(&self) -> Result<Option<Site>> {
         Ok(match &self.sim {
             None => None,
-            Some(None) => bail!("the simulator has not landed"),
+            Some(None) => Some(nanoloc_sim::setup::default_site()),
             Some(Some(path)) => Some(Site::load(path)?),
         })
     }
