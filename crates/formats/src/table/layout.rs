@@ -16,6 +16,9 @@ use crate::limits::{MAX_METRES, MAX_NAME_BYTES};
 /// Whole numbers from here up, with no unit, are as likely to be centimetres or millimetres as metres.
 const DOUBTFUL_METRES: f64 = 100.0;
 
+/// With fewer decimals than this, numbers that agree with those above them may well do so by chance.
+const FIXED_DECIMALS: usize = 2;
+
 /// Digits lost after this many decimals change nothing.
 const AMPLE_DECIMALS: usize = 6;
 
@@ -167,7 +170,7 @@ impl Layout {
                 column.numbers.unit.is_some() || last.ends_with("cm")
             }
             None => last.is_empty(),
-            Some((_, most)) if is_number => extent > 0 && extent >= most.min(AMPLE_DECIMALS),
+            Some((_, most)) if is_number => extent >= AMPLE_DECIMALS || (extent == most && extent >= FIXED_DECIMALS),
             Some((_, most)) => extent >= most,
         };
         // Typed numbers vary in their decimals; in a column where they never did, a shorter one is cut.

@@ -1,0 +1,10 @@
+//! The readers, on files as people bring them.
+
+mod anchors;
+mod bad_rows;
+mod foreign;
+mod properties;
+mod site;
+mod spellings;
+mod support;
+mod truth;

@@ -1,0 +1,67 @@
+//! Site files.
+
+use nanoloc_formats::site::{Outage, Site};
+
+pub const SITE: &str = r#"[air]
+noise_m = 0.5
+loss = 0.02
+
+[[wall]]
+from = [3, 0]
+to = [3, 5]
+
+[[node]]
+address = 1
+role = "anchor"
+position = [0.0, 0.0, 2.0]
+offset_m = -0.25
+clock_ppm = 20
+
+[[node]]
+address = "11:00:00:00:00:00"
+role = "Tag"
+path = [[1, 1], [5, 1]]
+off = [[10, 20], [30]]
+"#;
+
+#[test]
+fn values_and_defaults() {
+    let site = Site::parse(SITE, "site").unwrap();
+    let air = site.air.as_ref().unwrap();
+    assert_eq!((air.noise_m, air.loss, air.reflections, site.walls[0].extra_m), (0.5, 0.02, 0.0, 1.0));
+    let (anchor, tag) = (&site.nodes[0], site.tags().next().unwrap());
+    assert_eq!(
+        (anchor.position.unwrap().xyz(), anchor.offset_m, anchor.clock_ppm),
+        ([0.0, 0.0, 2.0], -0.25, Some(20.0))
+    );
+    assert_eq!((tag.address.to_string().as_str(), tag.path.len(), tag.speed_mps), ("17", 2, 1.0));
+    assert_eq!(
+        tag.off,
+        [Outage { from_s: 10.0, until_s: Some(20.0) }, Outage { from_s: 30.0, until_s: None }]
+    );
+}
+
+#[test]
+fn a_mistake_is_named_with_its_line() {
+    for (good, bad, message) in [
+        ("noise_m", "noise", "line 2: unknown key `noise`; did you mean `noise_m`?"),
+        ("position", "postion", "line 12: unknown key `postion`; did you mean `position`?"),
+        ("[[wall]]", "[[walls]]", "line 5: unknown key `walls`; did you mean `wall`?"),
+        ("clock_ppm", "zzz", "line 14: unknown key `zzz`; the keys here are address, role"),
+        ("0.02", "2", "line 3: 2.0 is not a number from 0 to 1"),
+        ("0.02", "0,02", "line 3: "),
+        ("0.5", "nan", "line 2: NaN is not a number"),
+        ("0.5", "\"0.5 m\"", "without quotes or a unit"),
+        ("\"anchor\"", "\"ancor\"", "line 11: `ancor`"),
+        ("address = 1\n", "address = -1\n", "line 10: `-1`"),
+        ("address = 1\n", "address = 17\n", "line 16: address 17 is repeated: the node at line 9"),
+        ("address = 1\n", "", "line 9: missing key `address`"),
+        ("position = [0.0, 0.0, 2.0]", "", "line 9: anchor 1 needs `position"),
+        ("[0.0, 0.0, 2.0]", "[0,5, 1,5, 2]", "line 12: a position is [x, y] or [x, y, z]"),
+        ("[10, 20]", "[20, 10]", "line 20: a time without power"),
+        (SITE, "", "no [[node]] table"),
+    ] {
+        let error = Site::parse(&SITE.replace(good, bad), "site").unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+}
