@@ -1,0 +1,4 @@
+//! The model by itself, the driver on the model, and whole nodes in simulated sites.
+
+mod model;
+mod reference;
