@@ -30,7 +30,9 @@ fn main() -> io::Result<()> {
     for rows in sizes {
         let rounds = rows / ANCHORS.len();
         write_log(&folder.path().join("ranges.csv"), rounds)?;
-        for flag in [None, Some("--smooth")].into_iter().filter(|flag| flag.is_none() || rows <= MAX_SMOOTHED_ROWS) {
+        for flag in
+            [None, Some("--smooth")].into_iter().filter(|flag| flag.is_none() || rows <= MAX_SMOOTHED_ROWS)
+        {
             let cost = run(folder.path(), flag)?;
             let fixes = BufReader::new(File::open(folder.path().join("fixes.csv"))?).lines().count() - 1;
             assert!(fixes >= rounds * 99 / 100, "only {fixes} of {rounds} rounds gave a fix");

@@ -170,7 +170,9 @@ impl Layout {
                 column.numbers.unit.is_some() || last.ends_with("cm")
             }
             None => last.is_empty(),
-            Some((_, most)) if is_number => extent >= AMPLE_DECIMALS || (extent == most && extent >= FIXED_DECIMALS),
+            Some((_, most)) if is_number => {
+                extent >= AMPLE_DECIMALS || (extent == most && extent >= FIXED_DECIMALS)
+            }
             Some((_, most)) => extent >= most,
         };
         // Typed numbers vary in their decimals; in a column where they never did, a shorter one is cut.
