@@ -20,6 +20,8 @@ mod anchors;
 mod clock;
 mod locator;
 mod replay;
+mod round;
 
 pub use locator::{Doubt, Locator, Refusal};
 pub use replay::{Replay, Step};
+pub use round::each_record;

@@ -6,6 +6,7 @@ use super::{Doubt, Locator, Refusal};
 use crate::formats::Error;
 use crate::formats::escape::quoted;
 use crate::formats::log::{Event, LogReader, Record};
+use crate::link::Limit;
 
 /// The silence that ends a round which looks whole.
 const SHORT_PAUSE: Duration = Duration::from_millis(15);
@@ -28,16 +29,15 @@ pub enum Step {
 /// A log on its way into a [`Locator`].
 pub struct Replay {
     log: LogReader,
-    max_rounds: Option<u64>,
-    max_duration_s: Option<f64>,
+    limit: Limit,
     start_s: Option<f64>,
     silent_since: Option<Instant>,
 }
 
 impl Replay {
-    /// Replays the log up to so many rounds and so many seconds of its own time, or else whole.
-    pub fn new(log: LogReader, max_rounds: Option<u64>, max_duration_s: Option<f64>) -> Self {
-        Self { log, max_rounds, max_duration_s, start_s: None, silent_since: None }
+    /// Replays the log up to a limit, whose duration is in the log's own time.
+    pub fn new(log: LogReader, limit: Limit) -> Self {
+        Self { log, limit, start_s: None, silent_since: None }
     }
 
     /// Reads no further; the remaining steps are notes.
@@ -45,11 +45,11 @@ impl Replay {
         self.log.stop();
     }
 
-    /// Reads on. `seen` gets each record that the locator was offered, with the locator's answer.
+    /// Reads on. `seen` gets each record that the locator was offered, and whether it was taken.
     pub fn step<E: From<Error>>(
         &mut self,
         locator: &mut Locator,
-        seen: impl FnOnce(&Record, Option<&Refusal>, &mut Locator) -> Result<(), E>,
+        seen: impl FnOnce(&Record, bool, &mut Locator) -> Result<(), E>,
     ) -> Result<Step, E> {
         let record = match self.log.next_event()? {
             None => return Ok(Step::End),
@@ -64,13 +64,13 @@ impl Replay {
         self.silent_since = None;
         let elapsed_s = record.time_s - *self.start_s.get_or_insert(record.time_s);
         let counted_out =
-            self.max_rounds.is_some_and(|max| locator.rounds() >= max) && locator.begins_round(&record);
-        if counted_out || self.max_duration_s.is_some_and(|max_s| elapsed_s >= max_s) {
+            self.limit.count.is_some_and(|max| locator.rounds() >= max) && locator.begins_round(&record);
+        if counted_out || self.limit.duration.is_some_and(|max| elapsed_s >= max.as_secs_f64()) {
             self.log.stop();
             return Ok(Step::Read);
         }
         let answer = locator.push(&record);
-        seen(&record, answer.as_ref().err(), locator)?;
+        seen(&record, answer.is_ok(), locator)?;
         self.report(answer)?;
         Ok(Step::Read)
     }
@@ -103,7 +103,7 @@ impl Replay {
             let whole = self.log.firmware().is_some() || locator.rounds_look_whole();
             if silence >= if whole { SHORT_PAUSE } else { LONG_PAUSE } {
                 locator.end_rounds();
-                if self.max_rounds.is_some_and(|max| locator.rounds() >= max) {
+                if self.limit.count.is_some_and(|max| locator.rounds() >= max) {
                     self.log.stop();
                 }
             }

@@ -2,11 +2,11 @@
 
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
 
-use color_eyre::Result;
+use color_eyre::{Report, Result};
 
-use super::Args;
-use crate::formats::Source;
+use super::{Args, STANDARD_STREAM};
 use crate::formats::anchors::AnchorList;
 use crate::formats::log::Record;
 use crate::formats::truth::Truth;
@@ -30,11 +30,14 @@ pub struct Results {
 
 impl Results {
     /// Ranges that arrive as they are measured get a live map, if there is a terminal for it.
-    pub fn open(args: &Args, anchors: &AnchorList, arriving: bool) -> Result<Self> {
-        let truth =
-            args.truth.as_deref().map(|path| Truth::read(Source::open(path)?, &args.input.options(), warn));
-        let truth = truth.transpose()?;
-        let live = arriving && !args.smooth && args.output.terminal_is_free() && live::available();
+    pub fn open(args: &Args, truth: Option<Truth>, anchors: &AnchorList, arriving: bool) -> Result<Self> {
+        let terminal_taken =
+            [&args.plot, &args.log].iter().any(|path| path.as_deref() == Some(Path::new(STANDARD_STREAM)));
+        let live = arriving
+            && !args.smooth
+            && !terminal_taken
+            && args.output.terminal_is_free()
+            && live::available();
         let rows = (!live || args.output.file().is_some()).then(|| args.output.rows(&COLUMNS)).transpose()?;
         let plot = args.plot.as_deref().map(|path| args.output.create(path)).transpose()?;
         let mut scene = Scene::default();
@@ -45,6 +48,13 @@ impl Results {
         Ok(Self { rows, watch, plot, truth, accuracy: Accuracy::default(), fixes: 0 })
     }
 
+    pub fn note(&self, text: impl Display) {
+        match &self.watch {
+            Some(watch) => watch.note(text),
+            None => note(text),
+        }
+    }
+
     pub fn warn(&self, text: impl Display) {
         match &self.watch {
             Some(watch) => watch.warn(text),
@@ -53,7 +63,7 @@ impl Results {
     }
 
     /// Shows a record that the locator has taken.
-    pub fn range(&self, record: &Record, locator: &mut Locator) {
+    pub fn show(&self, record: &Record, locator: &mut Locator) {
         let Some(watch) = &self.watch else { return };
         let Some((anchor, position)) = locator.listed(record.anchor) else { return };
         watch.update(|scene| {
@@ -107,15 +117,24 @@ impl Results {
         Ok(self.rows.as_mut().map_or(Ok(()), Rows::flush)?)
     }
 
-    pub fn finish(mut self, mut locator: Locator) -> Result<()> {
-        locator.finish();
-        self.collect(&mut locator)?;
-        self.rows.map(Rows::finish).transpose()?;
-        let scene = self.watch.map(Watch::finish).transpose()?;
-        if let Some((mut file, scene)) = self.plot.zip(scene) {
+    fn close(&mut self) -> Result<()> {
+        let scene = self.watch.take().map(Watch::finish).transpose()?;
+        if let Some((mut file, scene)) = self.plot.take().zip(scene) {
             file.write_all(plot::map(&scene)?.as_bytes())?;
             file.flush()?;
         }
+        Ok(self.rows.take().map_or(Ok(()), Rows::finish)?)
+    }
+
+    /// Keeps what there is so far, and hands back the fault that ended the run.
+    pub fn abandon(mut self, fault: Report) -> Report {
+        let _ = self.close();
+        fault
+    }
+
+    pub fn finish(mut self, mut locator: Locator) -> Result<()> {
+        locator.finish();
+        self.collect(&mut locator).and(self.close())?;
         match (self.fixes, self.truth.map(|_| self.accuracy.summary())) {
             (0, _) if locator.rounds() == 0 => warn("no positions: there were no ranges to the anchors"),
             (0, _) => {

@@ -1,0 +1,114 @@
+//! The flags that describe a site and its live network, which `locate` and `serve` share.
+
+use std::path::PathBuf;
+
+use color_eyre::eyre::{bail, eyre};
+use color_eyre::{Report, Result, Section};
+
+use crate::cli::connect::{self, ConnectArgs, RangingArgs, StreamArgs, Target};
+use crate::cli::exit::Usage;
+use crate::cli::input::InputArgs;
+use crate::formats::anchors::AnchorList;
+use crate::formats::escape::quoted;
+use crate::link::{Pace, Plan, Ranging};
+use crate::locate::Settings;
+use crate::protocol::{Address, MAX_ASKERS, MAX_PEERS};
+
+#[derive(clap::Args)]
+pub struct NetworkArgs {
+    /// Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]
+    #[arg(long, value_name = "FILE")]
+    pub anchors: Option<PathBuf>,
+
+    /// The tags' known height in metres; positions are then in 2D
+    #[arg(long, value_name = "M", value_parser = height, allow_negative_numbers = true)]
+    height: Option<f64>,
+
+    /// The radio's usual range noise in metres
+    #[arg(long, value_name = "M", value_parser = noise, default_value = "1", allow_negative_numbers = true)]
+    noise: f64,
+
+    /// The tags to locate, or the tag of log lines that name none [default: all that are alive]
+    #[arg(long, value_name = "T,U", value_delimiter = ',')]
+    pub from: Vec<String>,
+
+    #[command(flatten)]
+    pub ranging: RangingArgs,
+    #[command(flatten)]
+    pub connect: ConnectArgs,
+    #[command(flatten)]
+    pub stream: StreamArgs,
+}
+
+impl NetworkArgs {
+    pub fn settings(&self) -> Settings {
+        Settings { noise_m: self.noise, height_m: self.height }
+    }
+
+    /// Reads the anchors, connects, and has the tags start ranging to them.
+    pub fn open(&self, input: &InputArgs, pace: Pace) -> Result<(Ranging, AnchorList)> {
+        let listed = self.anchors.as_deref().map(|path| input.anchors(path)).transpose()?;
+        if listed.is_none() && self.connect.target.sim.is_none() {
+            return Err(needs_anchors());
+        }
+        // A fault in the file is reported before any port is looked for.
+        listed.as_ref().map(|anchors| self.plan(anchors)).transpose()?;
+        let target = self.connect.target.choose()?;
+        let anchors = match (listed, &target) {
+            (Some(listed), _) => listed,
+            (None, Target::Sim { site, .. }) if site.anchors().next().is_some() => site.clone().into(),
+            (None, _) => return Err(needs_anchors()),
+        };
+        let plan = self.plan(&anchors)?;
+        let mut client = self.connect.open_at(target, pace)?;
+        client.set_reconnect(!self.stream.no_reconnect);
+        Ok((self.ranging.start(client, plan)?, anchors))
+    }
+
+    fn plan(&self, list: &AnchorList) -> Result<Plan> {
+        if list.anchors.len() > MAX_PEERS {
+            bail!(
+                "{} anchors are beyond a live network's limit of {MAX_PEERS}; leave some out",
+                list.anchors.len()
+            );
+        }
+        let anchors = list.anchors.iter().map(|anchor| {
+            connect::node(&anchor.name).map_err(|why| {
+                eyre!("anchor {}: {why}", quoted(&anchor.name))
+                    .suggestion("to locate live, name each anchor by its address; `nanoloc scan` lists them")
+            })
+        });
+        let mut plan = Plan::locating(anchors.collect::<Result<_>>()?);
+        plan.limit = self.stream.limit();
+        plan.find_tags = self.from.is_empty();
+        plan.askers = match &list.site {
+            Some(site) if plan.find_tags => site.tags().map(|tag| tag.address).take(MAX_ASKERS).collect(),
+            _ => self.from.iter().map(|name| tag_address(name)).collect::<Result<_, _>>()?,
+        };
+        Ok(plan)
+    }
+}
+
+fn tag_address(name: &str) -> Result<Address, Usage> {
+    connect::node(name).map_err(|why| Usage(format!("--from {}: {why}", quoted(name))))
+}
+
+pub(super) fn needs_anchors() -> Report {
+    Report::new(Usage("positions need the places of the anchors".into()))
+        .suggestion("give a site file or an anchor list with --anchors FILE, or try `nanoloc locate --sim`")
+}
+
+fn metres(text: &str, least: f64, most: f64) -> Result<f64, String> {
+    let value = text.strip_suffix('m').unwrap_or(text).trim().parse().ok();
+    value
+        .filter(|value| (least..=most).contains(value))
+        .ok_or_else(|| format!("expected metres from {least} to {most}, such as 1.5"))
+}
+
+fn height(text: &str) -> Result<f64, String> {
+    metres(text, -10_000.0, 10_000.0)
+}
+
+fn noise(text: &str) -> Result<f64, String> {
+    metres(text, 0.001, 1000.0)
+}
