@@ -1,5 +1,6 @@
 //! The radio's settings. Each type holds only values that the chip accepts.
 
+use crate::ranging::Scale;
 use crate::{Address, Micros};
 
 /// Bandwidth and chirp length.
@@ -243,6 +244,11 @@ impl Config {
     /// The logical channel with this mode and frequency, if there is one.
     pub fn logical_channel(&self) -> Option<LogicalChannel> {
         (0..=3).map(LogicalChannel).find(|c| c.mode() == self.mode && c.frequency() == self.frequency)
+    }
+
+    /// Whether these settings allow ranging, which needs 80 MHz, acknowledgements and address matching.
+    pub const fn can_range(&self) -> bool {
+        Scale::of(self.mode, self.fec).is_some() && self.retries.limit().is_some() && self.address_matching
     }
 
     /// One try of a frame of `length` bytes with its acknowledgement and the gaps around them.

@@ -62,8 +62,59 @@ pub struct Header {
     pub flags: Flags,
     /// Who sent it.
     pub source: Address,
-    /// Whom it was for; [`Address::BROADCAST`] for a beacon.
+    /// Whom it was for. A beacon has its clock value here.
     pub destination: Address,
     /// The length of its payload, in bytes.
     pub length: u8,
+}
+
+impl Header {
+    /// The clock value, if this is a beacon.
+    pub fn beacon_time(&self) -> Option<ClockTicks> {
+        (self.kind == FrameKind::Beacon).then_some(ClockTicks(self.destination.0))
+    }
+}
+
+/// A value of the chip's 48-bit real-time clock, which counts 32 768 a second.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ClockTicks(pub(crate) [u8; 6]);
+
+impl ClockTicks {
+    /// The low 48 bits of `count`.
+    pub const fn new(count: u64) -> Self {
+        let [a, b, c, d, e, f, ..] = count.to_le_bytes();
+        Self([a, b, c, d, e, f])
+    }
+
+    /// The count.
+    pub const fn count(self) -> u64 {
+        Address(self.0).number()
+    }
+}
+
+/// Whom a frame is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Destination {
+    /// One station, which acknowledges it unless retries are off.
+    Station(Address),
+    /// Everyone, unacknowledged. The address travels along as a group address.
+    Broadcast(Address),
+    /// Everyone, as a time beacon with this clock value.
+    Beacon(ClockTicks),
+}
+
+/// As with the vendor's driver, six FF bytes mean a broadcast.
+impl From<Address> for Destination {
+    fn from(address: Address) -> Self {
+        if address.is_broadcast() { Self::Broadcast(address) } else { Self::Station(address) }
+    }
+}
+
+/// How a send ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Confirm {
+    /// It was acknowledged, or needed no acknowledgement.
+    pub delivered: bool,
+    /// How often the chip repeated it.
+    pub retries: u8,
 }

@@ -33,16 +33,18 @@ pub(crate) struct Layout {
     pub start: usize,
     pub pattern_length: usize,
     pub column_length: usize,
+    /// The detector's threshold, a tuning value with no known formula.
+    pub threshold: u8,
 }
 
 impl Layout {
     pub const fn of(mode: Mode) -> Self {
-        let (start, pattern_length, column_length) = match mode {
-            Mode::Wide1us => (0, 16, 61),
-            Mode::Narrow4us => (215, 16, 32),
-            Mode::Wide4us => (343, 32, 244),
+        let (start, pattern_length, column_length, threshold) = match mode {
+            Mode::Wide1us => (0, 16, 61, 54),
+            Mode::Narrow4us => (215, 16, 32, 49),
+            Mode::Wide4us => (343, 32, 244, 141),
         };
-        Self { start, pattern_length, column_length }
+        Self { start, pattern_length, column_length, threshold }
     }
 }
 

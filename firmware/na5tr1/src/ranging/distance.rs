@@ -67,6 +67,13 @@ pub struct Leg {
     pub receiver: FrameTiming,
 }
 
+impl Leg {
+    pub(crate) const EMPTY: Self = Self {
+        sender: AckTiming { phase: 0, fine: 0, round_trip: 0 },
+        receiver: FrameTiming { phase: 0, fine: 0 },
+    };
+}
+
 /// The fixed delay of a leg in one radio mode, which is taken off the round trip.
 ///
 /// These are the vendor's constants for its exact receiver settings. Only the one for 1 µs without error

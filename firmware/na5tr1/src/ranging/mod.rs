@@ -14,9 +14,12 @@
 //! the asker a distance in 3W_A only.
 
 mod distance;
+mod measurement;
+pub(crate) mod memory;
 mod step;
 
 pub use distance::{AckTiming, FrameTiming, Leg, Millimetres, Scale};
+pub use measurement::Measurement;
 pub use step::{Mark, Status, Step, StepFrame};
 
 /// A way to exchange the timing values.

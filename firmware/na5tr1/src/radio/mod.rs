@@ -1,0 +1,210 @@
+//! The driver's state, and the poll that moves it on.
+
+mod asker;
+mod data;
+mod procedure;
+mod responder;
+mod services;
+mod setup;
+mod upkeep;
+
+pub use services::{DigitalPin, Gain, PinMode, PowerDown, TestSignal, Wake};
+
+use self::asker::Asker;
+use self::data::{Inbox, Sender, Transmitter};
+use self::procedure::{Pause, Phase};
+use self::responder::Responder;
+use self::services::Services;
+use self::setup::Derived;
+use self::upkeep::Upkeep;
+use crate::chip::Chip;
+use crate::registers::{CLEAR_EVENTS, EVENTS, Page, RxEvents, TxEvents};
+use crate::{Address, Config, Error, Instant, Port};
+
+/// Something that [`Radio::poll`] has to tell. Its details hold until the next poll.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+#[non_exhaustive]
+pub enum Event {
+    /// A send is over: see [`Radio::confirm`].
+    Sent = 0x01,
+    /// A frame, or the user data of a ranging frame, has arrived: see [`Radio::received`].
+    Received = 0x02,
+    /// An exchange that this station asked for is over: see [`Radio::measurement`].
+    Ranged = 0x04,
+    /// Another station's exchange, in 3W_B or 2W_PP, gave this one a result: see [`Radio::answered`].
+    Answered = 0x08,
+    /// Start-up is over.
+    Ready = 0x10,
+    /// The clock has been read: see [`Radio::clock`].
+    Clock = 0x20,
+    /// The channel's energy has been measured: see [`Radio::energy`].
+    Energy = 0x40,
+}
+
+impl Event {
+    /// The first of a set of events.
+    #[inline(always)]
+    fn first_of(set: u8) -> Option<Self> {
+        let has = |event| (set & event as u8 != 0).then_some(event);
+        has(Self::Sent)
+            .or(has(Self::Received))
+            .or(has(Self::Ranged))
+            .or(has(Self::Answered))
+            .or(has(Self::Ready))
+            .or(has(Self::Clock))
+            .or(has(Self::Energy))
+    }
+}
+
+/// An NA5TR1.
+// Fields in the order given, the busiest first: an AVR reaches the first 64 bytes of a struct faster.
+#[repr(C)]
+pub struct Radio<P> {
+    events: u8,
+    phase: Phase,
+    /// The chip has stopped on a frame that is not yet collected.
+    frame_waiting: bool,
+    chip: Chip<P>,
+    tx: Transmitter,
+    derived: Derived,
+    upkeep: Upkeep,
+    asker: Asker,
+    responder: Responder,
+    inbox: Inbox,
+    pause: Pause,
+    services: Services,
+    config: Config,
+}
+
+impl<P: Port> Radio<P> {
+    /// A radio that starts up, with its receiver on, over the first polls. That takes 35 to 50 ms.
+    pub const fn new(port: P, config: Config) -> Self {
+        Self {
+            events: 0,
+            phase: Phase::Reset,
+            frame_waiting: false,
+            chip: Chip::new(port),
+            tx: Transmitter::IDLE,
+            derived: Derived::of(&config),
+            upkeep: Upkeep::NEW,
+            asker: Asker::IDLE,
+            responder: Responder::IDLE,
+            inbox: Inbox::EMPTY,
+            pause: Pause::None,
+            services: Services::NONE,
+            config,
+        }
+    }
+
+    /// Gives the port back, leaving the chip as it is.
+    pub fn release(self) -> P {
+        self.chip.port
+    }
+
+    /// Does what is due, answering every station that ranges to this one.
+    #[inline(always)]
+    pub fn poll(&mut self, now: Instant) -> Result<Option<Event>, Error> {
+        self.poll_with(now, |_| Some(&[]))
+    }
+
+    /// Does what is due, and lets `answer` decide on each station that ranges to this one.
+    ///
+    /// It gives the user data for the reply, which may be empty and is cut to fit, or `None` to refuse. The
+    /// chip acknowledges a refused request all the same.
+    #[inline(always)]
+    pub fn poll_with<'a>(
+        &mut self,
+        now: Instant,
+        answer: impl FnMut(&Address) -> Option<&'a [u8]>,
+    ) -> Result<Option<Event>, Error> {
+        if self.events == 0 {
+            let mut outcome =
+                if self.phase == Phase::Running { self.run(now, answer) } else { self.proceed(now) };
+            if self.chip.bus_failed {
+                outcome = Err(Error::Bus);
+            }
+            if let Err(error) = outcome {
+                self.recover();
+                return Err(error);
+            }
+            if self.events == 0 {
+                return Ok(None);
+            }
+        }
+        let event = Event::first_of(self.events);
+        self.events &= self.events - 1;
+        Ok(event)
+    }
+
+    /// When to poll next, unless the interrupt line falls or a request is made first.
+    pub fn poll_at(&self, now: Instant) -> Instant {
+        if self.events != 0 || self.frame_waiting {
+            now
+        } else if self.phase == Phase::Running {
+            self.upkeep.next(now)
+        } else {
+            self.pause.end(now)
+        }
+    }
+
+    /// Whether the chip has something to tell, so that a caller with other work can poll first.
+    #[inline(always)]
+    pub fn needs_poll(&mut self) -> bool {
+        self.events != 0 || self.phase == Phase::Running && (self.frame_waiting || self.chip.interrupt())
+    }
+
+    /// Whether nothing is under way or waiting to be done, an answer to another station included.
+    pub fn is_idle(&self) -> bool {
+        self.phase == Phase::Running && !self.is_occupied() && !self.upkeep.wants_quiet()
+    }
+
+    fn is_occupied(&self) -> bool {
+        self.tx.sender != Sender::Nobody
+            || self.frame_waiting
+            || self.asker.is_active()
+            || self.responder.is_active()
+    }
+
+    #[inline(always)]
+    fn tell(&mut self, event: Event) {
+        self.events |= event as u8;
+    }
+
+    #[inline(always)]
+    fn run<'a>(
+        &mut self,
+        now: Instant,
+        answer: impl FnMut(&Address) -> Option<&'a [u8]>,
+    ) -> Result<(), Error> {
+        if self.chip.interrupt() {
+            let events = self.chip.read_block(EVENTS);
+            let [tx, rx] = events;
+            if tx > TxEvents::ALL.0 || rx > RxEvents::ALL.0 {
+                return Err(Error::Unresponsive);
+            }
+            self.chip.write_block(CLEAR_EVENTS, &events);
+            self.frame_waiting |= rx & RxEvents::END.0 != 0;
+            if tx & TxEvents::END.0 != 0 {
+                self.end_send(now);
+            }
+        }
+        // An untold event keeps its details, and a new request is seen before the last one's next step goes out.
+        if self.frame_waiting && self.events == 0 {
+            self.collect(now);
+        }
+        if self.tx.sender == Sender::Nobody && !self.frame_waiting {
+            if self.responder.owes_frame() {
+                self.send_answer(now, answer);
+            } else if self.asker.owes_frame() {
+                self.send_values(now);
+            }
+        }
+        if self.events != 0 {
+            return Ok(());
+        }
+        // With time to spare, turn to the page that the next frame needs first.
+        self.chip.select(Page::HEADER);
+        if self.upkeep.is_due(now) { self.keep_up(now) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,98 @@
+//! A station's timing values for its latest peers, which 2W_PP keeps from one round to the next.
+
+use super::{AckTiming, FrameTiming, Leg};
+use crate::Address;
+
+/// A peer that has dropped out of these costs one extra round.
+const PEERS: usize = 4;
+
+/// One round with one peer.
+#[derive(Clone, Copy, Debug)]
+pub struct Round {
+    /// A 2W_PP round in which both of this station's values are known to belong together.
+    pub sound: bool,
+    pub peer: Address,
+    pub ack: AckTiming,
+    pub frame: FrameTiming,
+    /// The responder's timing of step 0, which the asker learns from step 1.
+    pub peer_frame: FrameTiming,
+}
+
+impl Round {
+    pub const NONE: Self = Self {
+        sound: false,
+        peer: Address::BROADCAST,
+        ack: Leg::EMPTY.sender,
+        frame: Leg::EMPTY.receiver,
+        peer_frame: Leg::EMPTY.receiver,
+    };
+}
+
+#[derive(Debug)]
+#[repr(C)]
+pub struct Memory {
+    /// The round under way, or the last one.
+    pub current: Round,
+    /// The most recent first.
+    earlier: [Round; PEERS - 1],
+}
+
+impl Memory {
+    pub const EMPTY: Self = Self { current: Round::NONE, earlier: [Round::NONE; PEERS - 1] };
+
+    /// Makes `peer`'s last round the current one.
+    #[inline(always)]
+    pub fn turn_to(&mut self, peer: &Address, ping_pong: bool) {
+        if self.current.peer == *peer {
+            self.current.sound &= ping_pong;
+        } else if ping_pong {
+            self.recall(peer);
+        } else {
+            // An exchange by another method spoils the rounds that its peer remembers.
+            self.forget();
+            self.current.peer = *peer;
+        }
+    }
+
+    #[inline(never)]
+    fn recall(&mut self, peer: &Address) {
+        for round in &mut self.earlier {
+            core::mem::swap(round, &mut self.current);
+            if self.current.peer == *peer {
+                return;
+            }
+        }
+        self.current = Round { peer: *peer, ..Round::NONE };
+    }
+
+    pub fn forget(&mut self) {
+        self.current.sound = false;
+        self.earlier.iter_mut().for_each(|round| round.sound = false);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sound_round(memory: &mut Memory, peer: u32) -> bool {
+        memory.turn_to(&Address::from(peer), true);
+        core::mem::replace(&mut memory.current.sound, true)
+    }
+
+    #[test]
+    fn four_peers_are_remembered_and_a_fifth_displaces_the_oldest() {
+        let mut memory = Memory::EMPTY;
+        let remembered = [1, 2, 3, 4, 1, 2, 3, 4, 5, 2, 1].map(|peer| sound_round(&mut memory, peer));
+        assert_eq!(remembered, [false, false, false, false, true, true, true, true, false, true, false]);
+    }
+
+    #[test]
+    fn another_method_spoils_the_last_round() {
+        let mut memory = Memory::EMPTY;
+        sound_round(&mut memory, 1);
+        sound_round(&mut memory, 2);
+        memory.turn_to(&Address::from(1), false);
+        assert!(!sound_round(&mut memory, 1));
+    }
+}
