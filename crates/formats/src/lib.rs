@@ -4,6 +4,7 @@
 //! a spelling that works in one kind of file works in all. Nothing here prints: skipped rows come back as notes.
 
 pub mod anchors;
+pub mod capture;
 mod error;
 pub mod escape;
 mod faults;
