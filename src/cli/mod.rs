@@ -4,6 +4,7 @@ mod calibrate;
 mod completions;
 mod config;
 mod connect;
+mod demo;
 mod doctor;
 mod exit;
 mod extcap;

@@ -1,8 +1,190 @@
 //! `nanoloc throughput`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::Duration;
 
-pub fn run(_: Args) -> color_eyre::Result<()> {
-    color_eyre::eyre::bail!("this build has no `throughput`")
+use color_eyre::eyre::bail;
+use color_eyre::{Report, Result, Section};
+use indicatif::{ProgressBar, ProgressFinish};
+use na5tr1::MAX_PAYLOAD;
+use nanoloc_protocol::{Address, RadioSettings};
+
+use super::connect::{self, ConnectArgs, RadioArgs};
+use super::demo::{Bench, REACH_ADVICE};
+use super::exit::Usage;
+use super::output::{OutputArgs, StrayFile};
+use crate::demo::throughput::{Error, MAX_DURATION, Measurement, Sweep, Test};
+use crate::interrupt;
+use crate::link::{Limit, Pace};
+use crate::report::{Cell, Rows, plot};
+
+const EXAMPLES: &str = "\
+Examples:
+  nanoloc throughput --sim                                   Test a simulated link
+  nanoloc throughput --to 2 --no-ack --duration 10s          The raw packet error rate to node 2
+  nanoloc throughput --to 2 --channel 1 --fec                Other settings, at both ends
+  nanoloc throughput --to 2 --sweep power --plot power.svg   How low the power can go";
+
+#[rustfmt::skip]
+const COLUMNS: &[&str] = &[
+    "sent", "delivered", "packet_error_rate", "goodput_kbps", "retries", "duplicates", "corrupt", "elapsed_s",
+    "channel", "power_dbm",
+];
+const USUAL_COUNT: u64 = 1000;
+const USUAL_COUNT_IN_SWEEP: u64 = 250;
+
+/// Measure goodput and packet error rate to another node
+///
+/// The attached node sends as fast as it can; the other checks and counts what arrives, and needs no PC. The
+/// radio flags apply to both, and both go back to their stored settings afterwards, even if the link dies.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The receiver [default with --sim: the site's second node]
+    #[arg(long, value_name = "ADDRESS", value_parser = connect::node)]
+    to: Option<Address>,
+
+    /// Bytes in each payload, 1 to 128
+    #[arg(short, long, value_name = "BYTES", default_value_t = MAX_PAYLOAD as u8)]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=MAX_PAYLOAD as i64))]
+    size: u8,
+
+    /// Send each payload once, without waiting for an acknowledgement
+    #[arg(long)]
+    no_ack: bool,
+
+    /// Send N payloads [default: 1000, or 250 at each step of a sweep]
+    #[arg(short = 'n', long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    count: Option<u32>,
+
+    /// Send for this long on the node's clock, at most 30 minutes
+    #[arg(long, value_name = "TIME", value_parser = test_time)]
+    duration: Option<Duration>,
+
+    /// Test at each step of a setting
+    #[arg(long, value_name = "SETTING", value_enum, ignore_case = true)]
+    sweep: Option<Sweep>,
+
+    /// Draw the results as SVG
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+
+    #[command(flatten)]
+    stray: StrayFile,
+    #[command(flatten)]
+    connect: ConnectArgs,
+    #[command(flatten)]
+    radio: RadioArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+fn test_time(text: &str) -> Result<Duration, String> {
+    Some(connect::duration(text)?)
+        .filter(|time| (Duration::from_millis(1)..=MAX_DURATION).contains(time))
+        .ok_or_else(|| format!("a test lasts from 1 ms to {} minutes", MAX_DURATION.as_secs() / 60))
+}
+
+impl Args {
+    fn check(&self) -> Result<()> {
+        let clash = match self.sweep {
+            Some(Sweep::Power) if self.radio.power.is_some() => "--power",
+            Some(Sweep::Channel) if self.radio.channel.is_some() => "--channel",
+            Some(Sweep::Channel) if self.radio.frequency.is_some() => "--frequency",
+            _ => return self.plot.as_deref().map_or(Ok(()), |plot| self.output.protect(plot)),
+        };
+        bail!(Usage(format!("this sweep sets what {clash} does; leave one of them out")))
+    }
+
+    fn limit(&self) -> Limit {
+        let usual = if self.sweep.is_some() { USUAL_COUNT_IN_SWEEP } else { USUAL_COUNT };
+        let count = self.count.map(u64::from).or(self.duration.is_none().then_some(usual));
+        Limit { count, duration: self.duration }
+    }
+}
+
+pub fn run(args: Args) -> Result<()> {
+    args.check()?;
+    let pace = if io::stdout().is_terminal() { Pace::RealTime } else { Pace::Fast };
+    let (mut bench, peer) = Bench::with_peer(&args.connect, args.to, pace)?;
+    let plots_to_stdout = args.plot.as_ref().is_some_and(|path| path.as_os_str() == "-");
+    let wants_rows = !plots_to_stdout || args.output.file().is_some();
+    let picture = args.plot.as_deref().map(|path| args.output.create(path)).transpose()?;
+    let mut rows = wants_rows.then(|| args.output.rows(COLUMNS)).transpose()?;
+
+    let base = args.radio.over(bench.client.settings().radio);
+    let steps = args.sweep.map_or(vec![base], |sweep| sweep.steps(base));
+    let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);
+    spinner.enable_steady_tick(Duration::from_millis(120));
+    let first_number = bench.draw() as u16;
+    let mut results = Vec::new();
+    let outcome = (0..).zip(steps).take_while(|_| !interrupt::requested()).try_for_each(|(step, radio)| {
+        spinner.set_message(format!(
+            "sending to node {peer} on channel {} at {}",
+            radio.channel.number(),
+            power(&radio)
+        ));
+        let test = Test { peer, radio, size: args.size, acknowledged: !args.no_ack, limit: args.limit() };
+        let result = test.run(&mut bench.client, first_number.wrapping_add(step)).map_err(advise)?;
+        results.push(result);
+        spinner.suspend(|| rows.iter_mut().try_for_each(|rows| write_row(rows, &result))).map_err(Report::new)
+    });
+    // The steps before a failure are still worth their picture.
+    if let Some(mut picture) = picture.filter(|_| !results.is_empty()) {
+        picture.write_all(plot::sweep(&curve(args.sweep, &results))?.as_bytes())?;
+        picture.flush()?;
+    }
+    outcome
+}
+
+fn advise(error: Error) -> Report {
+    match error {
+        Error::Absent(_) | Error::Gone(_) => Report::new(error).suggestion(REACH_ADVICE),
+        _ => error.into(),
+    }
+}
+
+fn power(radio: &RadioSettings) -> String {
+    radio.power.dbm().map_or_else(|| format!("power code {}", radio.power.code()), |dbm| format!("{dbm} dBm"))
+}
+
+fn write_row(rows: &mut Rows, result: &Measurement) -> io::Result<()> {
+    let Measurement { test, sender, receiver } = result;
+    rows.write(&[
+        Cell::Count(sender.sent.into()),
+        Cell::Count(receiver.delivered.into()),
+        Cell::Fixed(result.packet_error_rate(), 4),
+        Cell::Fixed(result.goodput_kbps(), 1),
+        Cell::Count(sender.retries.into()),
+        Cell::Count(receiver.duplicates.into()),
+        Cell::Count(receiver.corrupt.into()),
+        Cell::Fixed(result.elapsed_s(), 3),
+        Cell::Count(test.radio.channel.number().into()),
+        test.radio.power.dbm().map_or(Cell::Empty, |dbm| Cell::Fixed(dbm.into(), 1)),
+    ])?;
+    rows.flush()
+}
+
+fn curve(sweep: Option<Sweep>, results: &[Measurement]) -> plot::Sweep {
+    let by_power = sweep == Some(Sweep::Power);
+    let point = |result: &Measurement| plot::SweepPoint {
+        label: match result.test.radio.power.dbm() {
+            Some(dbm) if by_power => dbm.to_string(),
+            _ => result.test.radio.channel.number().to_string(),
+        },
+        goodput_kbps: result.goodput_kbps(),
+        packet_error_rate: result.packet_error_rate(),
+    };
+    let mut points: Vec<_> = results.iter().map(point).collect();
+    if by_power {
+        points.reverse();
+    }
+    let Test { peer, size, acknowledged, .. } = results[0].test;
+    let manner = if acknowledged { "" } else { ", no acknowledgements" };
+    plot::Sweep {
+        title: format!("Throughput to node {peer}: {size}-byte payloads{manner}"),
+        x_label: if by_power { "transmit power (dBm, estimated)" } else { "logical channel" }.into(),
+        points,
+    }
 }

@@ -1,0 +1,56 @@
+//! Something for a sniffer to hear in a simulation.
+
+use std::time::Duration;
+
+use nanoloc_protocol::air::Message;
+use nanoloc_protocol::link::{Command, RangeJob};
+use nanoloc_protocol::{Address, MAX_PEERS, Method, Micros};
+
+use crate::link::{Client, Result, check_ranging};
+
+const INTERVAL: Duration = Duration::from_millis(250);
+const RANGE_ONCE: RangeJob = RangeJob {
+    method: Method::ThreeWayA,
+    interval: Micros(0),
+    cycles: 1,
+    attempts: 1,
+    skip_silent: false,
+    let_tags_sleep: false,
+};
+
+/// The host of another node, which has it range to its peers, ping one and say hello, in turn.
+pub struct Traffic {
+    client: Client,
+    peers: Vec<Address>,
+    turn: u16,
+    due: Duration,
+}
+
+impl Traffic {
+    /// With no peers, or on settings that cannot range, the node only pings and says hello.
+    pub fn new(mut client: Client, mut peers: Vec<Address>) -> Result<Self> {
+        peers.truncate(MAX_PEERS);
+        client.request(Command::SetAskers { askers: [client.address()][..].into() })?;
+        client.request(Command::SetPeers { peers: peers[..].into() })?;
+        Ok(Self { due: client.now(), client, peers, turn: 0 })
+    }
+
+    /// Takes the next turn if it is due. Call it often.
+    pub fn tend(&mut self) -> Result<()> {
+        while self.client.poll(Duration::ZERO)?.is_some() {}
+        if self.client.now() < self.due {
+            return Ok(());
+        }
+        self.due = self.client.now() + INTERVAL;
+        let (sequence, phase) = (self.turn / 4, self.turn % 4);
+        self.turn = self.turn.wrapping_add(1);
+        let can_range = !self.peers.is_empty() && check_ranging(&self.client.radio()).is_ok();
+        let (to, message) = match phase {
+            0 | 2 if can_range => return self.client.request(Command::Range { job: RANGE_ONCE }).map(drop),
+            3 => (None, Message::Chat { sequence, text: b"hello from the simulator" }),
+            _ => (self.peers.first(), Message::Ping { sequence, data: b"nanoLOC" }),
+        };
+        self.client.request(Command::Stop)?;
+        self.client.send_message(to.copied().unwrap_or(Address::BROADCAST), &message).map(drop)
+    }
+}

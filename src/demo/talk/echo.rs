@@ -1,0 +1,67 @@
+//! Somebody to talk to in a simulation.
+
+use std::time::Duration;
+
+use super::{Chat, Endpoint, Event, Options, Pipe, Station, harmless};
+use crate::link::{Client, Result};
+
+enum Manner {
+    Chat(Box<Chat>),
+    Pipe(Box<Pipe>),
+}
+
+/// The host of another node, which sends back what it gets.
+pub struct Echo {
+    station: Station,
+    manner: Manner,
+}
+
+impl Echo {
+    /// Repeats each line of a chat.
+    pub fn chat(client: Client, options: &Options) -> Result<Self> {
+        Ok(Self { station: Station::new(client)?, manner: Manner::Chat(Chat::new(options).into()) })
+    }
+
+    /// Returns a stream.
+    pub fn pipe(client: Client, options: &Options) -> Result<Self> {
+        Ok(Self {
+            station: Station::new(client)?,
+            manner: Manner::Pipe(Pipe::new(Duration::ZERO, options).into()),
+        })
+    }
+
+    /// Sends a listener a greeting as a stream.
+    pub fn greeting(client: Client, options: &Options) -> Result<Self> {
+        let own = client.address();
+        let mut pipe = Pipe::new(Duration::ZERO, options);
+        pipe.push(format!("Hello from simulated node {own}.\n").as_bytes());
+        pipe.close();
+        Ok(Self { station: Station::new(client)?, manner: Manner::Pipe(pipe.into()) })
+    }
+
+    /// Answers what has come. Call it often.
+    pub fn tend(&mut self) -> Result<()> {
+        let endpoint: &mut dyn Endpoint = match &mut self.manner {
+            Manner::Chat(chat) => {
+                for event in chat.take_events() {
+                    if let Event::Heard { text, .. } = event {
+                        chat.say(&format!("you said: {}", harmless(&text)));
+                    }
+                }
+                &mut **chat
+            }
+            Manner::Pipe(pipe) => {
+                if pipe.wants_input() {
+                    let bytes = pipe.take_output().unwrap_or_default();
+                    pipe.push(&bytes);
+                    pipe.written();
+                    if pipe.transfer().arrival.is_some_and(|arrival| arrival.complete) {
+                        pipe.close();
+                    }
+                }
+                &mut **pipe
+            }
+        };
+        self.station.step(endpoint, Duration::ZERO).map(drop)
+    }
+}
