@@ -23,11 +23,18 @@ pub fn status(outcome: color_eyre::Result<()>) -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(report) if reader_left(&report) => ExitCode::SUCCESS,
         Err(report) => {
-            let _ = writeln!(io::stderr(), "Error: {report:?}");
+            let _ = writeln!(io::stderr(), "Error: {}", describe(&report));
             let usage = report.downcast_ref::<Usage>().is_some() || report.chain().any(|e| e.is::<Usage>());
             ExitCode::from(if usage { 2 } else { 1 })
         }
     }
+}
+
+/// The causes and the advice. Many people leave `RUST_BACKTRACE` set, and a missing file needs no backtrace.
+fn describe(report: &Report) -> String {
+    let text = format!("{report:?}");
+    let lines: Vec<&str> = text.lines().take_while(|line| !line.contains("━ BACKTRACE ━")).collect();
+    lines.join("\n").trim_end().to_owned()
 }
 
 /// A closed pipe, as after `| head`, is an ordinary end.

@@ -19,6 +19,9 @@ pub enum Mode {
 pub struct LogicalChannel(u8);
 
 impl LogicalChannel {
+    /// Channel 0: 80 MHz wide, and the only one that can range.
+    pub const WIDE: Self = Self(0);
+
     /// Channel 0 to 3.
     pub const fn new(number: u8) -> Option<Self> {
         if number <= 3 { Some(Self(number)) } else { None }

@@ -85,7 +85,7 @@ wire_enum! {
             attempts: u8,
             /// No exchange starts later than this many milliseconds from now.
             budget_ms: u8,
-            /// The time until the next request, in units of 1/32 s, rounded down.
+            /// The time until the next request, in units of 32 768 µs, rounded down.
             next_in: u16,
             /// A tag may power its radio down until then.
             may_sleep: bool,

@@ -35,22 +35,24 @@ wire_as! {
         |limit| if limit == RETRIES_OFF { Some(Retries::OFF) } else { Retries::new(limit) };
 }
 
-/// The vendor's settings.
 impl Default for RadioSettings {
     fn default() -> Self {
-        Self {
-            channel: LogicalChannel::default(),
-            frequency: Frequency::default(),
-            power: Power::FULL,
-            fec: false,
-            retries: Retries::DEFAULT,
-            carrier_sense: false,
-            sync_word: SyncWord::STOCK,
-        }
+        Self::STOCK
     }
 }
 
 impl RadioSettings {
+    /// The vendor's settings.
+    pub const STOCK: Self = Self {
+        channel: LogicalChannel::WIDE,
+        frequency: LogicalChannel::WIDE.frequency(),
+        power: Power::FULL,
+        fec: false,
+        retries: Retries::DEFAULT,
+        carrier_sense: false,
+        sync_word: SyncWord::STOCK,
+    };
+
     /// Moves to a logical channel and to its usual frequency.
     pub fn set_channel(&mut self, channel: LogicalChannel) {
         self.channel = channel;

@@ -165,13 +165,13 @@ wire_struct! {
 
 impl Settings {
     /// The usual settings with this address and role.
-    pub fn new(address: Address, role: Role) -> Self {
+    pub const fn new(address: Address, role: Role) -> Self {
         Self {
             address,
             role,
             peer: Address::BROADCAST,
-            radio: RadioSettings::default(),
-            offsets: Offsets::default(),
+            radio: RadioSettings::STOCK,
+            offsets: Offsets { plain: Millimetres(0), fec: Millimetres(0) },
             sensor: None,
             dark_lux: 20,
         }

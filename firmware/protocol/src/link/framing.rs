@@ -11,8 +11,14 @@ pub const MAX_FRAME: usize = 240;
 
 /// Builds the frame for `message` in `buffer`, or gives `None` if it is too long.
 pub fn encode<'a, 'b>(message: &impl Wire<'a>, buffer: &'b mut [u8]) -> Option<&'b [u8]> {
+    encode_with(|writer| message.write(writer), buffer)
+}
+
+/// The same, for the content that `fill` writes.
+#[inline]
+pub fn encode_with(fill: impl FnOnce(&mut Writer<'_>), buffer: &mut [u8]) -> Option<&[u8]> {
     let mut writer = Writer::new(buffer.get_mut(1..)?);
-    message.write(&mut writer);
+    fill(&mut writer);
     let length = writer.finish()? + 4;
     let frame = buffer.get_mut(..length).filter(|_| length <= MAX_FRAME)?;
     seal(frame);

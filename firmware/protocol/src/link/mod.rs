@@ -23,7 +23,7 @@ mod framing;
 mod record;
 
 pub use command::{Baud, BlastJob, Command, RangeJob};
-pub use framing::{DELIMITER, Damaged, Decoder, MAX_FRAME, encode};
+pub use framing::{DELIMITER, Damaged, Decoder, MAX_FRAME, encode, encode_with};
 pub use record::{BlastResult, Identity, RadioFault, Record, Refusal, Reply, ResetCause, Status};
 
 use crate::Micros;
