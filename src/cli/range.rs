@@ -87,6 +87,9 @@ pub fn run(args: Args) -> Result<()> {
     match args.connect.open_stream(&args.stream) {
         Ok(client) => measure(&args, client, plan?),
         Err(report) => match report.downcast_ref() {
+            Some(Error::VendorDemo { .. }) if args.connect.target.sim.is_some() => {
+                bail!("the site's first node runs the vendor's demo; to log it, use `nanoloc sim` and --port")
+            }
             Some(Error::VendorDemo { port }) => log_vendor_demo(&args, port),
             _ => Err(plan.err().unwrap_or(report)),
         },
@@ -223,8 +226,15 @@ impl Sink {
         let is_live =
             may_be_live && args.output.terminal_is_free() && live::available() && !plot_takes_terminal;
         let has_rows = !(is_live && args.output.is_for_people());
-        let rows = has_rows.then(|| args.output.rows(&range_log::COLUMNS)).transpose()?;
-        let picture = args.plot.as_deref().map(|path| args.output.create(path)).transpose()?;
+        let open_rows = || has_rows.then(|| args.output.rows(&range_log::COLUMNS)).transpose();
+        let open_picture = || args.plot.as_deref().map(|path| args.output.create(path)).transpose();
+        // The one that may be refused for existing goes first, so that a refusal leaves no new file behind.
+        let (picture, rows) = if args.plot.as_deref().is_some_and(Path::exists) {
+            (open_picture()?, open_rows()?)
+        } else {
+            let rows = open_rows()?;
+            (open_picture()?, rows)
+        };
         let watch = Watch::start("range", RangeStats::default(), is_live)?;
         let mut sink = Self { rows, watch, gathers: is_live || picture.is_some() };
         let outcome = source(&mut sink);

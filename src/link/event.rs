@@ -121,6 +121,8 @@ pub enum Notice {
     Silent(Address),
     /// A silent node answers again.
     Back(Address),
+    /// No tag was found at the start; late ones are looked for.
+    NoTags,
     /// A tag has joined the network.
     Arrived(Address),
     /// A tag was found, and the network is full.
@@ -144,6 +146,9 @@ impl fmt::Display for Notice {
             Self::NotRetuned(node) => write!(f, "node {node} does not answer on this run's radio settings"),
             Self::Silent(node) => write!(f, "node {node} does not answer"),
             Self::Back(node) => write!(f, "node {node} is back"),
+            Self::NoTags => {
+                f.write_str("no tag is in reach yet; `nanoloc config --role tag` makes a board one")
+            }
             Self::Arrived(tag) => write!(f, "tag {tag} has joined"),
             Self::NoRoom(tag) => write!(f, "tag {tag} is left out: at most {MAX_ASKERS} take turns"),
         }

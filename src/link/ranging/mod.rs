@@ -92,6 +92,9 @@ impl Ranging {
         for peer in found {
             ranging.admit(peer);
         }
+        if ranging.plan.find_tags && ranging.plan.askers.is_empty() {
+            ranging.notices.push_back(Notice::NoTags);
+        }
         ranging.instruct()?;
         Ok(ranging)
     }
