@@ -54,7 +54,7 @@ pub(super) struct NodeClock {
 }
 
 impl NodeClock {
-    /// How far a reading may be ahead of the host's clock before it is taken for another counter's.
+    /// How far a reading may be from what the host's clock leads it to expect.
     const LEAP: Duration = Duration::from_secs(10);
 
     pub fn latest(&self) -> Time {
@@ -77,9 +77,14 @@ impl NodeClock {
         self.counter = None;
     }
 
-    /// The time of a reading within 35 minutes of the newest.
-    pub fn time_of(&mut self, reading: Instant) -> Option<Time> {
-        let time = self.unwrapped(reading)?;
+    /// The time of a reading, heard at `calendar`, if it can come from the counter that was tied.
+    pub fn time_of(&mut self, reading: Instant, calendar: Time) -> Option<Time> {
+        let ahead = reading.since(self.counter?).0 as i32;
+        let time = Time(self.latest.0.saturating_add_signed(ahead.into()));
+        let (node, host) = self.compared?;
+        if time + Self::LEAP < node || time > node + calendar.since(host) + Self::LEAP {
+            return None;
+        }
         if time > self.latest {
             (self.latest, self.counter) = (time, Some(reading));
         }
@@ -89,19 +94,10 @@ impl NodeClock {
     /// Takes a reading of the present, asked for at `asked` and heard at `heard`.
     /// Says whether it can come from the counter that was tied.
     pub fn compare(&mut self, reading: Instant, asked: Time, heard: Time) -> bool {
-        let Some(time) = self.unwrapped(reading) else { return true };
-        let earliest = self.compared.map_or(Time::ZERO, |(node, _)| node);
-        let plausible = (earliest..=self.projected(heard) + Self::LEAP).contains(&time);
-        if plausible {
-            self.time_of(reading);
-            self.compared = Some((time, asked));
-        }
-        plausible
-    }
-
-    fn unwrapped(&self, reading: Instant) -> Option<Time> {
-        let ahead = reading.since(self.counter?).0 as i32;
-        Some(Time(self.latest.0.saturating_add_signed(ahead.into())))
+        let (Some(_), Some((before, _))) = (self.counter, self.compared) else { return true };
+        let time = self.time_of(reading, heard).filter(|&time| time >= before);
+        self.compared = time.map(|time| (time, asked)).or(self.compared);
+        time.is_some()
     }
 }
 
@@ -115,8 +111,8 @@ mod tests {
     fn time_runs_on_through_the_counters_wrap() {
         let mut clock = NodeClock::default();
         clock.tie(Instant(u32::MAX - 9), Time(500));
-        assert_eq!(clock.time_of(Instant(10)), Some(Time(520)));
-        assert_eq!(clock.time_of(Instant(u32::MAX)), Some(Time(509)), "an older reading");
+        assert_eq!(clock.time_of(Instant(10), Time(600)), Some(Time(520)));
+        assert_eq!(clock.time_of(Instant(u32::MAX), Time(600)), Some(Time(509)), "an older reading");
         assert_eq!(clock.latest(), Time(520));
     }
 
@@ -126,9 +122,9 @@ mod tests {
         clock.tie(Instant(0), Time(100 * SECOND));
         assert!(clock.compare(Instant(SECOND as u32), Time(102 * SECOND), Time(102 * SECOND)));
         clock.untie();
-        assert_eq!(clock.time_of(Instant(5)), None);
+        assert_eq!(clock.time_of(Instant(5), Time(102 * SECOND)), None);
         clock.tie(Instant(5), Time(10_102 * SECOND));
-        assert_eq!(clock.time_of(Instant(6)), Some(Time(10_101 * SECOND + 1)));
+        assert_eq!(clock.time_of(Instant(6), Time(10_102 * SECOND)), Some(Time(10_101 * SECOND + 1)));
     }
 
     #[test]

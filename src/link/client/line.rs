@@ -268,21 +268,23 @@ impl Line {
     fn event(&mut self, record: Record<'_>) -> Option<Event> {
         Some(match record {
             Record::Found { address, role } => Event::Found(Peer { address, role }),
-            Record::Round { time, asker, ranges } => Event::Round(Round {
-                time: self.clock.time_of(time)?,
-                asker,
-                ranges: ranges.iter().collect(),
-            }),
+            Record::Round { time, asker, ranges } => {
+                Event::Round(Round { time: self.time_of(time)?, asker, ranges: ranges.iter().collect() })
+            }
             Record::Finished => Event::Finished,
             Record::Frame { time, header, payload } => {
-                Event::Frame(Frame { time: self.clock.time_of(time)?, header, payload: payload.to_vec() })
+                Event::Frame(Frame { time: self.time_of(time)?, header, payload: payload.to_vec() })
             }
             Record::Sent { id, time, delivered, retries } => {
-                Event::Sent(Sent { id, time: self.clock.time_of(time)?, delivered, retries })
+                Event::Sent(Sent { id, time: self.time_of(time)?, delivered, retries })
             }
             Record::Blasted { result } => Event::Blasted(result),
             _ => return None,
         })
+    }
+
+    fn time_of(&mut self, reading: Instant) -> Option<Time> {
+        self.clock.time_of(reading, self.transport.calendar())
     }
 
     fn take_reply(&mut self, id: u8, reply: Reply) {
