@@ -9,6 +9,8 @@ pub mod range_log;
 mod rows;
 mod table;
 mod terminal;
+#[cfg(test)]
+mod tests;
 
 pub use cell::Cell;
 pub use destination::{Destination, IfExists, OpenError};

@@ -18,7 +18,7 @@ use crate::formats::Source;
 use crate::formats::anchors::AnchorList;
 use crate::formats::truth::Truth;
 use crate::positioning::Locator;
-use crate::report::warn;
+use crate::report::{printable, warn};
 pub use network::NetworkArgs;
 
 const EXAMPLES: &str = "\
@@ -41,7 +41,7 @@ Examples:
 pub struct Args {
     /// A range log, or - for standard input [default: what is piped in, or else the live network]
     #[arg(value_name = "LOG")]
-    #[arg(conflicts_with_all = ["port", "sim", "log", "baud", "mode", "channel", "frequency", "power", "fec", "retries"])]
+    #[arg(conflicts_with_all = ["log", "baud", "mode", "channel", "frequency", "power", "fec", "retries"])]
     source: Option<PathBuf>,
 
     /// Use the whole log for every fix: more accurate, but nothing appears until it ends
@@ -71,6 +71,13 @@ pub struct Args {
 const STANDARD_STREAM: &str = "-";
 
 pub fn run(args: Args) -> Result<()> {
+    if let Some(path) = args.source.as_deref().filter(|_| args.network.connect.target.is_given()) {
+        let name = printable(&path.to_string_lossy()).into_owned();
+        bail!(Usage(format!(
+            "a log cannot be read together with --port or --sim; to write positions use `-o {name}`, and to \
+             simulate a site `--sim={name}`"
+        )));
+    }
     let is_live = args.network.connect.target.is_given() || args.log.is_some() || !has_piped_input();
     let log = args.source.as_deref().or((!is_live).then_some(Path::new(STANDARD_STREAM)));
     args.check_files(log)?;

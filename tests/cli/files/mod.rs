@@ -1,1 +1,5 @@
-//! Tests of files.
+//! The output flags, and files as people bring them, through the real binary.
+
+mod output;
+mod reading;
+pub mod yard;
