@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use color_eyre::{Result, eyre::bail};
-use nanoloc_protocol::{Address, Cause, Millimetres};
+use nanoloc_protocol::{Address, Cause};
 
 use super::connect::{self, ConnectArgs, RangingArgs, StreamArgs};
 use super::exit::Usage;
@@ -13,11 +13,11 @@ use super::input::{self, InputArgs};
 use super::output::{OutputArgs, StrayFile, keep_apart};
 use crate::formats::Source;
 use crate::formats::log::{DEFAULT_ANCHOR, DEFAULT_TAG, LogOptions, LogReader, Record};
-use crate::interrupt;
 use crate::link::{Client, Error, Plan, Printed, Round, Step, Time, VendorDemo};
 use crate::report::digest::RangeStats;
 use crate::report::live::{self, Watch};
 use crate::report::{Destination, Rows, note, plot, range_log, warn};
+use crate::{interrupt, positioning};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,6 +72,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     if let Some(plot) = &args.plot {
         args.output.protect(plot)?;
+        args.output.check_create(plot)?;
         if plot == Path::new("-") && args.output.file().is_none() {
             bail!(Usage(
                 "the plot and the rows cannot share standard output; send the rows away with -o".into()
@@ -81,6 +82,7 @@ pub fn run(args: Args) -> Result<()> {
     if let Some(log) = &args.read {
         return convert(&args, log);
     }
+    args.output.file().map(|file| args.output.check_rows(file)).transpose()?;
     // A name that is no address may still label the lines of the vendor's demo.
     let plan = addresses("--from", &args.from)
         .and_then(|askers| Ok(Plan::measuring(askers, addresses("--to", &args.to)?)));
@@ -146,7 +148,8 @@ fn log_vendor_demo(args: &Args, port: &str) -> Result<()> {
             match demo.poll(GLANCE)? {
                 Some(Printed::Range(time, range)) => {
                     let anchor = range.anchor.as_deref().unwrap_or(unnamed_anchor);
-                    sink.take(&record(time, tag, anchor, range.distance_m))?;
+                    let (time_s, distance_m) = (time.seconds(), range.distance_m);
+                    sink.take(&Record { time_s, tag, anchor, distance_m, anchor_position: None })?;
                     sink.flush()?;
                     progress.count();
                 }
@@ -174,6 +177,7 @@ fn convert(args: &Args, path: &Path) -> Result<()> {
         ..args.input.log_options()
     };
     let mut log = LogReader::new(Source::open(path)?, options);
+    log.recognise()?;
     interrupt::catch();
     let mut progress = args.stream.limit().start(Time::ZERO);
     let (mut start_s, mut round) = (None, (f64::NAN, String::new()));
@@ -208,10 +212,6 @@ fn one_name<'a>(flag: &str, names: &'a [String]) -> Result<Option<&'a str>> {
     Ok(names.first().map(String::as_str))
 }
 
-fn record<'a>(time: Time, tag: &'a str, anchor: &'a str, distance_m: Result<f64, &'a str>) -> Record<'a> {
-    Record { time_s: time.seconds(), tag, anchor, distance_m, anchor_position: None }
-}
-
 /// Where ranges go: rows, the live table, the plot.
 struct Sink {
     rows: Option<Rows>,
@@ -226,15 +226,8 @@ impl Sink {
         let is_live =
             may_be_live && args.output.terminal_is_free() && live::available() && !plot_takes_terminal;
         let has_rows = !(is_live && args.output.is_for_people());
-        let open_rows = || has_rows.then(|| args.output.rows(&range_log::COLUMNS)).transpose();
-        let open_picture = || args.plot.as_deref().map(|path| args.output.create(path)).transpose();
-        // The one that may be refused for existing goes first, so that a refusal leaves no new file behind.
-        let (picture, rows) = if args.plot.as_deref().is_some_and(Path::exists) {
-            (open_picture()?, open_rows()?)
-        } else {
-            let rows = open_rows()?;
-            (open_picture()?, rows)
-        };
+        let rows = has_rows.then(|| args.output.rows(&range_log::COLUMNS)).transpose()?;
+        let picture = args.plot.as_deref().map(|path| args.output.create(path)).transpose()?;
         let watch = Watch::start("range", RangeStats::default(), is_live)?;
         let mut sink = Self { rows, watch, gathers: is_live || picture.is_some() };
         let outcome = source(&mut sink);
@@ -251,11 +244,7 @@ impl Sink {
 
     /// A round goes out in one write, so that a log never ends in half of one.
     fn take_round(&mut self, round: &Round) -> Result<()> {
-        let tag = round.asker.to_string();
-        for (peer, outcome) in &round.ranges {
-            let distance_m = outcome.map(Millimetres::metres).map_err(Cause::name);
-            self.take(&record(round.time, &tag, &peer.to_string(), distance_m))?;
-        }
+        positioning::each_record(round, |record| self.take(record))?;
         self.flush()
     }
 

@@ -37,13 +37,19 @@ impl Client {
 
     /// The nodes in reach, by address. A board on the vendor's firmware does not announce itself.
     pub fn discover(&mut self, audience: Audience) -> Result<Vec<Peer>> {
+        self.attend(|client| client.line.discover(audience))
+    }
+}
+
+impl Line {
+    pub(super) fn discover(&mut self, audience: Audience) -> Result<Vec<Peer>> {
         let mut found = BTreeMap::new();
         let mut quiet = 0;
         for _ in 0..MAX_CALLS {
             let known = found.len();
             let window_ms = u8::try_from(60 + 6 * known).unwrap_or(u8::MAX);
-            self.request(Command::Discover { audience, window_ms })?;
-            self.line.events.retain(|event| match event {
+            self.request(&Command::Discover { audience, window_ms })?;
+            self.events.retain(|event| match event {
                 Event::Found(peer) => {
                     found.insert(peer.address, *peer);
                     false
@@ -57,9 +63,7 @@ impl Client {
         }
         Ok(found.into_values().collect())
     }
-}
 
-impl Line {
     fn send(&mut self, to: Address, flags: Flags, payload: &[u8]) -> Result<u8> {
         self.request(&Command::Send { to, flags, payload })?;
         Ok(self.last_id())
@@ -71,7 +75,7 @@ impl Line {
     }
 
     pub(super) fn deliver(&mut self, to: Address, message: &Message<'_>) -> Result<Option<Sent>> {
-        let id = self.send_message(to, message)?;
+        let id = self.while_busy(|line| line.send_message(to, message))?;
         self.wait_for(SEND_TIME, |event| match event {
             Event::Sent(sent) if sent.id == id => Some(*sent),
             _ => None,

@@ -14,11 +14,12 @@ use crate::link::time::NodeClock;
 use crate::link::{Error, Event, Frame, Losses, Peer, Result, Round, Sent, Time, Transport};
 
 /// How long a command waits for its reply before it is sent again.
-pub const REPEAT: Duration = Duration::from_millis(150);
+const REPEAT: Duration = Duration::from_millis(150);
 /// How long a node may take over a quick command. A real one needs milliseconds.
 pub const PATIENCE: Duration = Duration::from_secs(5);
 /// How often an otherwise quiet host renews its lease and reads the node's clock.
 const KEEP_ALIVE: Duration = Duration::from_millis(250);
+const BUSY_REST: Duration = Duration::from_millis(20);
 /// An emulated node may run this many times slower than real time.
 const SLOWEST: u32 = 15;
 /// Events beyond this many, which nobody is collecting, are counted as missed.
@@ -95,11 +96,26 @@ impl Line {
 
     /// Carries out a command. A refusal, a reset and silence are errors.
     pub fn request(&mut self, command: &Command<'_>) -> Result<Reply> {
-        let reply = self.attempt(command, PATIENCE + work_time(command) * SLOWEST)?;
-        self.check_reset()?;
-        match reply.ok_or_else(|| self.silence())? {
-            Reply::Refused { why } => Err(Error::Refused(why)),
-            reply => Ok(reply),
+        let once = |line: &mut Self| {
+            let reply = line.attempt(command, PATIENCE + work_time(command) * SLOWEST)?;
+            line.check_reset()?;
+            match reply.ok_or_else(|| line.silence())? {
+                Reply::Refused { why } => Err(Error::Refused(why)),
+                reply => Ok(reply),
+            }
+        };
+        // A repeat that crosses the reply to a slow command starts it again, and the next must wait for that.
+        if work_time(command).is_zero() { once(self) } else { self.while_busy(once) }
+    }
+
+    /// Tries `work` again for as long as the node is busy, within reason.
+    pub fn while_busy<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
+        let deadline = self.now() + 2 * PATIENCE;
+        loop {
+            match work(self) {
+                Err(Error::Refused(Refusal::Busy)) if self.now() < deadline => self.listen(BUSY_REST)?,
+                outcome => return outcome,
+            }
         }
     }
 

@@ -1,8 +1,9 @@
 //! Radio settings for one run, with the peers borrowed to match.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
-use nanoloc_protocol::air::{self, Message};
+use nanoloc_protocol::air::{self, Audience, Message};
 use nanoloc_protocol::link::Command;
 use nanoloc_protocol::{Address, RadioSettings};
 
@@ -12,7 +13,7 @@ use crate::link::time::span;
 use crate::link::{Event, Result};
 
 /// How often a peer is called before it counts as absent.
-const CALLS: usize = 4;
+const CALLS: usize = 3;
 /// How often a peer that does not answer on the new settings is looked for on the stored ones.
 const TRIPS: usize = 2;
 const PONG_TIME: Duration = Duration::from_millis(20);
@@ -28,7 +29,7 @@ pub struct Loan {
 
 impl Client {
     /// Uses other radio settings until the client is dropped, on the attached node and on `peers`, and
-    /// returns those that do not answer there. [`Address::BROADCAST`] borrows everyone, unchecked.
+    /// returns those that do not answer there. [`Address::BROADCAST`] borrows everyone who announces itself, unchecked.
     ///
     /// Nothing is stored: each peer goes back by itself three seconds after it last heard this node.
     /// With peers, the node is left listening. No job may be running.
@@ -57,7 +58,7 @@ impl Client {
         self.radio() != self.settings.radio
     }
 
-    /// Fetches `peers` from the stored settings to this run's, as after their reset, and resumes the job.
+    /// Fetches `peers` from the stored settings to this run's, as after their reset.
     pub(in crate::link) fn fetch(&mut self, peers: &[Address]) -> Result<()> {
         let Some(loan) = &mut self.loan else { return Ok(()) };
         for peer in peers {
@@ -65,11 +66,7 @@ impl Client {
                 loan.peers.push(*peer);
             }
         }
-        self.attend(|client| {
-            client.line.request(&Command::Stop)?;
-            client.line.invite(client.settings.radio, client.radio(), peers)?;
-            client.orders.repeat(&mut client.line)
-        })
+        self.attend(|client| client.line.invite(client.settings.radio, client.radio(), peers))
     }
 
     pub(super) fn borrow_again(&mut self) -> Result<Vec<Address>> {
@@ -104,8 +101,22 @@ impl Line {
             return self.request(&Command::Tune { radio: to, hold_peers: false }).map(drop);
         }
         self.request(&Command::Tune { radio: from, hold_peers: true })?;
-        for &peer in peers {
-            let acknowledges = !peer.is_broadcast() && from.retries.limit().is_some();
+        let mut nodes = BTreeSet::from_iter(peers.iter().copied());
+        if nodes.remove(&Address::BROADCAST) {
+            nodes.extend(self.discover(Audience::Everyone)?.iter().map(|peer| peer.address));
+        }
+        let acknowledges = from.retries.limit().is_some();
+        let mut last_visit = self.clock.latest();
+        for peer in nodes {
+            // Many absent peers take longer than the lease of those that have moved already.
+            if self.clock.latest().since(last_visit) > span(air::LEASE) / 3 {
+                self.request(&Command::Tune { radio: to, hold_peers: true })?;
+                for _ in 0..CALLS {
+                    self.deliver(Address::BROADCAST, &Message::Hold)?;
+                }
+                self.request(&Command::Tune { radio: from, hold_peers: true })?;
+                last_visit = self.clock.latest();
+            }
             for _ in 0..CALLS {
                 let sent = self.deliver(peer, &Message::Retune { radio: to })?;
                 if acknowledges && sent.is_some_and(|sent| sent.delivered) {

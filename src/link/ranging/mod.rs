@@ -4,6 +4,7 @@ mod plan;
 mod presence;
 
 use std::collections::{BTreeSet, VecDeque};
+use std::ops::Range;
 use std::time::Duration;
 
 use nanoloc_protocol::air::Audience;
@@ -20,6 +21,9 @@ const SEARCH_PERIOD: Duration = Duration::from_secs(2);
 const SEARCH_WINDOW_MS: u8 = 20;
 /// On borrowed radio settings, the stored ones are visited this often for nodes that have started there.
 const FETCH_PERIOD: Duration = Duration::from_secs(10);
+/// From this interval on, that visit waits for the lull after a cycle's last round.
+const SLOW_INTERVAL: Duration = Duration::from_secs(3);
+const LULL: Range<Duration> = Duration::from_millis(400)..Duration::from_secs(1);
 /// How soon the iterator notices Ctrl-C.
 const GLANCE: Duration = Duration::from_millis(100);
 /// Anyone on the air can announce any number of addresses.
@@ -49,6 +53,7 @@ pub struct Ranging {
     turned_away: BTreeSet<Address>,
     next_search: Time,
     next_fetch: Time,
+    last_round: Time,
     paused: bool,
     running: bool,
     finished: bool,
@@ -67,8 +72,9 @@ impl Ranging {
             let nodes: BTreeSet<_> = plan.askers.iter().chain(&plan.peers).chain(everyone).copied().collect();
             notices.extend(client.tune(radio, &Vec::from_iter(nodes))?.into_iter().map(Notice::NotRetuned));
         }
-        // A sleeping tag would not hear its loan being renewed.
-        plan.let_tags_sleep &= !client.is_tuned();
+        // A sleeping tag would not hear that its loan is over, nor another asker.
+        let is_asked = plan.askers.len() > 1 && plan.askers.iter().any(|asker| plan.peers.contains(asker));
+        plan.let_tags_sleep &= !client.is_tuned() && !is_asked;
         let mut found = Vec::new();
         if plan.find_tags {
             found.push(Peer { address: client.address(), role: client.settings().role });
@@ -85,6 +91,7 @@ impl Ranging {
             turned_away: BTreeSet::new(),
             next_search: start + SEARCH_PERIOD,
             next_fetch: start + FETCH_PERIOD,
+            last_round: start,
             paused: false,
             running: false,
             finished: false,
@@ -112,6 +119,7 @@ impl Ranging {
             match self.client.poll(deadline.saturating_sub(self.client.now()).min(GLANCE))? {
                 Some(Event::Round(round)) if self.progress.is_over(round.time) => self.finished = true,
                 Some(Event::Round(round)) if !self.paused => {
+                    self.last_round = round.time;
                     self.progress.count();
                     self.finished = self.progress.is_over(round.time);
                     self.notices.extend(self.presence.observe(&round));
@@ -211,14 +219,26 @@ impl Ranging {
         if nodes.is_empty() || !self.client.is_tuned() {
             return Ok(());
         }
+        let interrupts = self.running && !self.is_between_slow_rounds();
+        if interrupts {
+            self.order(Command::Stop)?;
+        }
         let outcome = self.client.fetch(&nodes);
-        self.client.unless_interrupted(outcome).map(drop)
+        self.client.unless_interrupted(outcome)?;
+        if interrupts { self.order(Command::Range { job: self.plan.job() }) } else { Ok(()) }
+    }
+
+    /// Whether a cycle has just ended, and the next is far enough off for a visit to the stored settings.
+    fn is_between_slow_rounds(&self) -> bool {
+        self.plan.interval >= SLOW_INTERVAL && LULL.contains(&self.client.time().since(self.last_round))
     }
 
     /// Looks for nodes that have arrived or come back, when that is due.
     fn search(&mut self) -> Result<()> {
         let time = self.client.time();
-        if time >= self.next_fetch {
+        let keeps_the_pace =
+            !self.running || self.plan.interval < SLOW_INTERVAL || self.is_between_slow_rounds();
+        if time >= self.next_fetch && keeps_the_pace {
             self.next_fetch = time + FETCH_PERIOD;
             let called = self.plan.askers.iter().chain(&self.plan.peers).copied();
             let silent = called.filter(|&node| self.presence.is_silent(node));

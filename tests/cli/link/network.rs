@@ -130,6 +130,16 @@ fn a_tag_sleeps_between_slow_rounds_and_misses_none() {
 }
 
 #[test]
+fn borrowed_settings_do_not_disturb_a_slow_pace() {
+    let mut plan = Plan::locating(addresses(1..=4));
+    plan.interval = Duration::from_secs(15);
+    plan.radio = Some(RadioSettings { fec: true, ..RadioSettings::default() });
+    let mut ranging = Ranging::start(attach(&site(4, 1)).0, plan).unwrap();
+    let (rounds, _) = gather(&mut ranging, 50.0);
+    assert_eq!((rounds.len(), good_rounds(&rounds)[&Address::from(101)]), (4, 4));
+}
+
+#[test]
 fn on_borrowed_settings_nodes_that_restart_or_arrive_are_fetched() {
     let (client, simulation) = attach(&site(4, 2));
     switch(&simulation, 102, false);
