@@ -1,4 +1,5 @@
 //! The model by itself, the driver on the model, and whole nodes in simulated sites.
 
+mod driver;
 mod model;
 mod reference;
