@@ -8,6 +8,7 @@ use std::time::Duration;
 use corosensei::{Coroutine, Yielder};
 use embedded_hal::digital::{self, InputPin, OutputPin};
 use embedded_hal::spi::{self, Operation, SpiDevice};
+use na5tr1::tables::InMemory;
 use nanoloc_protocol::Instant;
 use nanoloc_protocol::link::{Baud, ResetCause};
 
@@ -51,8 +52,10 @@ struct Processor<'a> {
 
 impl Processor<'_> {
     fn run_nanoloc(self) -> ! {
+        let wiring = na5tr1::Wiring { spi: self, reset: self, irq: self, tables: InMemory };
+        let mut node = nanoloc_node::Node::new(self, wiring);
         loop {
-            let wake = self.board(|board, now| board.instant(now)) + na5tr1::Micros(10_000);
+            let wake = node.poll();
             let wake = self.board(|board, now| board.time_of(wake, now));
             self.spend(MAIN_LOOP);
             self.world.borrow_mut().sleep(self.index, wake);
@@ -221,7 +224,7 @@ impl nanoloc_node::Board for Processor<'_> {
     }
 
     fn text_byte(&self, offset: usize) -> u8 {
-        static TEXT: &[u8] = &[];
+        static TEXT: &[u8] = &nanoloc_node::TEXT;
         TEXT[offset]
     }
 }
