@@ -88,7 +88,7 @@ pub struct LogReader {
     time_s: f64,
     untimed_lines: u64,
     records: u64,
-    distances: u64,
+    overruling_reported: bool,
     ended: bool,
     is_stream: bool,
 }
@@ -111,7 +111,7 @@ impl LogReader {
             time_s: 0.0,
             untimed_lines: 0,
             records: 0,
-            distances: 0,
+            overruling_reported: false,
             ended: false,
         }
     }
@@ -235,6 +235,14 @@ impl LogReader {
     }
 
     fn accept_row(&mut self) {
+        if self.table.row.distance_overruled && !std::mem::replace(&mut self.overruling_reported, true) {
+            self.faults.note(format!(
+                "status {} is not `ok`, so distances like this one are left out; if the column means something \
+                 else, {}",
+                quoted(self.table.row.text(Field::Status)),
+                RANGE_LOG.cure
+            ));
+        }
         if self.records == 0 {
             if !self.table.has(Field::Time) && self.options.interval_s.is_none() {
                 self.faults.note(format!(
@@ -277,7 +285,6 @@ impl LogReader {
         };
         self.row_ready = false;
         self.records += 1;
-        self.distances += u64::from(distance_m.is_ok());
         Record {
             time_s: self.time_s,
             tag: tag.or(self.options.tag.as_deref()).unwrap_or(DEFAULT_TAG),
@@ -291,16 +298,9 @@ impl LogReader {
         if self.table.has_header() || (self.foreign.is_none() && self.faults.skipped() == 0) {
             self.table.finish(&mut self.faults)?;
         }
-        let why = match (self.records, self.distances) {
-            (0, _) if self.faults.skipped() == 0 => Some("it has a header but no rows".to_owned()),
-            (1.., 0) if self.table.has_header() => Some(format!(
-                "no row has the status `ok` (the last has {}); if that column means something else, {}",
-                quoted(self.table.row.text(Field::Status)),
-                RANGE_LOG.cure
-            )),
-            _ => None,
-        };
-        self.faults.notes.extend(why.map(|why| self.faults.file_error(why).to_string()));
+        if self.records == 0 && self.faults.skipped() == 0 {
+            self.faults.notes.push_back(self.faults.file_error("it has a header but no rows").to_string());
+        }
         self.stop();
         Ok(())
     }

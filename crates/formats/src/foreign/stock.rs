@@ -18,16 +18,14 @@ pub(super) fn parse(text: &str) -> Option<Line> {
     if CHATTER.iter().any(|start| text.starts_with(start)) {
         return Some(Line::Chatter);
     }
-    if let Some(fields) =
-        text.strip_prefix('#').filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit() || c == '-'))
-    {
-        // A swarm bee starts a long reply with `#` and a count of three digits.
-        let is_count = fields.len() == 3 && is_digits(fields);
-        return Some(if is_count {
-            Line::Chatter
-        } else {
-            marked(fields).unwrap_or(Line::Damaged("not a whole `#distance:address:status` line"))
-        });
+    if let Some(fields) = text.strip_prefix('#') {
+        // A swarm bee starts a long reply with `#` and a count.
+        if three_digits(fields).is_some() {
+            return Some(Line::Chatter);
+        }
+        let starts_with_number = fields.split(':').next().is_some_and(|first| first.parse::<f64>().is_ok());
+        let damaged = Line::Damaged("not a whole `#distance:address:status` line");
+        return marked(fields).or(starts_with_number.then_some(damaged));
     }
     let (distance, status) = text.split_once(',').filter(|(distance, _)| distance.len() >= DISTANCE_WIDTH)?;
     Some(line(None, old_outcome(two_decimals(distance)?, three_digits(status)?)))

@@ -37,6 +37,7 @@ impl Site {
 
     /// Parses the text of a site file, which messages call `origin`.
     pub fn parse(text: &str, origin: &str) -> Result<Self, Error> {
+        let text = &text.chars().map(untypeset).collect::<String>();
         let line_at = |offset: usize| text.bytes().take(offset).filter(|&b| b == b'\n').count() as u64 + 1;
         let tables: Tables = toml::from_str(text).map_err(|fault| {
             let line = fault.span().map(|span| line_at(span.start));
@@ -68,6 +69,17 @@ impl Site {
             return Err(Error::new(origin, None, format!("more than the limit of {MAX_ANCHORS} anchors")));
         }
         Ok(site)
+    }
+}
+
+/// Undoes what word processors and web pages do to typed text. No value in a site file needs these characters.
+fn untypeset(c: char) -> char {
+    match c {
+        '\u{a0}' => ' ',
+        '“' | '”' | '„' => '"',
+        '‘' | '’' => '\'',
+        '−' | '–' => '-',
+        _ => c,
     }
 }
 

@@ -27,6 +27,8 @@ const AMPLE_DECIMALS: usize = 6;
 pub(crate) struct Row {
     numbers: [Option<f64>; Field::COUNT],
     texts: [String; Field::COUNT],
+    /// Whether there is a distance that the status beside it rules out.
+    pub distance_overruled: bool,
 }
 
 impl Row {
@@ -194,6 +196,9 @@ impl Column {
 
     fn read(&mut self, cell: &str, row: &mut Row) -> Result<(), Fault> {
         let slot = self.field as usize;
+        if self.field == Field::Distance {
+            row.distance_overruled = !cell.is_empty() && !is_success(row.text(Field::Status));
+        }
         row.numbers[slot] = match self.field {
             Field::Anchor | Field::Tag if cell.is_empty() => return Err(Fault::Row(String::new())),
             Field::Anchor | Field::Tag | Field::Date | Field::Status => {

@@ -171,7 +171,7 @@ impl Table {
 
     /// Splits a JSON object, and makes its keys the header unless they are already.
     fn adopt_json_keys(&mut self, line: &str, faults: &Faults) -> Result<bool, Error> {
-        let Some(keys) = self.cells.split_json(trim(line)) else { return Ok(false) };
+        let Some(keys) = self.cells.split_json(trim(line).trim_end_matches(',')) else { return Ok(false) };
         if keys != self.json_keys {
             if !self.adopt(&keys.iter().map(String::as_str).collect::<Vec<_>>(), Separator::Json, faults)? {
                 return Ok(false);
@@ -243,7 +243,10 @@ impl Table {
     /// A line that is no row may still be harmless.
     fn explain(&mut self, text: &str, fault: Fault, faults: &mut Faults) -> Result<Fed, Error> {
         let bare = trim(text);
-        if self.columns.is_empty() && self.adopt_header(text, faults)? {
+        // Trying a line as a header is slow, and one with a number for a cell is none.
+        let has_number =
+            self.cells.len() > 2 && self.cells.iter().any(|cell| cell.parse().is_ok_and(f64::is_finite));
+        if !has_number && self.columns.is_empty() && self.adopt_header(text, faults)? {
             return Ok(Fed::Header);
         }
         let is_remark = bare.is_empty() || bare.starts_with('#') || bare.starts_with("```");
@@ -267,6 +270,8 @@ impl Table {
             (Some((_, line, why)), _) => {
                 Error::new(faults.origin(), Some(*line), format!("{why}; expected `{header}`; {cure}"))
             }
+            (None, Some(first)) if first == "[" || first.starts_with("[{") => faults
+                .file_error("this is a JSON array; give one object a line, as `jq -c '.[]'` writes them"),
             (None, Some(first)) => faults.file_error(format!(
                 "found no header such as `{header}` (the first line is {}); {cure}",
                 quoted(first)

@@ -122,7 +122,7 @@ pub(crate) const ANCHOR_LIST: Schema = Schema {
     required: &[Field::Anchor, Field::X, Field::Y],
     optional: &[Field::Z, Field::Offset],
     typed_by_hand: true,
-    cure: "edit the header",
+    cure: "add or mend the header",
 };
 
 pub(crate) const TRUTH: Schema = Schema {
@@ -130,5 +130,5 @@ pub(crate) const TRUTH: Schema = Schema {
     required: &[Field::X, Field::Y],
     optional: &[Field::Time, Field::Date, Field::Tag, Field::Z],
     typed_by_hand: true,
-    cure: "edit the header",
+    cure: "add or mend the header",
 };

@@ -36,11 +36,12 @@ fn a_bad_row_is_skipped_counted_and_named() {
 
 #[test]
 fn a_failed_range_is_a_record_and_no_bad_row() {
-    let reading =
-        read("time_s,tag,anchor,distance_m,status\n0,T,A,,no-ack\n0,T,B,9.5,timeout\n0,T,C,1.5,OK\n");
+    let reading = read("time_s,tag,anchor,distance_m,status\n0,T,A,,no-ack\n0,T,B,,timeout\n0,T,C,1.5,OK\n");
     assert_eq!(reading.records, ["0 T A no-ack", "0 T B timeout", "0 T C 1.5"]);
     assert!(reading.notes.is_empty());
-    read("time_s,tag,anchor,distance_m,status\n0,T,A,1.5,LOS\n").assert_note("--columns");
+    let doubtful = read("time_s,tag,anchor,distance_m,status\n0,T,A,1.5,LOS\n");
+    assert_eq!(doubtful.records, ["0 T A LOS"]);
+    doubtful.assert_note("--columns");
 }
 
 #[test]

@@ -42,6 +42,12 @@ fn values_and_defaults() {
 }
 
 #[test]
+fn text_from_a_word_processor_is_the_same_site() {
+    let typeset = SITE.replace(' ', "\u{a0}").replace('"', "”").replace('-', "−");
+    assert_eq!(Site::parse(&typeset, "site").unwrap(), Site::parse(SITE, "site").unwrap());
+}
+
+#[test]
 fn a_mistake_is_named_with_its_line() {
     for (good, bad, message) in [
         ("noise_m", "noise", "line 2: unknown key `noise`; did you mean `noise_m`?"),
