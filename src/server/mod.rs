@@ -1,12 +1,12 @@
 //! The location server: positions as lines of text over TCP, steered by short commands.
 //!
-//! The server knows nothing of radios. Its owner [publishes](Server::publish) what happens, and follows the
-//! [`Plan`] that clients edit.
+//! [`Server::run`] serves a live network. Any other source can [publish](Server::publish) what happens, and
+//! follow the [`Plan`] that clients edit:
 //!
 //! ```
 //! use nanoloc::server::{Event, Plan, Server};
 //!
-//! let server = Server::start("127.0.0.1:0".parse().unwrap(), Plan::default())?;
+//! let server = Server::start(std::net::TcpListener::bind("127.0.0.1:0")?, Plan::default())?;
 //! if let Some(plan) = server.changed_plan() {
 //!     // Have the tags range to `plan.anchors`.
 //! }
@@ -18,6 +18,7 @@ mod client;
 mod command;
 mod lines;
 mod network;
+mod service;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -34,6 +35,7 @@ use lines::Batch;
 pub use lines::{Event, Position};
 use network::Network;
 pub use network::Plan;
+pub use service::Remark;
 
 /// The most clients at one time.
 pub const MAX_CLIENTS: usize = 128;
@@ -57,9 +59,8 @@ struct Shared {
 }
 
 impl Server {
-    /// Listens at `address`, with `plan` as the state of the network.
-    pub fn start(address: SocketAddr, plan: Plan) -> io::Result<Self> {
-        let listener = TcpListener::bind(address)?;
+    /// Takes clients from `listener`, with `plan` as the state of the network.
+    pub fn start(listener: TcpListener, plan: Plan) -> io::Result<Self> {
         listener.set_nonblocking(true)?;
         let address = listener.local_addr()?;
         let network = Arc::new(Mutex::new(Network::new(plan)));

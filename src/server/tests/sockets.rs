@@ -1,7 +1,7 @@
 //! Many clients, and ill-behaved ones, on the loopback interface.
 
 use std::io::{BufRead, BufReader, ErrorKind, Read, Write};
-use std::net::{Shutdown, TcpStream};
+use std::net::{Shutdown, TcpListener, TcpStream};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -52,7 +52,7 @@ impl Peer {
 }
 
 fn server() -> Server {
-    Server::start(([127, 0, 0, 1], 0).into(), plan()).unwrap()
+    Server::start(TcpListener::bind("127.0.0.1:0").unwrap(), plan()).unwrap()
 }
 
 fn clients(server: &Server) -> usize {
