@@ -12,8 +12,8 @@ const MOST_TAGS: usize = 16_384;
 /// Only the first tags keep their paths and ranges; the others keep their latest fix.
 const DETAILED_TAGS: usize = 64;
 /// A live trail has this many points, at least `TRAIL_STEP_S` apart.
-const TRAIL_POINTS: usize = 150;
-const TRAIL_STEP_S: f64 = 0.08;
+const TRAIL_POINTS: usize = 72;
+const TRAIL_STEP_S: f64 = 0.24;
 
 type Path = Series<[f64; 2], 2048>;
 

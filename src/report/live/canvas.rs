@@ -23,7 +23,7 @@ const DOTS: [u16; 2] = [2, 4];
 const GRID_SPACING_DOTS: f64 = 12.0;
 /// With more tags than this, only the chosen one has its circle and its whole trail.
 const CROWD: usize = 6;
-const TRAIL_IN_A_CROWD: usize = 20;
+const TRAIL_IN_A_CROWD: usize = 8;
 
 /// Red is kept for trouble. The terminal's own palette suits its background, be it light or dark.
 pub fn colour(tag: &Tag) -> Color {

@@ -25,10 +25,10 @@ pub fn map(scene: &Scene) -> io::Result<String> {
         panel.x_ticks(sheet)?;
         panel.x_title(sheet, "x (m)")?;
         panel.y_axis(sheet, "y (m)")?;
+        tags.iter().try_for_each(|tag| paths(sheet, &panel, tag))?;
         if let [tag] = tags[..] {
             ranges(sheet, &panel, scene, tag)?;
         }
-        tags.iter().try_for_each(|tag| paths(sheet, &panel, tag))?;
         for anchor in scene.anchors() {
             let (at, silent) = (panel.at(anchor.xy), scene.is_silent(&anchor.answers));
             anchor_mark(sheet, at, silent)?;
