@@ -1,0 +1,98 @@
+//! The least host that can talk to a simulated node.
+
+use std::time::Duration;
+
+use nanoloc_protocol::link::{Command, Decoder, MAX_FRAME, RangeJob, Record, Reply, encode};
+use nanoloc_protocol::{Address, Instant, Method, Micros, Outcome, Wire};
+use nanoloc_sim::{Board, Port};
+
+const KEEP_ALIVE: Duration = Duration::from_secs(1);
+const REPLY_LIMIT: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Round {
+    pub time: Instant,
+    pub asker: Address,
+    pub ranges: Vec<(Address, Outcome)>,
+}
+
+pub struct Host {
+    pub port: Port,
+    decoder: Decoder,
+    id: u8,
+    last_command: Duration,
+    reply: Option<Reply>,
+    rounds: Vec<Round>,
+}
+
+impl Host {
+    pub fn new(board: &Board) -> Self {
+        let port = board.port();
+        Self {
+            last_command: port.now(),
+            port,
+            decoder: Decoder::new(),
+            id: 0,
+            reply: None,
+            rounds: Vec::new(),
+        }
+    }
+
+    /// Sends a command without waiting for its reply.
+    pub fn send(&mut self, command: Command) {
+        self.id = self.id.wrapping_add(1);
+        self.port.write(encode(&(self.id, command), &mut [0; MAX_FRAME]).expect("the command fits"));
+        (self.last_command, self.reply) = (self.port.now(), None);
+    }
+
+    pub fn request(&mut self, command: Command) -> Option<Reply> {
+        self.send(command);
+        while self.reply.is_none() && self.port.now() < self.last_command + REPLY_LIMIT {
+            self.read(REPLY_LIMIT);
+        }
+        self.reply.take()
+    }
+
+    /// Starts ranging at full speed, without end.
+    pub fn range(&mut self, askers: &[Address], peers: &[Address], method: Method) {
+        let job = RangeJob {
+            method,
+            interval: Micros(0),
+            cycles: 0,
+            attempts: 3,
+            skip_silent: true,
+            let_tags_sleep: false,
+        };
+        let (askers, peers) = (askers.into(), peers.into());
+        for command in [Command::SetAskers { askers }, Command::SetPeers { peers }, Command::Range { job }] {
+            assert_eq!(self.request(command), Some(Reply::Done));
+        }
+    }
+
+    /// The rounds that are reported in the next `time`.
+    pub fn rounds(&mut self, time: Duration) -> Vec<Round> {
+        let end = self.port.now() + time;
+        while self.port.now() < end {
+            if self.port.now() >= self.last_command + KEEP_ALIVE {
+                self.send(Command::KeepAlive);
+            }
+            self.read(KEEP_ALIVE.min(end - self.port.now()));
+        }
+        std::mem::take(&mut self.rounds)
+    }
+
+    fn read(&mut self, timeout: Duration) {
+        let mut buffer = [0; 256];
+        let count = self.port.read(&mut buffer, timeout);
+        for &byte in &buffer[..count] {
+            let Some(Ok(frame)) = self.decoder.push(byte) else { continue };
+            match <(u8, Record)>::parse(frame) {
+                Some((_, Record::Reply { id, reply })) if id == self.id => self.reply = Some(reply),
+                Some((_, Record::Round { time, asker, ranges })) => {
+                    self.rounds.push(Round { time, asker, ranges: ranges.iter().collect() });
+                }
+                _ => {}
+            }
+        }
+    }
+}
