@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use nanoloc_flash::firmware;
 use nanoloc_flash::simulated::{Model, VirtualChip, VirtualStk500};
 use nanoloc_protocol::Address;
 
@@ -37,8 +36,7 @@ pub struct Kit {
 impl Kit {
     /// Wires a programmer of this `model` to the first board, whose flash holds the built-in image.
     pub fn new(simulation: Simulation, model: Model) -> Self {
-        let mut chip = VirtualChip::default();
-        chip.flash.copy_from_slice(firmware::built_in().bytes());
+        let chip = VirtualChip::default();
         Self {
             ports: simulation.boards().map(|board| board.port()).collect(),
             simulation,
@@ -83,7 +81,7 @@ impl Kit {
             return;
         }
         board.set_eeprom(&chip.eeprom);
-        if !firmware::is_ours(&chip.flash[..]) {
+        if chip.flash[0] == 0 {
             self.notices.push(Notice::ForeignProgram(board.address()));
         } else if !chip.fuses.obstacles().is_empty() {
             self.notices.push(Notice::WrongFuses(board.address()));

@@ -1,5 +1,6 @@
 //! Simulated or emulated boards in real time, with their serial ports behind pseudo-terminals.
 
+mod kit;
 mod terminal;
 
 use std::os::fd::AsRawFd;
@@ -12,6 +13,7 @@ use nix::fcntl::{FlockArg, flock};
 use nix::sys::select::{FdSet, select};
 use nix::sys::time::{TimeVal, TimeValLike};
 
+pub use self::kit::{Kit, Notice};
 use self::terminal::Terminal;
 use crate::Time;
 use crate::board::serial::character_time;
