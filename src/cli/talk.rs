@@ -7,14 +7,14 @@ use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Result, Section};
 use nanoloc_protocol::Address;
 
-use super::connect::{self, ConnectArgs, RadioArgs};
+use super::connect::{self, ConnectArgs, RadioArgs, StreamArgs};
 use super::demo::Bench;
 use crate::demo::talk::{
     Arrival, Chat, Echo, Endpoint, Event, Harmless, Options, Pipe, Station, StreamError, Streams, Terminal,
     Tone, Transfer, Typed, harmless,
 };
 use crate::interrupt;
-use crate::link::{Client, Notice, Pace};
+use crate::link::{Client, Notice};
 use crate::report::{note, warn};
 
 const EXAMPLES: &str = "\
@@ -87,7 +87,8 @@ impl Session {
 
 pub fn run(args: Args) -> Result<()> {
     let is_chat = io::stdout().is_terminal() && (args.listen || io::stdin().is_terminal());
-    let mut bench = Bench::open(&args.connect, Pace::RealTime)?;
+    let pace = StreamArgs { duration: args.duration, ..StreamArgs::default() }.pace();
+    let mut bench = Bench::open(&args.connect, pace)?;
     let (own, peer) = (bench.client.address(), args.to.unwrap_or(Address::BROADCAST));
     bench.check_peer(peer)?;
     args.radio.apply(&mut bench.client, &[])?;

@@ -32,7 +32,7 @@ impl Traffic {
         peers.truncate(MAX_PEERS);
         client.request(Command::SetAskers { askers: [client.address()][..].into() })?;
         client.request(Command::SetPeers { peers: peers[..].into() })?;
-        Ok(Self { due: client.now(), client, peers, turn: 0 })
+        Ok(Self { due: client.now() + INTERVAL, client, peers, turn: 0 })
     }
 
     /// Takes the next turn if it is due. Call it often.
