@@ -1,1 +1,3 @@
-//! Tests of emulator.
+//! The committed image, and the real `nanoloc` against it in the emulator.
+
+mod image;

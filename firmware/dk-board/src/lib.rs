@@ -1,0 +1,82 @@
+//! Board support for the DK board of the nanoLOC Development Kit 3.0: an ATmega128L at 7.3728 MHz.
+//!
+//! [`Parts::take`] sets the chip up and hands out its parts. The pin map is the one that the vendor's
+//! firmware uses; it has not been checked on a real board.
+
+#![no_std]
+#![feature(abi_avr_interrupt, asm_experimental_arch)]
+
+/// A peripheral's registers, for the places where its owner cannot be passed in.
+macro_rules! registers {
+    ($peripheral:ident) => {
+        // SAFETY: the pointer is the fixed address of the registers. Each module of this crate touches only
+        // the registers or bits that it was given, and changes shared ones in one instruction.
+        unsafe { &*avr_device::atmega128a::$peripheral::ptr() }
+    };
+}
+
+mod clock;
+mod eeprom;
+mod idle;
+mod memory;
+mod panel;
+mod program_memory;
+mod radio;
+mod reset;
+mod ring;
+mod sensor_port;
+mod serial;
+
+use avr_device::atmega128a::Peripherals;
+use nanoloc_protocol::link::ResetCause;
+
+pub use clock::Clock;
+pub use eeprom::Eeprom;
+pub use idle::Sleep;
+pub use panel::{Keys, Leds};
+pub use program_memory::{InFlash, RadioTables};
+pub use radio::{RadioInterrupt, RadioReset, RadioSpi, RadioWiring};
+pub use reset::{Watchdog, restart};
+pub use sensor_port::SensorPort;
+pub use serial::Serial;
+
+/// The CPU's crystal.
+pub const CLOCK_HZ: u32 = 7_372_800;
+
+/// Everything on the board.
+#[allow(missing_docs, reason = "each field is described by its type")]
+pub struct Parts {
+    pub radio: RadioWiring,
+    pub clock: Clock,
+    pub serial: Serial,
+    pub eeprom: Eeprom,
+    pub leds: Leds,
+    pub keys: Keys,
+    pub sensor_port: SensorPort,
+    pub sleep: Sleep,
+    pub watchdog: Watchdog,
+    pub reset_cause: ResetCause,
+}
+
+impl Parts {
+    /// Sets the board up and turns interrupts on. Only the first call returns `Some`.
+    pub fn take() -> Option<Self> {
+        let chip = Peripherals::take()?;
+        let clock = Clock::start(chip.TC1);
+        let parts = Self {
+            radio: radio::connect(chip.SPI, chip.PORTB, chip.PORTD, clock),
+            clock,
+            serial: Serial::new(chip.USART1),
+            eeprom: Eeprom(chip.EEPROM),
+            leds: Leds::new(chip.PORTC),
+            keys: Keys::new(chip.PORTE),
+            sensor_port: SensorPort(chip.PORTA),
+            watchdog: Watchdog(()),
+            reset_cause: reset::take_cause(&chip.CPU),
+            sleep: Sleep::new(chip.CPU, chip.EXINT, clock),
+        };
+        // SAFETY: everything that the handlers use is set up, and no critical section is open.
+        unsafe { avr_device::interrupt::enable() };
+        Some(parts)
+    }
+}

@@ -1,0 +1,213 @@
+//! The radio's SPI bus and its two other pins.
+
+use core::arch::asm;
+use core::convert::Infallible;
+
+use avr_device::atmega128a::{PORTB, PORTD, SPI};
+use embedded_hal::delay::DelayNs;
+use embedded_hal::digital::{self, InputPin, OutputPin};
+use embedded_hal::spi::{self, Operation, SpiDevice};
+use na5tr1::Wiring;
+
+use crate::{Clock, RadioTables};
+
+/// SPSR and SPDR as `in`, `out` and `sbis` address them.
+const STATUS: u8 = 0x0E;
+const DATA: u8 = 0x0F;
+const DONE_BIT: u8 = 7;
+/// What the radio expects while it is being read.
+const FILLER: u8 = 0xFF;
+
+/// The board's radio, ready for [`na5tr1::Radio::new`].
+pub type RadioWiring = Wiring<RadioSpi, RadioReset, RadioInterrupt, RadioTables>;
+
+/// The radio on the hardware SPI: mode 0, least significant bit first, 3.6864 MHz, selected by PD6.
+///
+/// The chip has no transmit buffer, so each byte waits for the flag that ends the one before. All other
+/// work is done while a byte is shifting: a burst takes 19 cycles a byte to write and 20 to read.
+pub struct RadioSpi {
+    clock: Clock,
+}
+
+/// The radio's reset input, PD5, active low.
+pub struct RadioReset(());
+
+/// The radio's interrupt output, PE4, active low.
+pub struct RadioInterrupt(());
+
+pub(crate) fn connect(bus: SPI, b: PORTB, d: PORTD, clock: Clock) -> RadioWiring {
+    // PD7 is a second chip select, which the vendor's firmware holds high too.
+    d.portd.write(|w| w.pd5().set_bit().pd6().set_bit().pd7().set_bit());
+    d.ddrd.write(|w| w.pd5().set_bit().pd6().set_bit().pd7().set_bit());
+    // PB0 is the AVR's own slave select. As an input it could end master mode.
+    b.ddrb.write(|w| w.pb0().set_bit().pb1().set_bit().pb2().set_bit());
+    bus.spsr.write(|w| w.spi2x().set_bit());
+    bus.spcr.write(|w| w.spe().set_bit().mstr().set_bit().dord().set_bit().spr().fosc_4_2());
+    Wiring { spi: RadioSpi { clock }, reset: RadioReset(()), irq: RadioInterrupt(()), tables: RadioTables }
+}
+
+impl spi::ErrorType for RadioSpi {
+    type Error = Infallible;
+}
+
+impl SpiDevice for RadioSpi {
+    /// Always inlined: the caller's list of operations then dissolves into a few instructions.
+    #[inline(always)]
+    fn transaction(&mut self, operations: &mut [Operation<'_, u8>]) -> Result<(), Infallible> {
+        let port = &registers!(PORTD).portd;
+        port.modify(|_, w| w.pd6().clear_bit());
+        match operations {
+            [Operation::Write([first, second]), Operation::Write(data)] => {
+                start(*first);
+                wait();
+                start(*second);
+                write_on(data);
+                wait();
+            }
+            [Operation::Write([first, second]), Operation::Read(data)] => {
+                start(*first);
+                wait();
+                start(*second);
+                read_on(data);
+            }
+            _ => operations.iter_mut().for_each(|operation| self.run(operation)),
+        }
+        port.modify(|_, w| w.pd6().set_bit());
+        Ok(())
+    }
+}
+
+impl RadioSpi {
+    /// Any operation, a byte at a time.
+    fn run(&mut self, operation: &mut Operation<'_, u8>) {
+        match operation {
+            Operation::Read(bytes) => bytes.fill_with(|| exchange(FILLER)),
+            Operation::Write(bytes) => bytes.iter().for_each(|&byte| _ = exchange(byte)),
+            Operation::TransferInPlace(bytes) => bytes.iter_mut().for_each(|byte| *byte = exchange(*byte)),
+            Operation::Transfer(read, write) => {
+                for index in 0..read.len().max(write.len()) {
+                    let received = exchange(write.get(index).copied().unwrap_or(FILLER));
+                    if let Some(slot) = read.get_mut(index) {
+                        *slot = received;
+                    }
+                }
+            }
+            Operation::DelayNs(nanos) => self.clock.delay_ns(*nanos),
+        }
+    }
+}
+
+#[inline(always)]
+fn start(byte: u8) {
+    registers!(SPI).spdr.write(|w| w.bits(byte));
+}
+
+#[inline(always)]
+fn wait() {
+    while registers!(SPI).spsr.read().spif().bit_is_clear() {}
+}
+
+#[inline(always)]
+fn exchange(byte: u8) -> u8 {
+    start(byte);
+    wait();
+    registers!(SPI).spdr.read().bits()
+}
+
+/// Follows the byte now shifting with `bytes`, and returns while the last is shifting.
+#[inline(always)]
+fn write_on(bytes: &[u8]) {
+    if bytes.is_empty() {
+        return;
+    }
+    // SAFETY: reads exactly `bytes`, which is not empty. The `nop` puts a look at the flag on the very
+    // cycle in which it rises.
+    unsafe {
+        asm!(
+            "1: ld r0, X+",
+            "nop",
+            "2: sbis {STATUS}, {DONE_BIT}",
+            "rjmp 2b",
+            "out {DATA}, r0",
+            "sbiw {count}, 1",
+            "brne 1b",
+            STATUS = const STATUS,
+            DATA = const DATA,
+            DONE_BIT = const DONE_BIT,
+            count = inout(reg_iw) bytes.len() => _,
+            inout("X") bytes.as_ptr() => _,
+            options(readonly, nostack),
+        );
+    }
+}
+
+/// Follows the byte now shifting with a read into `bytes`, and returns with the bus idle.
+#[inline(always)]
+fn read_on(bytes: &mut [u8]) {
+    let Some((last, others)) = bytes.split_last_mut() else { return wait() };
+    wait();
+    start(FILLER);
+    if !others.is_empty() {
+        // SAFETY: writes exactly `others`, which is not empty. Each byte is taken before the next is
+        // started, so an interrupt in between loses nothing.
+        unsafe {
+            asm!(
+                "1: nop",
+                "2: sbis {STATUS}, {DONE_BIT}",
+                "rjmp 2b",
+                "in r0, {DATA}",
+                "out {DATA}, {filler}",
+                "st X+, r0",
+                "sbiw {count}, 1",
+                "brne 1b",
+                STATUS = const STATUS,
+                DATA = const DATA,
+                DONE_BIT = const DONE_BIT,
+                filler = in(reg) FILLER,
+                count = inout(reg_iw) others.len() => _,
+                inout("X") others.as_mut_ptr() => _,
+                options(nostack),
+            );
+        }
+    }
+    wait();
+    *last = registers!(SPI).spdr.read().bits();
+}
+
+impl digital::ErrorType for RadioReset {
+    type Error = Infallible;
+}
+
+impl OutputPin for RadioReset {
+    fn set_low(&mut self) -> Result<(), Infallible> {
+        registers!(PORTD).portd.modify(|_, w| w.pd5().clear_bit());
+        Ok(())
+    }
+
+    fn set_high(&mut self) -> Result<(), Infallible> {
+        registers!(PORTD).portd.modify(|_, w| w.pd5().set_bit());
+        Ok(())
+    }
+}
+
+/// Whether the radio has an event for us.
+#[inline(always)]
+pub(crate) fn has_event() -> bool {
+    registers!(PORTE).pine.read().pe4().bit_is_clear()
+}
+
+impl digital::ErrorType for RadioInterrupt {
+    type Error = Infallible;
+}
+
+impl InputPin for RadioInterrupt {
+    #[inline(always)]
+    fn is_high(&mut self) -> Result<bool, Infallible> {
+        Ok(!has_event())
+    }
+
+    #[inline(always)]
+    fn is_low(&mut self) -> Result<bool, Infallible> {
+        Ok(has_event())
+    }
+}
