@@ -2,11 +2,13 @@
 
 use std::io::{self, ErrorKind};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
+use std::path::Path;
 
-use color_eyre::eyre::eyre;
+use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
 
 use super::connect::report_losses;
+use super::exit::Usage;
 use super::input::InputArgs;
 use super::locate::NetworkArgs;
 use crate::link::Pace;
@@ -16,7 +18,7 @@ use crate::server::{Plan, Remark, Server};
 
 const EXAMPLES: &str = "\
 Examples:
-  nanoloc serve --sim                              Serve a simulated tag; then try `nc localhost 3456`
+  nanoloc serve --sim                              No board needed; then try `nc localhost 3456`
   nanoloc serve --anchors site.toml                Serve the tags of a real site
   nanoloc serve --anchors site.toml --listen 4000  On another TCP port";
 
@@ -44,6 +46,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let serial_port = args.network.connect.target.port.as_deref().filter(|path| !Path::new(path).exists());
+    if let Some(number) = serial_port.and_then(|path| path.parse::<u16>().ok()) {
+        bail!(Usage(format!(
+            "--port is the board's serial port; for TCP port {number}, use --listen {number}"
+        )));
+    }
     // A TCP port that is taken should be known before any board is disturbed.
     let listener = TcpListener::bind(args.listen).map_err(|cause| cannot_listen(args.listen, &cause))?;
     let (mut ranging, anchors) = args.network.open(&args.input, Pace::RealTime)?;

@@ -19,7 +19,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Shared, View, lock};
 use crate::interrupt;
-use crate::report::colour_allowed;
+use crate::report::{colour_allowed, warn};
 
 const FRAME_TIME: Duration = Duration::from_millis(100);
 /// Every cell is written again this often, since another stage of a pipeline may write to the terminal.
@@ -36,7 +36,7 @@ enum Signal {
 /// The thread that draws a page.
 pub struct Screen {
     signals: Sender<Signal>,
-    painter: Option<JoinHandle<io::Result<()>>>,
+    painter: Option<JoinHandle<()>>,
 }
 
 impl Screen {
@@ -55,8 +55,11 @@ impl Screen {
             let mut page = lock(&page);
             let printed = painted.and_then(|()| print(&in_allowed_colours(page.draw_final(size()))));
             page.release();
-            // With nobody left to watch, the command should end too.
-            printed.inspect_err(|_| interrupt::request())
+            // The command ends as after Ctrl-C, so that its log and its plot are not lost with the terminal.
+            if let Err(cause) = printed {
+                interrupt::request();
+                warn(format_args!("the terminal is gone: {cause}"));
+            }
         })?;
         Ok(Self { signals, painter: Some(painter) })
     }
@@ -67,8 +70,8 @@ impl Screen {
 
     fn stop(&mut self) -> io::Result<()> {
         let _ = self.signals.send(Signal::Close);
-        let outcome = self.painter.take().map_or(Ok(Ok(())), JoinHandle::join);
-        outcome.unwrap_or_else(|_| Err(io::Error::other("the live view failed")))
+        let outcome = self.painter.take().map_or(Ok(()), JoinHandle::join);
+        outcome.map_err(|_| io::Error::other("the live view failed"))
     }
 }
 

@@ -194,6 +194,11 @@ fn a_port_that_is_taken_is_named() {
 }
 
 #[test]
+fn a_tcp_port_given_as_the_serial_port_points_to_listen() {
+    assert!(stderr_of(nanoloc().args(["serve", "--port", "4000"]), 2).contains("use --listen 4000"));
+}
+
+#[test]
 #[ignore = "needs netcat"]
 fn netcat_can_steer_it() {
     let server = Server::start();

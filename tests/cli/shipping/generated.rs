@@ -52,6 +52,20 @@ fn every_help_has_examples_that_parse() {
 }
 
 #[test]
+fn no_example_is_long_enough_to_be_wrapped() {
+    const HELP_WIDTH: usize = 100;
+    let root = nanoloc::cli::command();
+    let texts: Vec<_> = root
+        .get_subcommands()
+        .chain([&root])
+        .filter_map(|command| Some(command.get_after_help()?.to_string()))
+        .collect();
+    let examples = texts.iter().flat_map(|text| text.lines()).filter(|line| line.starts_with(' '));
+    let long: Vec<_> = examples.filter(|line| line.chars().count() > HELP_WIDTH).collect();
+    assert!(long.is_empty(), "{long:#?}");
+}
+
+#[test]
 fn every_command_has_a_page_that_the_binary_prints() {
     let pages = files_in(generated("man").path());
     assert_eq!(stdout_of(nanoloc().arg("man")), pages["nanoloc.1"]);

@@ -26,6 +26,15 @@ fn every_way_of_ending_the_map_restores_the_terminal() {
 
 #[test]
 #[ignore = "needs tmux"]
+fn the_plot_outlives_the_terminal() {
+    let terminal = Terminal::run("nanoloc locate --sim --plot map.svg");
+    terminal.wait_for("● 17");
+    terminal.hang_up();
+    terminal.wait_for_file("map.svg", "</svg>");
+}
+
+#[test]
+#[ignore = "needs tmux"]
 fn the_map_follows_the_size_of_the_terminal() {
     let terminal = Terminal::run("nanoloc locate --sim");
     terminal.wait_for("● 17");

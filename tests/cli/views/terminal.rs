@@ -84,20 +84,38 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_until(&self, is_there: impl Fn(&str) -> bool) -> String {
-        let start = Instant::now();
-        loop {
-            let screen = self.tmux(&["capture-pane", "-p"]);
-            if is_there(&screen) {
-                return screen;
-            }
-            assert!(start.elapsed() < PATIENCE && !screen.contains(", terminal "), "{screen}");
-            thread::sleep(Duration::from_millis(200));
-        }
+        let has_ended = |screen: &str| screen.contains(", terminal ");
+        let screen =
+            watch(|| self.tmux(&["capture-pane", "-p"]), |screen| is_there(screen) || has_ended(screen));
+        assert!(is_there(&screen), "{screen}");
+        screen
+    }
+
+    #[track_caller]
+    pub fn wait_for_file(&self, name: &str, text: &str) {
+        watch(|| std::fs::read_to_string(self.folder.path().join(name)).unwrap(), |file| file.contains(text));
+    }
+
+    pub fn hang_up(&self) {
+        let _ = self.command().arg("kill-server").output();
     }
 }
 
 impl Drop for Terminal {
     fn drop(&mut self) {
-        let _ = self.command().arg("kill-server").output();
+        self.hang_up();
+    }
+}
+
+#[track_caller]
+fn watch(look: impl Fn() -> String, is_there: impl Fn(&str) -> bool) -> String {
+    let start = Instant::now();
+    loop {
+        let seen = look();
+        if is_there(&seen) {
+            return seen;
+        }
+        assert!(start.elapsed() < PATIENCE, "{seen}");
+        thread::sleep(Duration::from_millis(200));
     }
 }
