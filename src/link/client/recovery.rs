@@ -13,6 +13,8 @@ use crate::link::{Error, Event, Notice, Result};
 const DOUBT: Duration = span(LEASE).saturating_sub(Duration::from_millis(400));
 /// How long a node in doubt has to answer before it counts as lost.
 const LAST_CALL: Duration = Duration::from_secs(3);
+/// A new speed has to work before the node gives it up, or a later reply would come at the old one.
+const TRIAL: Duration = span(BAUD_TRIAL).saturating_sub(Duration::from_millis(100));
 /// How long each try at a lost board takes at most, and the rest between two.
 const RETRY: Duration = Duration::from_millis(400);
 
@@ -77,7 +79,7 @@ impl Client {
     pub(super) fn change_speed(&mut self, baud: Baud) -> Result<()> {
         self.line.request(&Command::SetBaud { baud })?;
         let works = self.line.set_baud(baud.rate()).is_ok()
-            && self.line.attempt(&Command::KeepAlive, 2 * span(BAUD_TRIAL))?.is_some();
+            && self.line.attempt(&Command::KeepAlive, TRIAL)?.is_some();
         self.baud = if works { baud } else { Baud::default() };
         if !works {
             // If the node heard us and we did not hear it, it stays at that speed until its lease is over.

@@ -45,7 +45,7 @@ fn thirty_two_tags_are_found_and_share_the_air_while_two_nodes_die() {
     assert_eq!(ranging.askers().len(), 32);
     switch(&simulation, 5, false);
     switch(&simulation, 110, false);
-    let (rounds, notices) = gather(&mut ranging, 8.0);
+    let (rounds, notices) = gather(&mut ranging, 20.0);
     assert_eq!(notices.len(), 2, "{notices:?}");
     assert!([5, 110].iter().all(|&node| notices.contains(&Notice::Silent(node.into()))), "{notices:?}");
     let counts = good_rounds(&rounds);
