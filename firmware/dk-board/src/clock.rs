@@ -27,16 +27,15 @@ static PERIOD_START: Mutex<Cell<u32>> = Mutex::new(Cell::new(AT_RESET));
 
 /// A microsecond clock that wraps at 2³², and delays on it.
 #[derive(Clone, Copy)]
-pub struct Clock(());
+pub struct Clock(pub(crate) ());
+
+pub(crate) fn set_up(timer: TC1) {
+    timer.ocr1a.write(|w| w.bits(PERIOD_TICKS - 1));
+    timer.tccr1b.write(|w| w.wgm1().bits(CLEAR_ON_COMPARE_A).cs1().prescale_8());
+    timer.timsk.modify(|_, w| w.ocie1a().set_bit());
+}
 
 impl Clock {
-    pub(crate) fn start(timer: TC1) -> Self {
-        timer.ocr1a.write(|w| w.bits(PERIOD_TICKS - 1));
-        timer.tccr1b.write(|w| w.wgm1().bits(CLEAR_ON_COMPARE_A).cs1().prescale_8());
-        timer.timsk.modify(|_, w| w.ocie1a().set_bit());
-        Self(())
-    }
-
     /// The time.
     #[inline(never)]
     pub fn now(self) -> Instant {

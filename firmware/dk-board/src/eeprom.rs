@@ -2,7 +2,6 @@
 
 use core::arch::asm;
 
-use avr_device::atmega128a::EEPROM;
 use avr_device::interrupt;
 
 /// EECR as `sbi` addresses it, and its two write bits.
@@ -11,20 +10,20 @@ const UNLOCK_BIT: u8 = 2;
 const WRITE_BIT: u8 = 1;
 
 /// The EEPROM. Writing a byte takes about 8.5 ms, during which it can be neither read nor written.
-pub struct Eeprom(pub(crate) EEPROM);
+pub struct Eeprom(pub(crate) ());
 
 impl Eeprom {
     /// Whether a write is under way.
     pub fn is_busy(&self) -> bool {
-        self.0.eecr.read().eewe().bit_is_set()
+        registers!(EEPROM).eecr.read().eewe().bit_is_set()
     }
 
     /// Reads a byte, after waiting for any write under way.
     pub fn read(&mut self, address: u16) -> u8 {
         while self.is_busy() {}
-        self.0.eear.write(|w| w.bits(address));
-        self.0.eecr.write(|w| w.eere().set_bit());
-        self.0.eedr.read().bits()
+        registers!(EEPROM).eear.write(|w| w.bits(address));
+        registers!(EEPROM).eecr.write(|w| w.eere().set_bit());
+        registers!(EEPROM).eedr.read().bits()
     }
 
     /// Starts writing a byte, after waiting for any write under way. To spare the cell, a byte that
@@ -33,7 +32,7 @@ impl Eeprom {
         if self.read(address) == value {
             return;
         }
-        self.0.eedr.write(|w| w.bits(value));
+        registers!(EEPROM).eedr.write(|w| w.bits(value));
         // SAFETY: sets two bits of a register that we own. The second must follow within four cycles,
         // which compiled code does not promise.
         interrupt::free(|_| unsafe {

@@ -2,7 +2,7 @@
 
 use core::arch::{asm, naked_asm};
 
-use avr_device::atmega128a::{CPU, EXINT};
+use avr_device::atmega128a::CPU;
 use avr_device::interrupt::{self, CriticalSection};
 use na5tr1::Instant;
 
@@ -18,17 +18,13 @@ const INT4: u8 = 1 << 4;
 const EXTERNAL_INTERRUPT_MASK: u8 = 0x39;
 
 /// Stops the CPU, while the timer and the serial port go on.
-pub struct Sleep {
-    interrupts: EXINT,
-    clock: Clock,
+pub struct Sleep(pub(crate) ());
+
+pub(crate) fn set_up(cpu: CPU) {
+    cpu.mcucr.write(|w| w.se().set_bit());
 }
 
 impl Sleep {
-    pub(crate) fn new(cpu: CPU, interrupts: EXINT, clock: Clock) -> Self {
-        cpu.mcucr.write(|w| w.se().set_bit());
-        Self { interrupts, clock }
-    }
-
     /// Sleeps until `deadline`. Returns early after 60 ms, when the radio has an event, when a byte is
     /// waiting on the serial port, or when the port has sent the last of its queue.
     #[inline]
@@ -36,7 +32,8 @@ impl Sleep {
         if radio::has_event() {
             return;
         }
-        let left = deadline.0.wrapping_sub(self.clock.now().0) as i32;
+        let clock = Clock(());
+        let left = deadline.0.wrapping_sub(clock.now().0) as i32;
         if left < SHORTEST_MICROS.into() {
             return;
         }
@@ -45,17 +42,17 @@ impl Sleep {
         // Interrupts stay off between each look and the sleep, so that no wake-up is missed.
         interrupt::disable();
         // SAFETY: they have just been turned off.
-        self.clock.set_alarm(unsafe { CriticalSection::new() }, micros);
+        clock.set_alarm(unsafe { CriticalSection::new() }, micros);
         while !(radio::has_event()
             || serial::has_input()
-            || !self.clock.alarm_is_set()
+            || !clock.alarm_is_set()
             || was_sending && serial::unsent() == 0)
         {
-            self.interrupts.eimsk.write(|w| w.int().bits(INT4));
+            registers!(EXINT).eimsk.write(|w| w.int().bits(INT4));
             // SAFETY: no critical section is open. The instruction after `sei` always runs first.
             unsafe { asm!("sei", "sleep", "cli", options(nostack)) };
         }
-        self.interrupts.eimsk.reset();
+        registers!(EXINT).eimsk.reset();
         // SAFETY: as above.
         unsafe { interrupt::enable() };
     }

@@ -6,7 +6,7 @@
 #![no_std]
 #![feature(abi_avr_interrupt, asm_experimental_arch)]
 
-/// A peripheral's registers, for the places where its owner cannot be passed in.
+/// A peripheral's registers, for the part that stands for it.
 macro_rules! registers {
     ($peripheral:ident) => {
         // SAFETY: the pointer is the fixed address of the registers. Each module of this crate touches only
@@ -62,21 +62,37 @@ impl Parts {
     /// Sets the board up and turns interrupts on. Only the first call returns `Some`.
     pub fn take() -> Option<Self> {
         let chip = Peripherals::take()?;
-        let clock = Clock::start(chip.TC1);
-        let parts = Self {
-            radio: radio::connect(chip.SPI, chip.PORTB, chip.PORTD, clock),
-            clock,
-            serial: Serial::new(chip.USART1),
-            eeprom: Eeprom(chip.EEPROM),
-            leds: Leds::new(chip.PORTC),
-            keys: Keys::new(chip.PORTE),
-            sensor_port: SensorPort(chip.PORTA),
+        let reset_cause = reset::take_cause(&chip.CPU);
+        clock::set_up(chip.TC1);
+        radio::set_up(chip.SPI, chip.PORTB, chip.PORTD);
+        serial::set_up();
+        panel::set_up(chip.PORTC, chip.PORTE);
+        idle::set_up(chip.CPU);
+        // SAFETY: everything that the handlers use is set up, and no critical section is open. These are the
+        // only parts, as the peripherals can be taken only once.
+        unsafe {
+            avr_device::interrupt::enable();
+            Some(Self { reset_cause, ..Self::steal() })
+        }
+    }
+
+    /// The parts as a constant, for a large `static` that holds some of them. Building such a value at run
+    /// time would keep a second copy of most of it in RAM.
+    ///
+    /// # Safety
+    /// None may be used before [`Parts::take`] has run, or together with its twin from there.
+    pub const unsafe fn steal() -> Self {
+        Self {
+            radio: radio::WIRING,
+            clock: Clock(()),
+            serial: Serial::UNUSED,
+            eeprom: Eeprom(()),
+            leds: Leds(()),
+            keys: Keys(()),
+            sensor_port: SensorPort(()),
+            sleep: Sleep(()),
             watchdog: Watchdog(()),
-            reset_cause: reset::take_cause(&chip.CPU),
-            sleep: Sleep::new(chip.CPU, chip.EXINT, clock),
-        };
-        // SAFETY: everything that the handlers use is set up, and no critical section is open.
-        unsafe { avr_device::interrupt::enable() };
-        Some(parts)
+            reset_cause: ResetCause::Unknown,
+        }
     }
 }

@@ -3,12 +3,14 @@
 #![no_std]
 #![no_main]
 
-use core::mem::MaybeUninit;
-
 use nanoloc_dk::{Clock, Eeprom, Keys, Leds, Parts, RadioWiring, SensorPort, Serial, in_flash};
 use nanoloc_node::{Board, Node, TEXT};
 use nanoloc_protocol::Instant;
 use nanoloc_protocol::link::{Baud, ResetCause};
+
+// avr-gcc's 32-bit division is a sixteenth the size of Rust's. Named here, it comes first and wins.
+#[link(name = "gcc")]
+unsafe extern "C" {}
 
 /// By this `nanoloc flash` knows its own firmware, which needs no backup. The linker keeps the section,
 /// and so the mark follows the vector table.
@@ -16,10 +18,13 @@ use nanoloc_protocol::link::{Baud, ResetCause};
 #[unsafe(link_section = ".vectors")]
 static MARK: [u8; 16] = *b"nanoloc-dk node\0";
 
-type DkNode = Node<DkBoard, RadioWiring>;
-
 /// At a fixed address, the node's fields are quicker to reach than on the stack.
-static mut NODE: MaybeUninit<DkNode> = MaybeUninit::uninit();
+static mut NODE: Node<DkBoard, RadioWiring> = {
+    // SAFETY: `main` sets the board up before the first poll, and drops its own copies of these parts.
+    let Parts { clock, serial, eeprom, leds, keys, sensor_port, reset_cause, radio, .. } =
+        unsafe { Parts::steal() };
+    Node::new(DkBoard { clock, serial, eeprom, leds, keys, sensor_port, reset_cause }, radio)
+};
 
 struct DkBoard {
     clock: Clock,
@@ -95,14 +100,14 @@ impl Board for DkBoard {
 
 #[avr_device::entry]
 fn main() -> ! {
-    let Some(parts) = Parts::take() else { nanoloc_dk::restart() };
-    let Parts { clock, serial, eeprom, leds, keys, sensor_port, reset_cause, mut sleep, mut watchdog, radio } =
-        parts;
+    let Some(Parts { reset_cause, mut sleep, mut watchdog, .. }) = Parts::take() else {
+        nanoloc_dk::restart()
+    };
     watchdog.start();
-    let board = DkBoard { clock, serial, eeprom, leds, keys, sensor_port, reset_cause };
-    let place = &raw mut NODE;
+    let node = &raw mut NODE;
     // SAFETY: `Parts::take` succeeds only once, so this is the only reference there ever is.
-    let node = unsafe { &mut *place }.write(Node::new(board, radio));
+    let node = unsafe { &mut *node };
+    node.board_mut().reset_cause = reset_cause;
     loop {
         watchdog.feed();
         sleep.until(node.poll());

@@ -25,9 +25,7 @@ pub type RadioWiring = Wiring<RadioSpi, RadioReset, RadioInterrupt, RadioTables>
 ///
 /// The chip has no transmit buffer, so each byte waits for the flag that ends the one before. All other
 /// work is done while a byte is shifting: a burst takes 19 cycles a byte to write and 20 to read.
-pub struct RadioSpi {
-    clock: Clock,
-}
+pub struct RadioSpi(());
 
 /// The radio's reset input, PD5, active low.
 pub struct RadioReset(());
@@ -35,7 +33,10 @@ pub struct RadioReset(());
 /// The radio's interrupt output, PE4, active low.
 pub struct RadioInterrupt(());
 
-pub(crate) fn connect(bus: SPI, b: PORTB, d: PORTD, clock: Clock) -> RadioWiring {
+pub(crate) const WIRING: RadioWiring =
+    Wiring { spi: RadioSpi(()), reset: RadioReset(()), irq: RadioInterrupt(()), tables: RadioTables };
+
+pub(crate) fn set_up(bus: SPI, b: PORTB, d: PORTD) {
     // PD7 is a second chip select, which the vendor's firmware holds high too.
     d.portd.write(|w| w.pd5().set_bit().pd6().set_bit().pd7().set_bit());
     d.ddrd.write(|w| w.pd5().set_bit().pd6().set_bit().pd7().set_bit());
@@ -43,7 +44,6 @@ pub(crate) fn connect(bus: SPI, b: PORTB, d: PORTD, clock: Clock) -> RadioWiring
     b.ddrb.write(|w| w.pb0().set_bit().pb1().set_bit().pb2().set_bit());
     bus.spsr.write(|w| w.spi2x().set_bit());
     bus.spcr.write(|w| w.spe().set_bit().mstr().set_bit().dord().set_bit().spr().fosc_4_2());
-    Wiring { spi: RadioSpi { clock }, reset: RadioReset(()), irq: RadioInterrupt(()), tables: RadioTables }
 }
 
 impl spi::ErrorType for RadioSpi {
@@ -92,7 +92,7 @@ impl RadioSpi {
                     }
                 }
             }
-            Operation::DelayNs(nanos) => self.clock.delay_ns(*nanos),
+            Operation::DelayNs(nanos) => Clock(()).delay_ns(*nanos),
         }
     }
 }

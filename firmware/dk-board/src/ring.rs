@@ -2,25 +2,23 @@
 
 use core::cell::UnsafeCell;
 
-/// The most that a ring holds. Its indices are single bytes, so they wrap by themselves, and the AVR
-/// reads and writes them in one instruction.
-pub const CAPACITY: usize = 255;
-
-/// A queue for one producer and one consumer.
-pub struct Ring {
+/// A queue of up to `SLOTS - 1` bytes, for one producer and one consumer. Its indices are single bytes, so
+/// they wrap by themselves, and the AVR reads and writes them in one instruction.
+pub struct Ring<const SLOTS: usize> {
     /// Written only by the producer.
     head: UnsafeCell<u8>,
     /// Written only by the consumer.
     tail: UnsafeCell<u8>,
-    bytes: UnsafeCell<[u8; CAPACITY + 1]>,
+    bytes: UnsafeCell<[u8; SLOTS]>,
 }
 
 // SAFETY: there is one core, and every access is a volatile one of a single byte, so it is whole and in order.
-unsafe impl Sync for Ring {}
+unsafe impl<const SLOTS: usize> Sync for Ring<SLOTS> {}
 
-impl Ring {
+impl<const SLOTS: usize> Ring<SLOTS> {
     pub const fn new() -> Self {
-        Self { head: UnsafeCell::new(0), tail: UnsafeCell::new(0), bytes: UnsafeCell::new([0; CAPACITY + 1]) }
+        assert!(SLOTS.is_power_of_two() && SLOTS <= 256);
+        Self { head: UnsafeCell::new(0), tail: UnsafeCell::new(0), bytes: UnsafeCell::new([0; SLOTS]) }
     }
 
     #[inline(always)]
@@ -28,10 +26,15 @@ impl Ring {
         load(self.head.get()).wrapping_sub(load(self.tail.get()))
     }
 
+    #[inline(always)]
+    pub fn room(&self) -> u8 {
+        ((SLOTS - 1) as u8).wrapping_sub(self.len())
+    }
+
     /// Appends all of `bytes`, or returns false and appends none.
     #[inline(always)]
     pub fn push(&self, bytes: &[u8]) -> bool {
-        if bytes.len() > CAPACITY - usize::from(self.len()) {
+        if bytes.len() > self.room().into() {
             return false;
         }
         let mut head = load(self.head.get());
@@ -56,13 +59,13 @@ impl Ring {
 
     #[inline(always)]
     fn slot(&self, index: u8) -> *mut u8 {
-        self.bytes.get().cast::<u8>().wrapping_add(usize::from(index))
+        self.bytes.get().cast::<u8>().wrapping_add(usize::from(index) % SLOTS)
     }
 }
 
 #[inline(always)]
 fn load(byte: *mut u8) -> u8 {
-    // SAFETY: every caller passes a byte of a ring, and any `u8` is a valid index into its 256 slots.
+    // SAFETY: every caller passes a byte of a ring.
     unsafe { byte.read_volatile() }
 }
 

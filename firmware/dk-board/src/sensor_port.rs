@@ -1,22 +1,20 @@
 //! Port A, which carries the light sensor's bus.
 
-use avr_device::atmega128a::PORTA;
-
 /// Port A as eight open-drain lines.
 ///
 /// Which of its pins reach the sensor is not documented, and the others go to solder pads of the RS-232
 /// transceiver. So every pin stays a plain input until asked for, and none is ever driven high.
-pub struct SensorPort(pub(crate) PORTA);
+pub struct SensorPort(pub(crate) ());
 
 impl SensorPort {
     /// Pulls these pins low, and lets the others float.
     pub fn pull_low(&mut self, pins: u8) {
         // SAFETY: any value is valid for a port's registers. PORTA stays 0, so an output is always low.
-        self.0.ddra.write(|w| unsafe { w.bits(pins) });
+        registers!(PORTA).ddra.write(|w| unsafe { w.bits(pins) });
     }
 
     /// The level of every pin.
     pub fn levels(&self) -> u8 {
-        self.0.pina.read().bits()
+        registers!(PORTA).pina.read().bits()
     }
 }

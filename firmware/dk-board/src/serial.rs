@@ -1,44 +1,39 @@
 //! The RS-232 port: USART1, 8N1, with an interrupt-driven queue each way.
 
-use avr_device::atmega128a::USART1;
 use avr_device::interrupt;
 
 use crate::CLOCK_HZ;
-use crate::ring::{CAPACITY, Ring};
+use crate::ring::Ring;
 
 const MAX_BAUD: u32 = CLOCK_HZ / 16;
 const BAUD_AT_RESET: u32 = 115_200;
 
-static RECEIVED: Ring = Ring::new();
-static TO_SEND: Ring = Ring::new();
+static RECEIVED: Ring<128> = Ring::new();
+static TO_SEND: Ring<256> = Ring::new();
 
-/// The serial port, at first at 115200 baud. Bytes that arrive while 255 are waiting to be read are lost.
+/// The serial port, at first at 115200 baud. Bytes that arrive while 127 are waiting to be read are lost.
 pub struct Serial {
-    usart: USART1,
     /// The USART's flag for "all sent" means something only after the first byte.
     has_written: bool,
 }
 
+pub(crate) fn set_up() {
+    set_baud(BAUD_AT_RESET);
+    enable(false);
+}
+
 impl Serial {
-    pub(crate) fn new(usart: USART1) -> Self {
-        let mut serial = Self { usart, has_written: false };
-        serial.set_baud(BAUD_AT_RESET);
-        enable(false);
-        serial
-    }
+    pub(crate) const UNUSED: Self = Self { has_written: false };
 
     /// Changes speed at once, which spoils a byte on its way. Any speed that divides 460 800 is exact.
     #[inline]
     pub fn set_baud(&mut self, baud: u32) {
-        let divisor = (MAX_BAUD / baud.max(1)).clamp(1, 4096) as u16;
-        let [low, high] = (divisor - 1).to_le_bytes();
-        self.usart.ubrr1h.write(|w| w.bits(high));
-        self.usart.ubrr1l.write(|w| w.bits(low));
+        set_baud(baud);
     }
 
     /// Whether every queued byte has left the wire.
     pub fn is_drained(&self) -> bool {
-        !self.has_written || TO_SEND.len() == 0 && self.usart.ucsr1a.read().txc1().bit_is_set()
+        !self.has_written || TO_SEND.len() == 0 && registers!(USART1).ucsr1a.read().txc1().bit_is_set()
     }
 
     /// The oldest byte not yet read.
@@ -50,7 +45,7 @@ impl Serial {
     /// How many bytes [`Serial::write`] would take now.
     #[inline(always)]
     pub fn room(&self) -> usize {
-        CAPACITY - usize::from(TO_SEND.len())
+        TO_SEND.room().into()
     }
 
     /// Queues all of `bytes`, or returns false and queues none.
@@ -71,6 +66,14 @@ pub(crate) fn has_input() -> bool {
 #[inline(always)]
 pub(crate) fn unsent() -> u8 {
     TO_SEND.len()
+}
+
+#[inline(always)]
+fn set_baud(baud: u32) {
+    let divisor = (MAX_BAUD / baud.max(1)).clamp(1, 4096) as u16;
+    let [low, high] = (divisor - 1).to_le_bytes();
+    registers!(USART1).ubrr1h.write(|w| w.bits(high));
+    registers!(USART1).ubrr1l.write(|w| w.bits(low));
 }
 
 /// A single write, so the program and the handler cannot undo each other halfway.
