@@ -7,7 +7,7 @@ use std::time::Duration;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::{Light, Message};
 
-use super::{ANSWER_TIME, ask};
+use super::{ask, settle};
 use crate::link::{Client, Result, Time};
 
 const TRIES: usize = 10;
@@ -121,7 +121,7 @@ pub fn operate(client: &mut Client, peer: Address, change: Change, token: u16) -
             Some(Panel { light: Light::Measuring, time, .. }) if time < patience => panel = answer,
             _ => return Ok(answer.or(panel)),
         }
-        client.wait_for(ANSWER_TIME, |_| None::<()>)?;
+        settle(client)?;
     }
 }
 

@@ -32,6 +32,11 @@ fn await_message<T>(
     })
 }
 
+/// Lets the last copies of an answer arrive.
+fn settle(client: &mut Client) -> Result<()> {
+    client.wait_for(ANSWER_TIME, |_| None::<()>).map(drop)
+}
+
 /// Puts a question that may safely be repeated, up to `tries` times, until `pick` finds its answer.
 fn ask<T>(
     client: &mut Client,
@@ -40,6 +45,8 @@ fn ask<T>(
     tries: usize,
     pick: impl Fn(&Frame, Message) -> Option<T>,
 ) -> Result<Option<T>> {
+    // An answer comes twice when its acknowledgement is lost, and the copy says nothing about now.
+    while await_message(client, peer, Duration::ZERO, &pick)?.is_some() {}
     for _ in 0..tries {
         client.deliver(peer, question)?;
         if let Some(answer) = await_message(client, peer, ANSWER_TIME, &pick)? {

@@ -10,7 +10,7 @@ use nanoloc_protocol::air::{Message, TestCount};
 use nanoloc_protocol::link::{BlastJob, BlastResult, Command, RangeJob};
 use nanoloc_protocol::{Address, Micros, RadioSettings};
 
-use super::ask;
+use super::{ask, settle};
 use crate::interrupt;
 use crate::link::{self, Client, Event, Limit};
 
@@ -118,6 +118,7 @@ impl Test {
         if client.radio() != self.radio {
             client.tune(self.radio, &[self.peer])?;
         }
+        settle(client)?;
         let sender = self.blast(client)?;
         let after = self.count(client, number)?.ok_or(Error::Gone(self.peer))?;
 
