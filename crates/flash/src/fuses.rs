@@ -116,7 +116,7 @@ pub enum Obstacle {
     BrownOut,
     #[error("the chip starts in the boot section, at {0:#X}, where the image has nothing")]
     EmptyBootSection(usize),
-    #[error("the chip starts at address 0, but the image is a bootloader at {0:#X}")]
+    #[error("the image is a bootloader at {0:#X}, but the chip does not start there")]
     BootloaderNotStarted(usize),
 }
 
@@ -250,8 +250,8 @@ impl Fuses {
         let mut obstacles = self.obstacles();
         obstacles.extend(match bootloader {
             _ if starts_in_boot && has_code(self.boot_start()) => None,
-            Some(address) if !starts_in_boot => Some(Obstacle::BootloaderNotStarted(address)),
-            _ => starts_in_boot.then_some(Obstacle::EmptyBootSection(self.boot_start())),
+            Some(address) => Some(Obstacle::BootloaderNotStarted(address)),
+            None => starts_in_boot.then_some(Obstacle::EmptyBootSection(self.boot_start())),
         });
         obstacles
     }

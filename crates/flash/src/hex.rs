@@ -9,6 +9,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
+use std::io::{self, Read};
 
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 use ihex::{ReaderError, Record};
@@ -111,6 +112,13 @@ pub enum Fault {
     OutOfRange { address: u64, memory: Memory },
     #[error("the file holds no data for the flash")]
     NoData,
+}
+
+/// Reads a file's bytes, stopping just past [`MAX_FILE_BYTES`] so that parsing can refuse it.
+pub fn read_limited(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// Checks a whole file and returns the program in it.

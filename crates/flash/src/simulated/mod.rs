@@ -16,6 +16,7 @@
 
 mod chip;
 mod header;
+mod port;
 mod v1;
 mod v2;
 
@@ -23,6 +24,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 pub use chip::VirtualChip;
+pub use port::VirtualPort;
 
 use crate::chip::Voltage;
 use crate::stk500::{wire_v1, wire_v2};

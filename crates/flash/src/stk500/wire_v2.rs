@@ -5,6 +5,8 @@
 pub const START: u8 = 0x1B;
 const TOKEN: u8 = 0x0E;
 pub const MAX_BODY: usize = 275;
+/// With the five bytes before the body, and the checksum.
+pub const MAX_FRAME: usize = MAX_BODY + 6;
 
 pub const SIGN_ON: u8 = 0x01;
 pub const SET_PARAMETER: u8 = 0x02;

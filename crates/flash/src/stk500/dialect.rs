@@ -1,0 +1,87 @@
+//! What the two protocol versions have in common.
+
+use std::time::Duration;
+
+use super::{Kind, wire_v2};
+use crate::chip::Memory;
+use crate::chip::isp::Instruction;
+use crate::error::Error;
+use crate::port::Port;
+
+/// How long each attempt at an exchange waits. A page takes a tenth of a second; the last attempt allows
+/// the five seconds that the protocol does.
+pub const PATIENCE: [Duration; 6] = {
+    let short = Duration::from_secs(1);
+    [short, short, short, short, short, Duration::from_secs(5)]
+};
+
+/// A programmer that is gone should not hold up the report that says so.
+pub const PATIENCE_TO_LEAVE: &[Duration] = PATIENCE.split_at(3).0;
+
+/// Silence for this long, once an answer has begun, means that the rest is lost.
+pub const GAP: Duration = Duration::from_millis(200);
+
+/// What the chip needs for an erase, an EEPROM byte or a fuse.
+pub const WRITE_TIME: Duration = Duration::from_millis(10);
+
+/// A programmer's setting, one byte each.
+#[derive(Clone, Copy)]
+pub enum Parameter {
+    TargetVoltage,
+    ReferenceVoltage,
+    SckDuration,
+}
+
+/// One protocol version. Each method repeats an exchange that it can tell is damaged.
+pub trait Dialect {
+    fn kind(&self) -> Kind;
+
+    /// The SCK duration for the fastest ISP clock that is at most `limit_hz`.
+    fn sck_duration(&self, limit_hz: u32) -> u8;
+
+    /// `None` if the programmer has no such setting.
+    fn get(&mut self, parameter: Parameter) -> Result<Option<u8>, Error>;
+
+    /// Returns whether the programmer took the value.
+    fn set(&mut self, parameter: Parameter, value: u8) -> Result<bool, Error>;
+
+    /// Returns `false` if the programmer can tell that no chip answers.
+    fn enter(&mut self) -> Result<bool, Error>;
+
+    fn leave(&mut self) -> Result<(), Error>;
+
+    /// Reads a signature, fuse or lock byte.
+    fn read_byte(&mut self, instruction: Instruction) -> Result<u8, Error>;
+
+    fn write_fuse(&mut self, instruction: Instruction) -> Result<(), Error>;
+
+    fn erase(&mut self) -> Result<(), Error>;
+
+    /// Reads at most a page. Addresses are in bytes, here and below.
+    fn read_block(&mut self, memory: Memory, address: usize, length: usize) -> Result<Vec<u8>, Error>;
+
+    fn write_page(&mut self, address: usize, page: &[u8]) -> Result<(), Error>;
+
+    fn write_eeprom_byte(&mut self, address: usize, value: u8) -> Result<(), Error>;
+}
+
+/// Both versions count flash in words and EEPROM in bytes.
+pub fn wire_address(memory: Memory, address: usize) -> u16 {
+    (if memory == Memory::Flash { address / 2 } else { address }) as u16
+}
+
+/// Turns a refusal into `None`.
+pub fn unless_refused<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(Error::Refused { .. }) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// A programmer waits for ever for the rest of a command. Zeros complete the longest one, in a way that
+/// makes both versions reject it.
+pub fn end_unfinished_command(port: &mut dyn Port) -> Result<(), Error> {
+    port.write(&[0; wire_v2::MAX_FRAME])?;
+    port.pause(GAP);
+    port.discard().map(drop)
+}

@@ -1,0 +1,219 @@
+//! The host's side of protocol version 1.
+//!
+//! Only an answer's first and last byte can be checked here. Damage between them is for the caller to
+//! catch, by reading again.
+
+use std::time::Duration;
+
+use super::Kind;
+use super::dialect::*;
+use super::wire_v1::*;
+use crate::chip::Memory;
+use crate::chip::isp::{self, Instruction};
+use crate::error::Error;
+use crate::port::Port;
+
+/// The ATmega128: its code and revision, four mode flags, the numbers of lock and fuse bytes, four poll
+/// values, and the sizes of a page, the EEPROM and the flash.
+const DEVICE: [u8; 21] =
+    [SET_DEVICE, 0xB2, 0, 0, 1, 1, 1, 1, 3, 0xFF, 0xFF, 0xFF, 0xFF, 1, 0, 0x10, 0, 0, 2, 0, 0];
+const DEVICE_EXTENDED: &[u8] = &[SET_DEVICE_EXTENDED, 5, 8, 0xD7, 0xA0, 1];
+const DEVICE_EXTENDED_UP_TO_1_10: &[u8] = &[SET_DEVICE_EXTENDED, 4, 8, 0xD7, 0xA0];
+
+/// What answers a sync.
+pub enum Speaker {
+    Programmer(Kind),
+    Bootloader,
+}
+
+pub struct V1<'p> {
+    port: &'p mut dyn Port,
+    kind: Kind,
+}
+
+/// Finds out who, if anyone, speaks version 1.
+pub fn probe(port: &mut dyn Port, patience: Duration) -> Result<Option<Speaker>, Error> {
+    let mut answer = attempt(port, &[SYNC], 0, patience)?;
+    // After stray bytes, one sync is used up in getting back in step.
+    if answer.first() == Some(&NO_SYNC) {
+        port.discard()?;
+        answer = attempt(port, &[SYNC], 0, patience)?;
+    }
+    if answer != [IN_SYNC, OK] {
+        return Ok(None);
+    }
+    let mut previous = None;
+    for patience in PATIENCE {
+        let name = attempt(port, &[IDENTIFY], STK500_NAME.len(), patience)?;
+        if previous.as_ref() != Some(&name) {
+            port.discard()?;
+            previous = Some(name);
+            continue;
+        }
+        return Ok(match name.as_slice() {
+            // An Arduino restarts into its bootloader when its port opens. Leaving starts its sketch.
+            [IN_SYNC, OK] => attempt(port, &[LEAVE], 0, patience).map(|_| Some(Speaker::Bootloader))?,
+            [IN_SYNC, name @ .., OK] if name == STK500_NAME => Some(Speaker::Programmer(Kind::V1)),
+            // Whatever else it is, it is asked no more than the sketch can do.
+            [IN_SYNC, .., OK] => Some(Speaker::Programmer(Kind::ArduinoIsp)),
+            _ => None,
+        });
+    }
+    Ok(None)
+}
+
+/// Sends a command whose answer has `length` bytes of data, and returns all that comes back.
+fn attempt(port: &mut dyn Port, command: &[u8], length: usize, patience: Duration) -> Result<Vec<u8>, Error> {
+    port.write(&[command, &[END]].concat())?;
+    let deadline = port.now() + patience;
+    let mut answer = Vec::new();
+    while answer.len() < length + 2 && answer.first().is_none_or(|&first| first == IN_SYNC) {
+        let bytes = port.read(if answer.is_empty() { patience } else { GAP }, deadline)?;
+        if bytes.is_empty() {
+            break;
+        }
+        answer.extend(bytes);
+    }
+    Ok(answer)
+}
+
+impl<'p> V1<'p> {
+    /// Follows a successful [`probe`].
+    pub fn new(port: &'p mut dyn Port, kind: Kind) -> Self {
+        Self { port, kind }
+    }
+
+    /// Returns the answer's `length` bytes of data. The command works at `address`, if one is given.
+    fn exchange(
+        &mut self,
+        command: &[u8],
+        length: usize,
+        address: Option<u16>,
+        attempts: &[Duration],
+    ) -> Result<Vec<u8>, Error> {
+        let mut error = Error::NoAnswer;
+        for &patience in attempts {
+            if let Some([low, high]) = address.map(u16::to_le_bytes) {
+                self.ask(&[LOAD_ADDRESS, low, high], 0)?;
+            }
+            // A refusal differs from success by one bit, so it is believed only when it persists.
+            error = match *attempt(self.port, command, length, patience)?.as_slice() {
+                [IN_SYNC, ref data @ .., OK] if data.len() == length => return Ok(data.to_vec()),
+                [status @ UNKNOWN] | [IN_SYNC, .., status @ (FAILED | NO_DEVICE)] => {
+                    Error::Refused { command: command[0], status }
+                }
+                [] => end_unfinished_command(self.port).map(|()| Error::NoAnswer)?,
+                _ => Error::NoAnswer,
+            };
+            self.resynchronise()?;
+        }
+        Err(error)
+    }
+
+    fn ask(&mut self, command: &[u8], length: usize) -> Result<Vec<u8>, Error> {
+        self.exchange(command, length, None, &PATIENCE)
+    }
+
+    /// Tries to reach a state in which the next answer belongs to the next command.
+    fn resynchronise(&mut self) -> Result<(), Error> {
+        self.port.discard()?;
+        for _ in 0..2 {
+            let in_sync = attempt(self.port, &[SYNC], 0, GAP)? == [IN_SYNC, OK];
+            if !self.port.discard()? && in_sync {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn parameter(&mut self, id: u8) -> Result<u8, Error> {
+        Ok(self.ask(&[GET_PARAMETER, id], 1)?[0])
+    }
+
+    fn instruct(&mut self, instruction: Instruction) -> Result<u8, Error> {
+        Ok(self.ask(&[&[INSTRUCTION][..], &instruction].concat(), 1)?[0])
+    }
+
+    fn instruct_and_wait(&mut self, instruction: Instruction) -> Result<(), Error> {
+        self.instruct(instruction)?;
+        self.port.pause(WRITE_TIME);
+        Ok(())
+    }
+
+    /// The sketch has no settings, and loses sync when given one.
+    fn id(&self, parameter: Parameter) -> Option<u8> {
+        (self.kind == Kind::V1).then_some(match parameter {
+            Parameter::TargetVoltage => TARGET_VOLTAGE,
+            Parameter::ReferenceVoltage => REFERENCE_VOLTAGE,
+            Parameter::SckDuration => SCK_DURATION,
+        })
+    }
+}
+
+fn block_command(command: u8, memory: Memory, length: usize) -> [u8; 4] {
+    let [high, low] = (length as u16).to_be_bytes();
+    [command, high, low, memory_code(memory)]
+}
+
+impl Dialect for V1<'_> {
+    fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    fn sck_duration(&self, limit_hz: u32) -> u8 {
+        SCK_BASE_HZ.div_ceil(limit_hz).try_into().unwrap_or(u8::MAX)
+    }
+
+    fn get(&mut self, parameter: Parameter) -> Result<Option<u8>, Error> {
+        self.id(parameter).map_or(Ok(None), |id| unless_refused(self.parameter(id)))
+    }
+
+    fn set(&mut self, parameter: Parameter, value: u8) -> Result<bool, Error> {
+        let Some(id) = self.id(parameter) else { return Ok(false) };
+        Ok(unless_refused(self.ask(&[SET_PARAMETER, id, value], 0))?.is_some())
+    }
+
+    fn enter(&mut self) -> Result<bool, Error> {
+        let is_old = self.kind == Kind::V1
+            && (self.parameter(FIRMWARE_MAJOR)?, self.parameter(FIRMWARE_MINOR)?) <= (1, 10);
+        self.ask(&DEVICE, 0)?;
+        unless_refused(self.ask(if is_old { DEVICE_EXTENDED_UP_TO_1_10 } else { DEVICE_EXTENDED }, 0))?;
+        Ok(unless_refused(self.ask(&[ENTER], 0))?.is_some())
+    }
+
+    fn leave(&mut self) -> Result<(), Error> {
+        self.exchange(&[LEAVE], 0, None, PATIENCE_TO_LEAVE).map(drop)
+    }
+
+    fn read_byte(&mut self, instruction: Instruction) -> Result<u8, Error> {
+        self.instruct(instruction)
+    }
+
+    fn write_fuse(&mut self, instruction: Instruction) -> Result<(), Error> {
+        self.instruct_and_wait(instruction)
+    }
+
+    fn erase(&mut self) -> Result<(), Error> {
+        self.instruct_and_wait(isp::ERASE)
+    }
+
+    fn read_block(&mut self, memory: Memory, address: usize, length: usize) -> Result<Vec<u8>, Error> {
+        // Programmers that call themselves "AVR ISP" may count EEPROM pages in words. Instructions are
+        // slower, but cannot be misunderstood.
+        if memory == Memory::Eeprom && self.kind == Kind::ArduinoIsp {
+            let addresses = address..address + length;
+            return addresses.map(|address| self.instruct(isp::at(isp::READ_EEPROM, address, 0))).collect();
+        }
+        let command = block_command(READ_PAGE, memory, length);
+        self.exchange(&command, length, Some(wire_address(memory, address)), &PATIENCE)
+    }
+
+    fn write_page(&mut self, address: usize, page: &[u8]) -> Result<(), Error> {
+        let command = [&block_command(WRITE_PAGE, Memory::Flash, page.len()), page].concat();
+        self.exchange(&command, 0, Some(wire_address(Memory::Flash, address)), &PATIENCE).map(drop)
+    }
+
+    fn write_eeprom_byte(&mut self, address: usize, value: u8) -> Result<(), Error> {
+        self.instruct_and_wait(isp::at(isp::WRITE_EEPROM, address, value))
+    }
+}

@@ -1,0 +1,10 @@
+//! The whole crate, against the virtual programmer.
+
+mod backups;
+mod faults;
+mod fuses;
+mod hex;
+mod programming;
+mod settings;
+mod simulated;
+mod support;
