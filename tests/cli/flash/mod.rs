@@ -1,1 +1,124 @@
-//! Tests of flash.
+//! `flash`, `fuses` and `doctor`.
+#![cfg(unix)]
+
+mod avrdude;
+mod doctor;
+mod files;
+mod fuses;
+mod nodes;
+mod safety;
+mod wire;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use nanoloc::flash::simulated::{Model, VirtualChip, VirtualStk500};
+use nanoloc::flash::{Image, Memory, hex};
+use nanoloc::protocol::Settings;
+use nanoloc::protocol::settings::Stored;
+use rand::{RngCore, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use tempfile::TempDir;
+
+use crate::support::nanoloc;
+use wire::{Tamper, Wire};
+
+/// A programmer with a chip behind it, and a user with an empty home directory.
+struct Desk {
+    wire: Wire,
+    home: TempDir,
+}
+
+impl Desk {
+    fn new(model: Model, chip: VirtualChip) -> Self {
+        Self::with(VirtualStk500::new(model, chip), |_, _, _| true)
+    }
+
+    fn with(stk500: VirtualStk500, tamper: impl Tamper) -> Self {
+        Self { wire: Wire::new(stk500, tamper), home: TempDir::new().unwrap() }
+    }
+
+    /// Plugs the same programmer and chip in again.
+    fn replug(&mut self) {
+        let stk500 = self.wire.state().stk500.clone();
+        self.wire = Wire::new(VirtualStk500::new(Model::V2, stk500.chip().clone()), |_, _, _| true);
+    }
+
+    /// `nanoloc WORDS --port PORT`, run in the home directory.
+    fn nanoloc(&self, words: &str) -> Command {
+        let mut command = at_home(self.home.path());
+        command.args(words.split_whitespace()).args(["--port", &self.wire.path]);
+        command
+    }
+
+    /// The `nanoloc` command that a message gives on a line of its own.
+    fn suggested(&self, message: &str, subcommand: &str) -> Command {
+        let start = format!("  nanoloc {subcommand} ");
+        let line =
+            message.lines().find(|line| line.starts_with(&start)).unwrap_or_else(|| panic!("{message}"));
+        let mut command = at_home(self.home.path());
+        command.args(line.split_whitespace().skip(1));
+        command
+    }
+
+    fn chip(&self) -> VirtualChip {
+        self.wire.state().stk500.chip().clone()
+    }
+
+    fn settings(&self) -> Option<Settings> {
+        Stored::load(&self.chip().eeprom[..]).map(|stored| stored.settings)
+    }
+
+    fn holds(&self, image: &Image) -> bool {
+        self.chip().flash[..] == *image.bytes()
+    }
+
+    fn is_as(&self, other: &VirtualChip) -> bool {
+        let chip = self.chip();
+        chip.flash == other.flash
+            && chip.eeprom == other.eeprom
+            && chip.fuses == other.fuses
+            && !chip.is_in_reset()
+    }
+
+    fn file(&self, name: &str) -> PathBuf {
+        self.home.path().join(name)
+    }
+
+    /// Saves a random program as `name`.
+    fn program(&self, name: &str, length: usize) -> Image {
+        let image = Image::from_bytes(Memory::Flash, &noise(length));
+        fs::write(self.file(name), hex::to_text(&image)).unwrap();
+        image
+    }
+}
+
+fn at_home(home: &Path) -> Command {
+    let mut command = nanoloc();
+    command.current_dir(home).env("HOME", home).env("XDG_DATA_HOME", home.join("data"));
+    command.env_remove("XDG_CACHE_HOME").env_remove("NANOLOC_BACKUP_DIR");
+    command
+}
+
+fn noise(length: usize) -> Vec<u8> {
+    let mut bytes = vec![0; length];
+    ChaCha8Rng::seed_from_u64(length as u64).fill_bytes(&mut bytes);
+    bytes
+}
+
+/// A board with somebody else's program, bootloader and EEPROM data.
+fn foreign_chip() -> VirtualChip {
+    let mut chip = VirtualChip::default();
+    chip.flash[..2000].copy_from_slice(&noise(2000));
+    chip.flash[0x1FE00..].copy_from_slice(&noise(512));
+    chip.eeprom[300..330].copy_from_slice(&noise(30));
+    chip
+}
+
+#[track_caller]
+fn assert_says(message: &str, phrases: &[&str]) {
+    for phrase in phrases {
+        assert!(message.contains(phrase), "no {phrase:?} in:\n{message}");
+    }
+}
