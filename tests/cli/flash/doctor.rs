@@ -31,7 +31,7 @@ fn a_healthy_board_passes_every_check_and_its_sensor_is_left_alone() {
 #[test]
 fn the_sensor_is_found_and_stored() {
     let rig = Rig::simulator(PAIR);
-    stdout_of(rig.nanoloc("config", 1).args(["--sensor", "none"]));
+    stdout_of(rig.nanoloc("config", 1).args(["--sensor-pins", "none"]));
     let without = stdout_of(&mut rig.nanoloc("config", 1));
     assert_finds_the_sensor_and_a_peer(&rig);
     assert_ne!(stdout_of(&mut rig.nanoloc("config", 1)), without);

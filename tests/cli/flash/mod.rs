@@ -39,10 +39,11 @@ impl Desk {
         Self { wire: Wire::new(stk500, tamper), home: TempDir::new().unwrap() }
     }
 
-    /// Plugs the same programmer and chip in again.
+    /// Plugs the programmer in again, which also restarts the chip.
     fn replug(&mut self) {
-        let stk500 = self.wire.state().stk500.clone();
-        self.wire = Wire::new(VirtualStk500::new(Model::V2, stk500.chip().clone()), |_, _, _| true);
+        let (old, mut chip) = (self.chip(), VirtualChip::default());
+        (chip.flash, chip.eeprom) = (old.flash, old.eeprom);
+        self.wire = Wire::new(VirtualStk500::new(Model::V2, chip), |_, _, _| true);
     }
 
     /// `nanoloc WORDS --port PORT`, run in the home directory.
