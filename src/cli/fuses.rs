@@ -22,18 +22,19 @@ Examples:
 /// Values that could lock you out of the chip are refused, unless forced.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
-#[command(mut_arg("force", |arg| arg.help("Write values that could lock you out; replace a file that exists")))]
+// Values exclude `-o`, so that forcing a file can never force a fuse.
+#[command(mut_arg("force", |arg| arg.help("Write values that could lock you out; with -o, replace the file")))]
 pub struct Args {
     /// Write the low fuse: the clock and the brown-out detector
-    #[arg(long, alias = "lfuse", value_name = "HEX", value_parser = parse_byte)]
+    #[arg(long, alias = "lfuse", value_name = "HEX", value_parser = parse_byte, conflicts_with = "output")]
     low: Option<u8>,
 
     /// Write the high fuse: JTAG, ISP and the boot section
-    #[arg(long, alias = "hfuse", value_name = "HEX", value_parser = parse_byte)]
+    #[arg(long, alias = "hfuse", value_name = "HEX", value_parser = parse_byte, conflicts_with = "output")]
     high: Option<u8>,
 
     /// Write the extended fuse: ATmega103 mode and the watchdog
-    #[arg(long, alias = "efuse", value_name = "HEX", value_parser = parse_byte)]
+    #[arg(long, alias = "efuse", value_name = "HEX", value_parser = parse_byte, conflicts_with = "output")]
     extended: Option<u8>,
 
     #[command(flatten)]

@@ -12,7 +12,9 @@ const AVRDUDE_LINES: usize = 12;
 pub fn after_failed_write(Failure { error, state }: Failure, connection: &Connection) -> Report {
     let state = match state {
         ChipState::Untouched => "nothing was erased or written",
-        ChipState::Erased => "the chip is erased, and will not run; the same command again recovers it",
+        ChipState::Erased => {
+            "the erase had begun, so the chip will not run; the same command again recovers it"
+        }
         ChipState::PartlyWritten => {
             "the chip is erased and only partly written, and will not run; the same command again recovers it"
         }

@@ -96,11 +96,6 @@ impl ProgrammerArgs {
         self.set_voltage.is_some()
     }
 
-    /// The seed, if this is a simulation.
-    pub fn seed(&self) -> Option<u64> {
-        self.target.sim.as_ref().map(|_| self.target.seed.unwrap_or_default())
-    }
-
     /// Settles which programmer is meant, without opening it. It may ask the user for a port.
     pub fn choose(&self) -> Result<Connection<'_>> {
         let route = self.programmer.as_ref().map_or(Route::Native(None), |choice| choice.route.clone());

@@ -22,4 +22,5 @@ fn a_lock_out_needs_force() {
     assert_says(&stderr_of(&mut desk.nanoloc("fuses --high 0xD9 --force"), 0), &["0xD9, was 0x99"]);
     assert_eq!(desk.chip().fuses, Fuses::KIT.with(Fuse::High, 0xD9));
     stderr_of(&mut desk.nanoloc("fuses --low 256"), 2);
+    stderr_of(&mut desk.nanoloc("fuses --low E0 -o fuses.csv --force"), 2);
 }

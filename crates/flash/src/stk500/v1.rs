@@ -55,7 +55,7 @@ pub fn probe(port: &mut dyn Port, patience: Duration) -> Result<Option<Speaker>,
             [IN_SYNC, OK] => attempt(port, &[LEAVE], 0, patience).map(|_| Some(Speaker::Bootloader))?,
             [IN_SYNC, name @ .., OK] if name == STK500_NAME => Some(Speaker::Programmer(Kind::V1)),
             // Whatever else it is, it is asked no more than the sketch can do.
-            [IN_SYNC, .., OK] => Some(Speaker::Programmer(Kind::ArduinoIsp)),
+            [IN_SYNC, .., OK] | [UNKNOWN] => Some(Speaker::Programmer(Kind::ArduinoIsp)),
             _ => None,
         });
     }
