@@ -37,7 +37,7 @@ pub struct Args {
     print_site: bool,
 
     /// Seed for noise, loss and crystal errors
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, value_name = "N", default_value_t = setup::DEFAULT_SEED)]
     seed: u64,
 
     /// The kind of programmer behind DIR/stk500
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<()> {
     let Some(directory) = &args.dir else {
         return Ok(io::stdout().write_all(setup::DEFAULT_SITE.as_bytes())?);
     };
-    let site = args.site.as_deref().map_or_else(|| Ok(setup::default_site()), Site::load)?;
+    let site = args.site.as_deref().map_or_else(|| Ok(setup::default_site()), setup::load_site)?;
     serve(&site, directory, &args)
 }
 

@@ -1,5 +1,6 @@
 //! From a site file to the things that are simulated. The emulator builds its world from these too.
 
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use nanoloc_formats::site::{Node, Site};
@@ -15,6 +16,12 @@ use crate::{Time, Tsl2561};
 /// The text of the default site: the kit's five boards.
 pub const DEFAULT_SITE: &str = include_str!("kit.toml");
 
+/// The seed that the commands use unless they are given one.
+pub const DEFAULT_SEED: u64 = 1;
+
+/// The most nodes in a simulated site. Each takes a stack and, in real time, a pseudo-terminal.
+pub const MAX_NODES: usize = 200;
+
 /// The ATmega128's EEPROM.
 pub type Eeprom = [u8; 4096];
 
@@ -26,6 +33,26 @@ const USUAL_CLOCK_PPM: f64 = 20.0;
 const USUAL_REFLECTION_M: f64 = 2.0;
 /// An office.
 const USUAL_LUX: f64 = 320.0;
+
+/// Why a site file cannot be simulated.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// It cannot be read, or has a fault.
+    #[error(transparent)]
+    File(#[from] nanoloc_formats::Error),
+    /// It has this many nodes.
+    #[error("{path} has {1} nodes, and at most {MAX_NODES} can be simulated; leave some out", path = .0.display())]
+    TooManyNodes(PathBuf, usize),
+}
+
+/// Reads a site file that is to be simulated.
+pub fn load_site(path: &Path) -> Result<Site, Error> {
+    let site = Site::load(path)?;
+    if site.nodes.len() > MAX_NODES {
+        return Err(Error::TooManyNodes(path.to_owned(), site.nodes.len()));
+    }
+    Ok(site)
+}
 
 /// [`DEFAULT_SITE`], parsed.
 pub fn default_site() -> Site {

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use color_eyre::Result;
 use color_eyre::eyre::{bail, eyre};
 use nanoloc_formats::site::Site;
+use nanoloc_sim::setup::DEFAULT_SEED;
 
 use crate::cli::exit::Usage;
 use crate::link::port::{self, Listed};
@@ -13,7 +14,6 @@ use crate::report::note;
 
 pub const HEADING: &str = "Connection";
 const PORT_VARIABLE: &str = "NANOLOC_PORT";
-const DEFAULT_SEED: u64 = 1;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct TargetArgs {
@@ -55,7 +55,7 @@ impl TargetArgs {
         Ok(match &self.sim {
             None => None,
             Some(None) => Some(nanoloc_sim::setup::default_site()),
-            Some(Some(path)) => Some(Site::load(path)?),
+            Some(Some(path)) => Some(nanoloc_sim::setup::load_site(path)?),
         })
     }
 }
