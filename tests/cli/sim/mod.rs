@@ -35,7 +35,8 @@ fn a_bad_site_is_refused_before_anything_is_made() {
 #[test]
 fn a_site_with_too_many_nodes_is_refused() {
     let folder = tempfile::tempdir().unwrap();
-    let nodes: String = (1..=201).map(|address| format!("[[node]]\naddress = {address}\nrole = 'tag'\n")).collect();
+    let nodes: String =
+        (1..=201).map(|address| format!("[[node]]\naddress = {address}\nrole = 'tag'\n")).collect();
     fs::write(folder.path().join("site.toml"), nodes).unwrap();
     for arguments in [&["sim", "site.toml", "--dir", "kit"][..], &["scan", "--sim=site.toml"]] {
         assert!(stderr_of(nanoloc().current_dir(&folder).args(arguments), 1).contains("at most 200"));

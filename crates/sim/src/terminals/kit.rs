@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use nanoloc_flash::firmware;
 use nanoloc_flash::simulated::{Model, VirtualChip, VirtualStk500};
 use nanoloc_protocol::Address;
 
@@ -36,7 +37,8 @@ pub struct Kit {
 impl Kit {
     /// Wires a programmer of this `model` to the first board, whose flash holds the built-in image.
     pub fn new(simulation: Simulation, model: Model) -> Self {
-        let chip = VirtualChip::default();
+        let mut chip = VirtualChip::default();
+        chip.flash.copy_from_slice(firmware::built_in().bytes());
         Self {
             ports: simulation.boards().map(|board| board.port()).collect(),
             simulation,
@@ -81,7 +83,7 @@ impl Kit {
             return;
         }
         board.set_eeprom(&chip.eeprom);
-        if chip.flash[0] == 0 {
+        if !firmware::is_ours(&chip.flash[..]) {
             self.notices.push(Notice::ForeignProgram(board.address()));
         } else if !chip.fuses.obstacles().is_empty() {
             self.notices.push(Notice::WrongFuses(board.address()));
