@@ -1,0 +1,134 @@
+//! The `nanoloc-bench` command: speed, profiles and endurance of the nanoloc image, in emulated time.
+
+mod inspect;
+mod network;
+mod sniffing;
+mod soak;
+mod table;
+mod workload;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Parser, Subcommand};
+use color_eyre::Result;
+use nanoloc_emulator::{Program, Symbols};
+use nanoloc_protocol::Address;
+use nanoloc_protocol::link::Baud;
+
+use crate::workload::Workload;
+
+const EXAMPLES: &str = "\
+Examples:
+  nanoloc-bench                            The whole table, over 60 emulated seconds
+  nanoloc-bench table --seconds 2 3w-a     A quick look at one row
+  nanoloc-bench profile 3w-a --node 2      Where the responder's cycles go
+  nanoloc-bench trace 2w-pp                Every SPI transfer and frame of a few milliseconds
+  nanoloc-bench soak                       Ten emulated minutes of mixed work and faults";
+
+const BUILT_ELF: &str =
+    concat!(env!("CARGO_MANIFEST_DIR"), "/../dk-board/target/avr-none/release/nanoloc-dk.elf");
+
+/// Measure the nanoloc image in the emulator
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Args {
+    /// Run this hex or ELF file [default: the committed image; for `profile`, the last ELF file built]
+    #[arg(long, global = true, value_name = "FILE")]
+    image: Option<PathBuf>,
+
+    #[command(subcommand)]
+    task: Option<Task>,
+}
+
+#[derive(Subcommand)]
+enum Task {
+    /// Print the rates, with flash and RAM use (the default)
+    Table {
+        /// Only these rows
+        rows: Vec<Workload>,
+        /// Emulated seconds for each figure
+        #[arg(long, default_value = "60", value_parser = seconds)]
+        seconds: Duration,
+    },
+    /// Count one node's cycles by function
+    Profile {
+        #[command(flatten)]
+        run: Run,
+        /// Which node [default: the one that sets the pace]
+        #[arg(long)]
+        node: Option<Address>,
+        /// List this function's instructions by address, to lay beside `avr-objdump -d`
+        #[arg(long, value_name = "NAME")]
+        function: Option<String>,
+    },
+    /// List SPI transfers, interrupts and frames in order of time
+    Trace {
+        #[command(flatten)]
+        run: Run,
+        /// Emulated milliseconds to list
+        #[arg(long, default_value_t = 6)]
+        millis: u16,
+    },
+    /// Run mixed work under faults, and fail on a hang, a wrong distance or too much RAM
+    Soak {
+        /// Emulated seconds
+        #[arg(long, default_value = "600", value_parser = seconds)]
+        seconds: Duration,
+        /// Chooses the work and the faults
+        #[arg(long, default_value_t = 0)]
+        seed: u64,
+    },
+}
+
+#[derive(clap::Args)]
+struct Run {
+    /// What the nodes do
+    workload: Workload,
+    /// The speed of the host link: 115200, 230400 or 460800
+    #[arg(long, default_value = "115200", value_parser = baud)]
+    baud: Baud,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| (0.1..=1800.0).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("give a number from 0.1 to 1800")
+}
+
+fn baud(text: &str) -> Result<Baud, &'static str> {
+    Baud::ALL.into_iter().find(|baud| text.parse() == Ok(baud.rate())).ok_or("the node has no such speed")
+}
+
+fn main() -> ExitCode {
+    match run(Args::parse()) {
+        Ok(report) => {
+            // A reader that has left has seen enough.
+            _ = io::stdout().write_all(report.as_bytes());
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            _ = writeln!(io::stderr(), "error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(Args { image, task }: Args) -> Result<String> {
+    let program = || image.as_deref().map_or_else(|| Ok(Program::committed()), Program::load);
+    match task.unwrap_or(Task::Table { rows: Vec::new(), seconds: Duration::from_secs(60) }) {
+        Task::Table { rows, seconds } => table::measure(&program()?, &rows, seconds),
+        Task::Profile { run, node, function } => {
+            let elf = image.unwrap_or(BUILT_ELF.into());
+            let network = run.workload.network(&Program::load(&elf)?, run.baud)?;
+            let node = node.unwrap_or(run.workload.pacemaker());
+            inspect::profile(run.workload, network, node, &Symbols::load(&elf)?, function.as_deref())
+        }
+        Task::Trace { run, millis } => {
+            let network = run.workload.network(&program()?, run.baud)?;
+            inspect::trace(run.workload, network, Duration::from_millis(millis.into()))
+        }
+        Task::Soak { seconds, seed } => soak::run(&program()?, seconds, seed),
+    }
+}

@@ -1,0 +1,171 @@
+//! Mixed work under faults. After each bout, every node must be well again.
+
+mod faults;
+
+use std::time::Duration;
+
+use color_eyre::Result;
+use color_eyre::eyre::{WrapErr, bail, ensure};
+use nanoloc_emulator::{Host, HostError, Program};
+use nanoloc_protocol::air::{Audience, Message};
+use nanoloc_protocol::link::{Baud, BlastJob, Command};
+use nanoloc_protocol::{Address, Method, Micros};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use self::faults::Faults;
+use crate::network::{ANCHORS, BASE, Network, Ranges, TAG};
+
+const RAM_BUDGET: usize = 3 * 1024;
+const NODES: [Address; 5] = [ANCHORS[0], ANCHORS[1], ANCHORS[2], ANCHORS[3], TAG];
+const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
+/// Faults are dealt out this often.
+const SLICE: Duration = Duration::from_millis(50);
+/// A node that does not range this long after its last fault counts as hung. An idle node may notice a
+/// failed radio only at its next calibration.
+const RECOVERY_LIMIT: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, Debug)]
+enum Work {
+    Range,
+    Locate,
+    Blast,
+    Sniff,
+    Chatter,
+}
+
+struct Soak {
+    network: Network,
+    random: ChaCha8Rng,
+    faults: Faults,
+    ranges: Ranges,
+    slowest_recovery: Duration,
+}
+
+pub fn run(program: &Program, time: Duration, seed: u64) -> Result<String> {
+    let mut soak = Soak {
+        network: Network::start(program, NODES.len(), seed, Baud::default())?,
+        random: ChaCha8Rng::seed_from_u64(seed),
+        faults: Faults::default(),
+        ranges: Ranges::default(),
+        slowest_recovery: Duration::ZERO,
+    };
+    let turns =
+        [Work::Range, Work::Locate, Work::Blast, Work::Range, Work::Chatter, Work::Locate, Work::Sniff];
+    for work in turns.into_iter().cycle() {
+        let started = soak.network.emulator.now();
+        if started.elapsed() >= time {
+            break;
+        }
+        let outcome = soak.bout(work).and_then(|()| soak.recover());
+        // An incident is more likely the cause than the effect.
+        soak.network
+            .check_incidents()
+            .and(outcome)
+            .wrap_err(format!("in the bout of {work:?} from {started}"))?;
+    }
+
+    let ram = soak.network.ram_use();
+    ensure!(ram.total() <= RAM_BUDGET, "{} bytes of RAM is over the budget of {RAM_BUDGET}", ram.total());
+    Ok(format!(
+        "Passed {:.0} emulated seconds with seed {seed}.\n\
+         Ranges: {} ok, all within 5 cm; {} failed with a cause\n\
+         Faults: {}\n\
+         Slowest recovery: {:.1} s\n\
+         RAM: {} bytes, of which {} are stack\n",
+        soak.network.emulator.now().elapsed().as_secs_f64(),
+        soak.ranges.good,
+        soak.ranges.failed,
+        soak.faults,
+        soak.slowest_recovery.as_secs_f64(),
+        ram.total(),
+        ram.stack,
+    ))
+}
+
+impl Soak {
+    /// A second or three of one kind of work.
+    fn bout(&mut self, work: Work) -> Result<()> {
+        self.network.emulator.air().conditions_mut().loss = self.pick(&[0.0, 0.05, 0.2, 0.2, 0.4]);
+        tolerate_refusal(self.start(work))?;
+        for _ in 0..self.random.random_range(20..60) {
+            self.faults.strike(&mut self.network, &mut self.random);
+            if matches!(work, Work::Chatter) {
+                tolerate_refusal(self.chatter())?;
+            }
+            self.collect(SLICE)?;
+        }
+        Ok(())
+    }
+
+    fn start(&mut self, work: Work) -> Result<(), HostError> {
+        let (method, peer) = (self.pick(&METHODS), self.pick(&NODES[1..]));
+        let network = &mut self.network;
+        match work {
+            Work::Range => network.range(method, &[BASE], &[peer]),
+            Work::Locate => network.range(method, &[TAG, peer], &ANCHORS),
+            Work::Blast => {
+                let (size, acknowledged) = (self.random.random_range(1..=128), self.random.random());
+                let job =
+                    BlastJob { to: peer, size, acknowledged, count: u32::MAX, duration: Micros(3_000_000) };
+                network.ask(Command::Blast { job }).map(drop)
+            }
+            Work::Sniff => network.ask(Command::Sniff { snap: self.random.random() }).map(drop),
+            Work::Chatter => network.ask(Command::Listen).map(drop),
+        }
+    }
+
+    /// One of the short requests.
+    fn chatter(&mut self) -> Result<(), HostError> {
+        let (peer, number) = (self.pick(&NODES[1..]), self.random.random());
+        let data = &[0xA5; 100][..self.random.random_range(0..=100)];
+        let network = &mut self.network;
+        match self.random.random_range(0..6) {
+            0 => network.ask(Command::Discover { audience: Audience::Everyone, window_ms: 30 }).map(drop),
+            1 => network.ask(Command::MeasureEnergy { samples: 4 }).map(drop),
+            2 => network.ask(Command::Status).map(drop),
+            3 => network.send(peer, Message::Leds { token: number, clear: 0, flip: number as u8 }),
+            _ => network.send(peer, Message::Ping { sequence: number, data }),
+        }
+    }
+
+    /// With the faults over, each node must answer on its serial port, and range to all the others.
+    fn recover(&mut self) -> Result<()> {
+        let started = self.network.emulator.now();
+        self.network.emulator.air().conditions_mut().loss = 0.0;
+        self.network.ask(Command::Release)?;
+        self.collect(faults::LONGEST_OUTAGE)?;
+        for node in &NODES[1..] {
+            Host::connect(&mut self.network.emulator, *node)?
+                .ask(&mut self.network.emulator, Command::Release)?;
+        }
+        loop {
+            tolerate_refusal(self.network.range(Method::ThreeWayA, &[BASE], &NODES[1..]))?;
+            if self.collect(SLICE)? > 0 {
+                break;
+            } else if self.network.emulator.now() - started > RECOVERY_LIMIT {
+                bail!("a node still does not range {} s after the last fault", RECOVERY_LIMIT.as_secs());
+            }
+        }
+        self.slowest_recovery = self.slowest_recovery.max(self.network.emulator.now() - started);
+        self.network.ask(Command::Stop)?;
+        Ok(())
+    }
+
+    /// Lets time pass, and returns the number of whole rounds.
+    fn collect(&mut self, time: Duration) -> Result<u64> {
+        let Ranges { good, failed, whole_rounds } = self.network.collect_ranges(time)?;
+        self.ranges.good += good;
+        self.ranges.failed += failed;
+        Ok(whole_rounds)
+    }
+
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        faults::pick(&mut self.random, choices)
+    }
+}
+
+/// A node whose radio has just failed may say no. It may not be silent.
+fn tolerate_refusal(outcome: Result<(), HostError>) -> Result<(), HostError> {
+    if matches!(outcome, Err(HostError::Refused(..))) { Ok(()) } else { outcome }
+}
