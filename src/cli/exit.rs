@@ -33,8 +33,12 @@ pub fn status(outcome: color_eyre::Result<()>) -> ExitCode {
 /// The causes and the advice. Many people leave `RUST_BACKTRACE` set, and a missing file needs no backtrace.
 fn describe(report: &Report) -> String {
     let text = format!("{report:?}");
-    let lines: Vec<&str> = text.lines().take_while(|line| !line.contains("━ BACKTRACE ━")).collect();
-    lines.join("\n").trim_end().to_owned()
+    let mut in_backtrace = false;
+    let wanted = |line: &&str| {
+        in_backtrace = line.contains("━ BACKTRACE ━") || in_backtrace && (line.is_empty() || line.starts_with(' '));
+        !in_backtrace
+    };
+    text.lines().filter(wanted).collect::<Vec<_>>().join("\n").trim_end().to_owned()
 }
 
 /// A closed pipe, as after `| head`, is an ordinary end.

@@ -111,18 +111,16 @@ impl FromStr for Address {
 impl Address {
     /// Reads either written form from bytes, with no 64-bit arithmetic.
     pub fn from_ascii(text: &[u8]) -> Option<Self> {
-        let digit = |byte: u8, radix| char::from(byte).to_digit(radix).map(|digit| digit as u8);
         let mut bytes = [0; 6];
-        if text.contains(&b':') {
-            let mut pairs = text.split(|&byte| byte == b':');
-            for byte in &mut bytes {
-                let &[high, low] = pairs.next()? else { return None };
-                *byte = digit(high, 16)? << 4 | digit(low, 16)?;
+        if text.len() == "00:00:00:00:00:00".len() && text[2] == b':' {
+            for (byte, pair) in bytes.iter_mut().zip(text.chunks(3)) {
+                let ([high, low] | [high, low, b':']) = *pair else { return None };
+                *byte = digit(high)? << 4 | digit(low)?;
             }
-            return pairs.next().is_none().then_some(Self(bytes));
+            return Some(Self(bytes));
         }
         for &character in text {
-            let mut carry = digit(character, 10)?;
+            let mut carry = digit(character).filter(|&digit| digit < 10)?;
             for byte in &mut bytes {
                 [*byte, carry] = (u16::from(*byte) * 10 + u16::from(carry)).to_le_bytes();
             }
@@ -131,6 +129,14 @@ impl Address {
             }
         }
         (!text.is_empty()).then_some(Self(bytes))
+    }
+}
+
+fn digit(character: u8) -> Option<u8> {
+    match character {
+        b'0'..=b'9' => Some(character - b'0'),
+        b'a'..=b'f' | b'A'..=b'F' => Some((character & 7) + 9),
+        _ => None,
     }
 }
 

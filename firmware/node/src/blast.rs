@@ -5,8 +5,8 @@ use nanoloc_protocol::air::{self, TestCount};
 use nanoloc_protocol::link::{BlastJob, BlastResult, Record};
 use nanoloc_protocol::{Address, Instant, Micros};
 
-use crate::node::Job;
-use crate::{Board, Node};
+use crate::app::Job;
+use crate::{App, Board};
 
 /// With no acknowledgement to fill the time, the receiver needs this long to listen again.
 const UNACKNOWLEDGED_GAP: Micros = Micros(250);
@@ -49,7 +49,7 @@ impl Blast {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     pub(crate) fn begin_blast(&mut self, job: &BlastJob) {
         let acknowledged = job.acknowledged && self.radio.config().retries.limit().is_some();
         // The receiver's chip would acknowledge a data frame even if nobody waited, and be deaf meanwhile.
@@ -110,8 +110,7 @@ impl<B: Board, P: Port> Node<B, P> {
 
     #[inline(never)]
     fn preload_test_frame(&mut self, now: Instant) {
-        let mut buffer = [0; MAX_PAYLOAD];
-        let payload = &mut buffer[..usize::from(self.blast.size).min(MAX_PAYLOAD)];
+        let payload = &mut self.host.scratch[..usize::from(self.blast.size).min(MAX_PAYLOAD)];
         air::fill_test_payload(self.blast.result.sent, payload);
         if self.radio.preload(payload).is_ok() && self.blast.started.is_none() {
             (self.blast.started, self.blast.last_end) = (Some(now), now);

@@ -4,9 +4,9 @@ use na5tr1::{MAX_PAYLOAD, Port};
 use nanoloc_protocol::Instant;
 use nanoloc_protocol::link::{self, BlastJob, Command, Identity, RangeJob, Refusal, Reply};
 
-use crate::node::Job;
+use crate::app::Job;
 use crate::outbox::Purpose;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 const FIRMWARE_VERSION: [u8; 3] = [
     number(env!("CARGO_PKG_VERSION_MAJOR")),
@@ -44,7 +44,7 @@ fn require(condition: bool, otherwise: Refusal) -> Result<(), Refusal> {
     if condition { Ok(()) } else { Err(otherwise) }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(never)]
     pub(crate) fn take_command(&mut self, now: Instant, id: u8, command: &Command<'_>) {
         self.wake_radio();

@@ -6,7 +6,7 @@ use nanoloc_protocol::link::Reply;
 use nanoloc_protocol::{Address, Instant, Micros, Role};
 
 use crate::outbox::Purpose;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 /// For an answer that starts at the very end of the window.
 const LAST_ANSWER: Micros = Micros::from_millis(5);
@@ -52,7 +52,7 @@ impl Discovery {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     pub(crate) fn take_discover(&mut self, now: Instant, from: &Address, audience: Audience, window_ms: u8) {
         if audience == Audience::Everyone || self.settings.role == Role::Tag && !self.service.is_in_use() {
             self.discovery.answer = Some((*from, now + self.random.time_below(now, window_ms)));

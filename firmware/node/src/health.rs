@@ -4,7 +4,7 @@ use na5tr1::{Confirm, Error, Port};
 use nanoloc_protocol::link::{RadioFault, Refusal, Status};
 use nanoloc_protocol::{Instant, Micros};
 
-use crate::{Board, Node};
+use crate::{App, Board};
 
 const SECOND: Micros = Micros::from_millis(1000);
 
@@ -33,7 +33,7 @@ impl Health {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     pub(crate) fn status(&self) -> Status {
         Status {
             reset_cause: self.board.reset_cause(),

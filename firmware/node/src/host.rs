@@ -1,11 +1,12 @@
 //! The node's end of the serial line: frames in and out, the lease, and the speed.
 
 use na5tr1::Port;
-use nanoloc_protocol::link::{self, Baud, Command, Decoder, Record, Refusal, Reply};
+use nanoloc_protocol::link::{self, Baud, Command, Record, Refusal, Reply};
 use nanoloc_protocol::{Instant, MAX_PEERS, Micros, Wire, Writer};
 
-use crate::node::Job;
-use crate::{Board, Node};
+use crate::app::Job;
+use crate::input::Input;
+use crate::{App, Board};
 
 /// Rounds and frames leave this much of the transmit queue free, so that the longest reply always fits.
 const RESERVE: usize = 56;
@@ -40,7 +41,8 @@ pub struct Host {
     after_enter: bool,
     /// When the last command, or that Enter, came.
     heard: Instant,
-    decoder: Decoder,
+    /// For each record. Two other large, brief buffers use it too, which saves stack and clearing it.
+    pub scratch: [u8; round_frame_length(MAX_PEERS)],
 }
 
 impl Host {
@@ -53,7 +55,7 @@ impl Host {
         speed: Speed::Settled,
         after_enter: false,
         heard: Instant(0),
-        decoder: Decoder::new(),
+        scratch: [0; round_frame_length(MAX_PEERS)],
     };
 
     pub fn change_speed(&mut self, baud: Baud) {
@@ -77,12 +79,11 @@ impl Host {
 
     #[inline(never)]
     fn write(&mut self, board: &mut impl Board, record: &Record<'_>, reserve: usize) -> bool {
-        let mut buffer = [0; round_frame_length(MAX_PEERS)];
         let fill = |writer: &mut Writer<'_>| {
             writer.byte(self.next_number);
             record.write(writer);
         };
-        match link::encode_with(fill, &mut buffer) {
+        match link::encode_with(fill, &mut self.scratch) {
             Some(frame) if board.serial_space() >= frame.len() + reserve => board.serial_write(frame),
             _ => return false,
         }
@@ -91,7 +92,7 @@ impl Host {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     /// Tells the host, or whoever is at the console.
     pub(crate) fn report(&mut self, record: &Record<'_>) {
         if self.console.is_open() {
@@ -121,13 +122,13 @@ impl<B: Board, P: Port> Node<B, P> {
     }
 
     #[inline(always)]
-    pub(crate) fn serve_host(&mut self, now: Instant) {
+    pub(crate) fn serve_host(&mut self, now: Instant, input: &mut Input) {
         if self.console.is_open() {
-            self.run_console(now);
+            self.run_console(now, input);
         } else if let Speed::ChangingTo(baud) = self.host.speed {
             self.change_speed_when_drained(now, baud);
         } else if let Some(byte) = self.board.serial_read() {
-            self.take_bytes(now, byte);
+            self.take_bytes(now, byte, input);
         }
     }
 
@@ -141,20 +142,21 @@ impl<B: Board, P: Port> Node<B, P> {
     }
 
     #[inline(never)]
-    fn take_bytes(&mut self, now: Instant, mut byte: u8) {
+    fn take_bytes(&mut self, now: Instant, mut byte: u8, input: &mut Input) {
+        let decoder = input.frame();
         for taken in 1.. {
-            if byte == link::DELIMITER {
-                self.take_frame_from_host(now);
-                break;
+            match decoder.push(byte) {
+                Some(Ok([id, bytes @ ..])) => self.take_frame_from_host(now, *id, bytes),
+                Some(_) => self.host.damaged_frames = self.host.damaged_frames.saturating_add(1),
+                None if taken < BYTES_PER_POLL => {
+                    if let Some(next) = self.board.serial_read() {
+                        byte = next;
+                        continue;
+                    }
+                }
+                None => {}
             }
-            self.host.decoder.push(byte);
-            if taken == BYTES_PER_POLL {
-                break;
-            }
-            match self.board.serial_read() {
-                Some(next) => byte = next,
-                None => break,
-            }
+            break;
         }
         self.host.after_enter = !self.host.attached && matches!(byte, b'\r' | b'\n');
         if self.host.after_enter {
@@ -165,21 +167,7 @@ impl<B: Board, P: Port> Node<B, P> {
     }
 
     #[inline(never)]
-    fn take_frame_from_host(&mut self, now: Instant) {
-        // A command borrows its frame while it changes the node, decoder and all, so it gets a copy.
-        let mut copy = [0; link::MAX_FRAME];
-        let (id, bytes) = match self.host.decoder.push(link::DELIMITER) {
-            None => return,
-            Some(Ok([id, bytes @ ..])) => {
-                let copy = &mut copy[..bytes.len()];
-                copy.copy_from_slice(bytes);
-                (*id, copy)
-            }
-            Some(_) => {
-                self.host.damaged_frames = self.host.damaged_frames.saturating_add(1);
-                return;
-            }
-        };
+    fn take_frame_from_host(&mut self, now: Instant, id: u8, bytes: &[u8]) {
         self.host.attached = true;
         self.host.heard = now;
         self.host.speed = Speed::Settled;
@@ -202,7 +190,6 @@ impl<B: Board, P: Port> Node<B, P> {
             }
         } else if self.host.after_enter && silence >= ENTER_SILENCE {
             self.host.after_enter = false;
-            self.host.decoder.push(link::DELIMITER);
             self.open_console();
         }
     }

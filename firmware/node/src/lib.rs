@@ -19,6 +19,7 @@
 #![no_std]
 
 mod alarm;
+mod app;
 mod blast;
 mod board;
 mod commands;
@@ -26,8 +27,8 @@ mod console;
 mod discovery;
 mod health;
 mod host;
+mod input;
 mod messages;
-mod node;
 mod outbox;
 mod panel;
 mod random;
@@ -39,4 +40,37 @@ mod tuning;
 
 pub use board::Board;
 pub use console::{TEXT, TEXT_LENGTH};
-pub use node::Node;
+
+use na5tr1::Port;
+use nanoloc_protocol::Instant;
+use nanoloc_protocol::link::Decoder;
+
+use self::app::App;
+use self::input::Input;
+
+/// A node: the application, its board and its radio.
+// A command borrows its input while it changes everything else, so the two are kept apart.
+#[repr(C)]
+pub struct Node<B, P> {
+    app: App<B, P>,
+    input: Input,
+}
+
+impl<B: Board, P: Port> Node<B, P> {
+    /// A node that reads its settings and starts its radio on the first polls.
+    pub const fn new(board: B, radio: P) -> Self {
+        Self { app: App::new(board, radio), input: Input::Frame(Decoder::new()) }
+    }
+
+    /// The board, for the main loop's own needs.
+    pub fn board_mut(&mut self) -> &mut B {
+        &mut self.app.board
+    }
+
+    /// Does what is due, and says when to poll again: at most 10 ms on, and sooner if a serial byte comes or
+    /// the radio's interrupt line falls.
+    #[inline]
+    pub fn poll(&mut self) -> Instant {
+        self.app.poll(&mut self.input)
+    }
+}

@@ -5,12 +5,12 @@ use nanoloc_protocol::air::{self, Message};
 use nanoloc_protocol::link::Record;
 use nanoloc_protocol::{Address, Instant, Role, Wire};
 
-use crate::node::Job;
+use crate::app::Job;
 use crate::outbox::Purpose;
 use crate::panel::Signal;
-use crate::{Board, Node};
+use crate::{App, Board};
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(never)]
     pub(crate) fn take_frame(&mut self, now: Instant) {
         self.panel.flash(Signal::RECEIVED);

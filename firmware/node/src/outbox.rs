@@ -9,7 +9,7 @@ use nanoloc_protocol::link::Record;
 use nanoloc_protocol::{Address, Instant, Micros, Wire};
 
 use crate::panel::Signal;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 const ATTEMPTS: u8 = 3;
 const LEAST_PAUSE: Micros = Micros::from_millis(5);
@@ -121,7 +121,7 @@ impl Outbox {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(always)]
     pub(crate) fn run_outbox(&mut self, now: Instant) {
         if !self.outbox.is_empty() && !self.outbox.sending {

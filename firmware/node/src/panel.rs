@@ -3,7 +3,7 @@
 use na5tr1::Port;
 use nanoloc_protocol::{Address, Role};
 
-use crate::{Board, Node};
+use crate::{App, Board};
 
 /// An event that lights an LED for a moment.
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ impl Panel {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     pub(crate) fn tick_panel(&mut self) {
         let panel = &mut self.panel;
         // Contacts have stopped bouncing when two samples a tick apart agree.

@@ -4,10 +4,10 @@ use na5tr1::Port;
 use nanoloc_protocol::air::{Light, Message};
 use nanoloc_protocol::{Instant, Micros, Role};
 
-use crate::node::Job;
+use crate::app::Job;
 use crate::outbox::Purpose;
 use crate::panel::led;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 const PING_INTERVAL: Micros = Micros::from_millis(500);
 const PING_PATIENCE: Micros = Micros::from_millis(100);
@@ -57,7 +57,7 @@ impl Standalone {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(always)]
     pub(crate) fn tick_standalone(&mut self, now: Instant) {
         match self.settings.role {

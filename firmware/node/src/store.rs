@@ -5,7 +5,7 @@ use nanoloc_protocol::link::{Refusal, Reply};
 use nanoloc_protocol::settings::{AREA, Stored};
 use nanoloc_protocol::{Instant, Settings};
 
-use crate::{Board, Node};
+use crate::{App, Board};
 
 pub struct Store {
     /// The slot being written or, when `next_byte` is `None`, the one in use.
@@ -26,12 +26,12 @@ impl Store {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(never)]
     pub(crate) fn load_settings(&mut self) {
-        let mut area = [0; AREA];
-        (0..).zip(&mut area).for_each(|(address, byte)| *byte = self.board.eeprom_read(address));
-        self.store.slot = Stored::load(&area);
+        let area = &mut self.host.scratch[..AREA];
+        (0..).zip(&mut *area).for_each(|(address, byte)| *byte = self.board.eeprom_read(address));
+        self.store.slot = Stored::load(area);
         if let Some(stored) = &self.store.slot {
             self.settings = stored.settings;
         }

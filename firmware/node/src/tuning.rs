@@ -6,9 +6,9 @@ use na5tr1::{Port, Retries};
 use nanoloc_protocol::air::{self, Message};
 use nanoloc_protocol::{Address, Instant, Micros, RadioSettings};
 
-use crate::node::Job;
+use crate::app::Job;
 use crate::outbox::Purpose;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 /// Six to a lease.
 const HOLD_INTERVAL: Micros = Micros::from_millis(500);
@@ -68,7 +68,7 @@ impl Tuning {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     pub(crate) fn radio_settings(&self) -> &RadioSettings {
         if self.tuning.holder == Holder::Stored { &self.settings.radio } else { &self.tuning.radio }
     }

@@ -52,7 +52,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Appends one byte.
-    #[inline]
+    #[inline(never)]
     pub fn byte(&mut self, byte: u8) {
         if let Some(place) = self.buffer.get_mut(self.length) {
             *place = byte;

@@ -17,11 +17,11 @@ use nanoloc_protocol::{Address, Instant, Method, Micros};
 
 use self::screen::Screen;
 use self::text::Text;
-use crate::node::Job;
+use crate::app::Job;
+use crate::input::{Input, LINE_LENGTH, Line};
 use crate::outbox::Purpose;
-use crate::{Board, Node};
+use crate::{App, Board};
 
-const LINE_LENGTH: usize = 80;
 /// Enough for a setting, or for the prompt with all that has been typed.
 const ROOM_NEEDED: usize = LINE_LENGTH + 16;
 const LINE_WAIT: Micros = Micros::from_millis(2);
@@ -57,8 +57,6 @@ pub struct Console {
     /// The sender and number of the last line of chat shown.
     last_line: Option<(Address, u16)>,
     confirmation_due: bool,
-    typed: u8,
-    line: [u8; LINE_LENGTH],
 }
 
 impl Console {
@@ -72,8 +70,6 @@ impl Console {
         chat_sequence: 0,
         last_line: None,
         confirmation_due: false,
-        typed: 0,
-        line: [0; LINE_LENGTH],
     };
 
     #[inline(always)]
@@ -85,22 +81,19 @@ impl Console {
         self.saying = text;
         self.prompt_due = true;
     }
-
-    fn line(&self) -> &[u8] {
-        &self.line[..usize::from(self.typed).min(LINE_LENGTH)]
-    }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     pub(crate) fn open_console(&mut self) {
         self.wake_radio();
-        (self.console.mode, self.console.typed) = (Mode::Prompt, 0);
+        self.console.mode = Mode::Prompt;
         self.console.say(text::WELCOME);
     }
 
     /// One byte, in or out, or one short line.
     #[inline(never)]
-    pub(crate) fn run_console(&mut self, now: Instant) {
+    pub(crate) fn run_console(&mut self, now: Instant, input: &mut Input) {
+        let line = input.line();
         if self.board.serial_space() < ROOM_NEEDED {
             return self.alarm.ring_by(now + LINE_WAIT);
         }
@@ -115,61 +108,53 @@ impl<B: Board, P: Port> Node<B, P> {
             console.prompt_due = false;
             console.show_dropped(&mut screen);
             screen.text(if console.mode == Mode::Chat { text::CHAT_PROMPT } else { text::PROMPT });
-            screen.untrusted(console.line());
+            screen.untrusted(line.typed());
         } else if console.mode != Mode::Storing
             && let Some(byte) = self.board.serial_read()
         {
-            self.take_key(now, byte);
+            self.take_key(now, byte, line);
         } else {
             return;
         }
         self.alarm.ring_by(now);
     }
 
-    fn take_key(&mut self, now: Instant, key: u8) {
+    fn take_key(&mut self, now: Instant, key: u8, line: &mut Line) {
         let console = &mut self.console;
         let after_return = core::mem::replace(&mut console.after_return, key == b'\r');
         let mut screen = Screen(&mut self.board);
         match (key, console.mode) {
             (link::DELIMITER, _) => {
-                self.end_activity(Mode::Closed);
+                self.end_activity(Mode::Closed, line);
                 self.clear_line();
             }
             (b'\n', _) if after_return => {}
-            (_, Mode::Sniff | Mode::Range) => self.end_activity(Mode::Prompt),
+            (_, Mode::Sniff | Mode::Range) => self.end_activity(Mode::Prompt, line),
             (ESCAPE | CTRL_C, _) => {
                 screen.byte(b'\n');
-                self.end_activity(Mode::Prompt);
+                self.end_activity(Mode::Prompt, line);
             }
             (b'\r' | b'\n', _) => {
                 screen.byte(b'\n');
-                let (line, length) = (console.line, console.line().len());
-                (console.typed, console.prompt_due) = (0, true);
+                console.prompt_due = true;
                 if console.mode == Mode::Chat {
-                    self.send_chat(now, &line[..length]);
-                } else if let Err(complaint) = self.obey(now, &line[..length]) {
+                    self.send_chat(now, line.typed());
+                } else if let Err(complaint) = self.obey(now, line.typed()) {
                     self.console.say(complaint);
                 }
+                line.clear();
             }
-            (BACKSPACE | DELETE, _) if console.typed > 0 => {
-                console.typed -= 1;
-                screen.byte(BACKSPACE).byte(b' ').byte(BACKSPACE);
-            }
-            (b' '..=b'~', _) => {
-                if let Some(place) = console.line.get_mut(usize::from(console.typed)) {
-                    *place = key;
-                    console.typed += 1;
-                    screen.byte(key);
-                }
-            }
+            (BACKSPACE | DELETE, _) if line.erase() => _ = screen.byte(BACKSPACE).byte(b' ').byte(BACKSPACE),
+            (b' '..=b'~', _) if line.push(key) => _ = screen.byte(key),
             _ => {}
         }
     }
 
-    fn end_activity(&mut self, next: Mode) {
+    fn end_activity(&mut self, next: Mode, line: &mut Line) {
         self.change_job(Job::None);
         self.host.listening = false;
-        (self.console.mode, self.console.typed, self.console.prompt_due) = (next, 0, true);
+        (self.console.mode, self.console.prompt_due) = (next, true);
+        line.clear();
     }
 
     #[inline(never)]

@@ -7,7 +7,7 @@ use nanoloc_protocol::settings::Offsets;
 use nanoloc_protocol::{Address, Cause, Instant, List, MAX_PEERS, Method, Millimetres, Outcome};
 
 use crate::panel::Signal;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
@@ -139,7 +139,7 @@ impl Round {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(always)]
     pub(crate) fn run_round(&mut self, now: Instant) {
         if self.round.stage == Stage::Due {

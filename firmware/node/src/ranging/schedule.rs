@@ -8,9 +8,9 @@ use nanoloc_protocol::{Address, Cause, Instant, List, MAX_ASKERS, MAX_PEERS, Met
 use super::NEXT_IN_SHIFT;
 use super::roster::{Member, Roster};
 use super::round::{Client, Round, Stage};
-use crate::node::{Job, TICK};
+use crate::app::{Job, TICK};
 use crate::outbox::Purpose;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 /// An asker that misses this many rounds in a row is silent. So is a peer that has missed a round of every
 /// asker, and this many more.
@@ -148,7 +148,7 @@ impl Schedule {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(always)]
     pub(crate) fn run_schedule(&mut self, now: Instant) {
         match self.round.stage {

@@ -7,7 +7,7 @@ use nanoloc_protocol::{Address, Cause, Instant, MAX_PEERS, Micros, Role};
 use super::NEXT_IN_SHIFT;
 use super::round::{Client, Round, Stage};
 use crate::outbox::Purpose;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 /// A request that comes again within this time is a repeat, after a lost acknowledgement.
 const REPEAT_TIME: Micros = Micros::from_millis(100);
@@ -79,7 +79,7 @@ impl Service {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     #[inline(never)]
     pub(super) fn post_round_report(&mut self, now: Instant) {
         let mut outcomes = [Err(Cause::Unknown); MAX_PEERS];

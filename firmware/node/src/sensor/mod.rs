@@ -13,7 +13,7 @@ use nanoloc_protocol::settings::SensorPins;
 use nanoloc_protocol::{Instant, Micros};
 
 use self::i2c::Transfer;
-use crate::{Board, Node};
+use crate::{App, Board};
 
 /// Its select pin gives it one of three addresses, 0x10 apart.
 const FIRST_ADDRESS: u8 = 0x29;
@@ -109,7 +109,7 @@ impl Sensor {
     }
 }
 
-impl<B: Board, P: Port> Node<B, P> {
+impl<B: Board, P: Port> App<B, P> {
     /// Lets go of the pins in use, and starts measuring on the stored ones.
     pub(crate) fn restart_sensor(&mut self) {
         self.release_sensor_pins();

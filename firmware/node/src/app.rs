@@ -12,6 +12,7 @@ use crate::console::Console;
 use crate::discovery::Discovery;
 use crate::health::Health;
 use crate::host::Host;
+use crate::input::Input;
 use crate::outbox::Outbox;
 use crate::panel::Panel;
 use crate::random::Random;
@@ -33,37 +34,35 @@ pub enum Job {
     Blast,
 }
 
-/// A node: the application, its board and its radio.
 #[repr(C)]
-pub struct Node<B, P> {
+pub struct App<B, P> {
     started: bool,
     next_tick: Instant,
-    pub(crate) job: Job,
-    pub(crate) alarm: Alarm,
-    pub(crate) board: B,
-    pub(crate) radio: Radio<P>,
-    pub(crate) panel: Panel,
-    pub(crate) health: Health,
-    pub(crate) blast: Blast,
-    pub(crate) counter: TestCounter,
-    pub(crate) settings: Settings,
-    pub(crate) tuning: Tuning,
-    pub(crate) requests: Requests,
-    pub(crate) discovery: Discovery,
-    pub(crate) service: Service,
-    pub(crate) standalone: Standalone,
-    pub(crate) sensor: Sensor,
-    pub(crate) random: Random,
-    pub(crate) store: Store,
-    pub(crate) round: Round,
-    pub(crate) schedule: Schedule,
-    pub(crate) outbox: Outbox,
-    pub(crate) host: Host,
-    pub(crate) console: Console,
+    pub job: Job,
+    pub alarm: Alarm,
+    pub board: B,
+    pub radio: Radio<P>,
+    pub panel: Panel,
+    pub health: Health,
+    pub blast: Blast,
+    pub counter: TestCounter,
+    pub settings: Settings,
+    pub tuning: Tuning,
+    pub requests: Requests,
+    pub discovery: Discovery,
+    pub service: Service,
+    pub standalone: Standalone,
+    pub sensor: Sensor,
+    pub random: Random,
+    pub store: Store,
+    pub round: Round,
+    pub schedule: Schedule,
+    pub outbox: Outbox,
+    pub host: Host,
+    pub console: Console,
 }
 
-impl<B: Board, P: Port> Node<B, P> {
-    /// A node that reads its settings and starts its radio on the first polls.
+impl<B: Board, P: Port> App<B, P> {
     pub const fn new(board: B, radio: P) -> Self {
         const NO_ADDRESS: Address = Address([0; 6]);
         Self {
@@ -94,15 +93,8 @@ impl<B: Board, P: Port> Node<B, P> {
         }
     }
 
-    /// The board, for the main loop's own needs.
-    pub fn board_mut(&mut self) -> &mut B {
-        &mut self.board
-    }
-
-    /// Does what is due, and says when to poll again: at most 10 ms on, and sooner if a serial byte comes or
-    /// the radio's interrupt line falls.
-    #[inline]
-    pub fn poll(&mut self) -> Instant {
+    #[inline(always)]
+    pub fn poll(&mut self, input: &mut Input) -> Instant {
         let now = self.board.now();
         if !self.started {
             self.start(now);
@@ -119,7 +111,7 @@ impl<B: Board, P: Port> Node<B, P> {
             return now;
         }
         self.alarm.set(self.next_tick);
-        self.serve_host(now);
+        self.serve_host(now, input);
         self.use_air(now);
         self.run_sensor(now);
         self.alarm.ring_by(self.radio.poll_at(now));
@@ -139,7 +131,7 @@ impl<B: Board, P: Port> Node<B, P> {
     }
 
     /// Puts the stored settings in force.
-    pub(crate) fn adopt_settings(&mut self, now: Instant) {
+    pub fn adopt_settings(&mut self, now: Instant) {
         self.random.seed(&self.settings.address);
         self.standalone.restart(now);
         self.restart_sensor();
@@ -188,7 +180,7 @@ impl<B: Board, P: Port> Node<B, P> {
     }
 
     /// Ends the job in hand and takes up another.
-    pub(crate) fn change_job(&mut self, job: Job) {
+    pub fn change_job(&mut self, job: Job) {
         match core::mem::replace(&mut self.job, job) {
             Job::Range => self.stop_schedule(),
             Job::Blast => self.end_blast(),

@@ -1,0 +1,64 @@
+//! What has come in on the serial line and is not yet complete.
+
+use nanoloc_protocol::link::Decoder;
+
+pub const LINE_LENGTH: usize = 80;
+
+/// A host and the console never speak at once, so they share this memory.
+#[expect(clippy::large_enum_variant, reason = "there is one, and no allocator")]
+pub enum Input {
+    Frame(Decoder),
+    Line(Line),
+}
+
+impl Input {
+    /// The frame so far; a typed line is dropped.
+    pub fn frame(&mut self) -> &mut Decoder {
+        loop {
+            match self {
+                Self::Frame(decoder) => return decoder,
+                Self::Line(_) => *self = Self::Frame(Decoder::new()),
+            }
+        }
+    }
+
+    /// The line so far; the start of a frame is dropped.
+    pub fn line(&mut self) -> &mut Line {
+        loop {
+            match self {
+                Self::Line(line) => return line,
+                Self::Frame(_) => *self = Self::Line(Line { length: 0, bytes: [0; LINE_LENGTH] }),
+            }
+        }
+    }
+}
+
+pub struct Line {
+    length: u8,
+    bytes: [u8; LINE_LENGTH],
+}
+
+impl Line {
+    pub fn typed(&self) -> &[u8] {
+        &self.bytes[..usize::from(self.length).min(LINE_LENGTH)]
+    }
+
+    /// Says whether there was room.
+    pub fn push(&mut self, byte: u8) -> bool {
+        let Some(place) = self.bytes.get_mut(usize::from(self.length)) else { return false };
+        *place = byte;
+        self.length += 1;
+        true
+    }
+
+    /// Says whether there was anything to erase.
+    pub fn erase(&mut self) -> bool {
+        let any = self.length > 0;
+        self.length -= u8::from(any);
+        any
+    }
+
+    pub fn clear(&mut self) {
+        self.length = 0;
+    }
+}
