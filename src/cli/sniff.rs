@@ -169,7 +169,7 @@ impl Args {
         for (index, written) in files.iter().enumerate().filter(|(_, path)| !is_standard(path)) {
             files[index + 1..].iter().try_for_each(|other| keep_apart(written, other))?;
         }
-        Ok(())
+        output.file().map_or(Ok(()), |rows| output.check_rows(rows))
     }
 }
 
@@ -260,7 +260,10 @@ fn replay(args: &Args, path: &Path) -> Result<()> {
     let mut reader = capture::Reader::new(input, &name)?;
     let mut sinks = Sinks::open(args)?;
     let (mut progress, mut dropped) = (None, 0u64);
-    while let Some(mut frame) = reader.next_frame()? {
+    interrupt::catch();
+    while !interrupt::requested()
+        && let Some(mut frame) = reader.next_frame()?
+    {
         let time = Time::ZERO + frame.time;
         let progress = progress.get_or_insert(args.stream.limit().start(time));
         frame.payload.truncate(args.snap.map_or(MAX_PAYLOAD, usize::from));

@@ -1,6 +1,7 @@
 //! `nanoloc throughput`.
 
 use std::io::{self, IsTerminal, Write};
+use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -17,7 +18,7 @@ use super::output::{OutputArgs, StrayFile};
 use crate::demo::throughput::{Error, MAX_DURATION, Measurement, Sweep, Test};
 use crate::interrupt;
 use crate::link::{Limit, Pace};
-use crate::report::{Cell, Rows, plot};
+use crate::report::{Cell, Rows, plot, warn};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,6 +32,8 @@ const COLUMNS: &[&str] = &[
     "sent", "delivered", "packet_error_rate", "goodput_kbps", "retries", "duplicates", "corrupt", "elapsed_s",
     "channel", "power_dbm",
 ];
+/// Left out of the table, which then fits in 80 columns.
+const DETAILS: Range<usize> = 5..8;
 const USUAL_COUNT: u64 = 1000;
 const USUAL_COUNT_IN_SWEEP: u64 = 250;
 
@@ -88,13 +91,22 @@ fn test_time(text: &str) -> Result<Duration, String> {
 
 impl Args {
     fn check(&self) -> Result<()> {
+        if let Some(plot) = &self.plot {
+            self.output.protect(plot)?;
+            self.output.check_create(plot)?;
+        }
         let clash = match self.sweep {
             Some(Sweep::Power) if self.radio.power.is_some() => "--power",
             Some(Sweep::Channel) if self.radio.channel.is_some() => "--channel",
             Some(Sweep::Channel) if self.radio.frequency.is_some() => "--frequency",
-            _ => return self.plot.as_deref().map_or(Ok(()), |plot| self.output.protect(plot)),
+            _ => return Ok(()),
         };
         bail!(Usage(format!("this sweep sets what {clash} does; leave one of them out")))
+    }
+
+    fn shown<T: Copy>(&self, row: &[T]) -> Vec<T> {
+        let hidden = if self.output.is_for_people() { DETAILS } else { 0..0 };
+        [&row[..hidden.start], &row[hidden.end..]].concat()
     }
 
     fn limit(&self) -> Limit {
@@ -110,8 +122,7 @@ pub fn run(args: Args) -> Result<()> {
     let (mut bench, peer) = Bench::with_peer(&args.connect, args.to, pace)?;
     let plots_to_stdout = args.plot.as_ref().is_some_and(|path| path.as_os_str() == "-");
     let wants_rows = !plots_to_stdout || args.output.file().is_some();
-    let picture = args.plot.as_deref().map(|path| args.output.create(path)).transpose()?;
-    let mut rows = wants_rows.then(|| args.output.rows(COLUMNS)).transpose()?;
+    let mut rows = wants_rows.then(|| args.output.rows(&args.shown(COLUMNS))).transpose()?;
 
     let base = args.radio.over(bench.client.settings().radio);
     let steps = args.sweep.map_or(vec![base], |sweep| sweep.steps(base));
@@ -128,10 +139,13 @@ pub fn run(args: Args) -> Result<()> {
         let test = Test { peer, radio, size: args.size, acknowledged: !args.no_ack, limit: args.limit() };
         let result = test.run(&mut bench.client, first_number.wrapping_add(step)).map_err(advise)?;
         results.push(result);
-        spinner.suspend(|| rows.iter_mut().try_for_each(|rows| write_row(rows, &result))).map_err(Report::new)
+        spinner
+            .suspend(|| rows.iter_mut().try_for_each(|rows| write_row(&args, rows, &result)))
+            .map_err(Report::new)
     });
     // The steps before a failure are still worth their picture.
-    if let Some(mut picture) = picture.filter(|_| !results.is_empty()) {
+    if let Some(path) = args.plot.as_deref().filter(|_| !results.is_empty()) {
+        let mut picture = args.output.create(path)?;
         picture.write_all(plot::sweep(&curve(args.sweep, &results))?.as_bytes())?;
         picture.flush()?;
     }
@@ -149,9 +163,12 @@ fn power(radio: &RadioSettings) -> String {
     radio.power.dbm().map_or_else(|| format!("power code {}", radio.power.code()), |dbm| format!("{dbm} dBm"))
 }
 
-fn write_row(rows: &mut Rows, result: &Measurement) -> io::Result<()> {
+fn write_row(args: &Args, rows: &mut Rows, result: &Measurement) -> io::Result<()> {
     let Measurement { test, sender, receiver } = result;
-    rows.write(&[
+    if receiver.corrupt > 0 {
+        warn(format_args!("{} payloads passed the radio's checksum with a wrong byte", receiver.corrupt));
+    }
+    rows.write(&args.shown(&[
         Cell::Count(sender.sent.into()),
         Cell::Count(receiver.delivered.into()),
         Cell::Fixed(result.packet_error_rate(), 4),
@@ -162,7 +179,7 @@ fn write_row(rows: &mut Rows, result: &Measurement) -> io::Result<()> {
         Cell::Fixed(result.elapsed_s(), 3),
         Cell::Count(test.radio.channel.number().into()),
         test.radio.power.dbm().map_or(Cell::Empty, |dbm| Cell::Fixed(dbm.into(), 1)),
-    ])?;
+    ]))?;
     rows.flush()
 }
 

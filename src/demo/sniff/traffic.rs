@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use nanoloc_protocol::air::Message;
 use nanoloc_protocol::link::{Command, RangeJob};
-use nanoloc_protocol::{Address, MAX_PEERS, Method, Micros};
+use nanoloc_protocol::{Address, Method, Micros};
 
 use crate::link::{Client, Result, check_ranging};
 
@@ -18,7 +18,7 @@ const RANGE_ONCE: RangeJob = RangeJob {
     let_tags_sleep: false,
 };
 
-/// The host of another node, which has it range to its peers, ping one and say hello, in turn.
+/// The host of another node, which has it range to a peer, ping one and say hello, in turn.
 pub struct Traffic {
     client: Client,
     peers: Vec<Address>,
@@ -28,10 +28,8 @@ pub struct Traffic {
 
 impl Traffic {
     /// With no peers, or on settings that cannot range, the node only pings and says hello.
-    pub fn new(mut client: Client, mut peers: Vec<Address>) -> Result<Self> {
-        peers.truncate(MAX_PEERS);
+    pub fn new(mut client: Client, peers: Vec<Address>) -> Result<Self> {
         client.request(Command::SetAskers { askers: [client.address()][..].into() })?;
-        client.request(Command::SetPeers { peers: peers[..].into() })?;
         Ok(Self { due: client.now() + INTERVAL, client, peers, turn: 0 })
     }
 
@@ -43,14 +41,17 @@ impl Traffic {
         }
         self.due = self.client.now() + INTERVAL;
         let (sequence, phase) = (self.turn / 4, self.turn % 4);
+        let peer = usize::from(self.turn).checked_rem(self.peers.len()).map(|index| self.peers[index]);
         self.turn = self.turn.wrapping_add(1);
-        let can_range = !self.peers.is_empty() && check_ranging(&self.client.radio()).is_ok();
-        let (to, message) = match phase {
-            0 | 2 if can_range => return self.client.request(Command::Range { job: RANGE_ONCE }).map(drop),
-            3 => (None, Message::Chat { sequence, text: b"hello from the simulator" }),
-            _ => (self.peers.first(), Message::Ping { sequence, data: b"nanoLOC" }),
-        };
         self.client.request(Command::Stop)?;
-        self.client.send_message(to.copied().unwrap_or(Address::BROADCAST), &message).map(drop)
+        let (to, message) = match (phase, peer) {
+            (0 | 2, Some(peer)) if check_ranging(&self.client.radio()).is_ok() => {
+                self.client.request(Command::SetPeers { peers: [peer][..].into() })?;
+                return self.client.request(Command::Range { job: RANGE_ONCE }).map(drop);
+            }
+            (3, _) => (None, Message::Chat { sequence, text: b"hello from the simulator" }),
+            _ => (peer, Message::Ping { sequence, data: b"nanoLOC" }),
+        };
+        self.client.send_message(to.unwrap_or(Address::BROADCAST), &message).map(drop)
     }
 }

@@ -40,8 +40,12 @@ fn the_image_is_not_older_than_its_sources() {
     let recorded = fs::read_to_string(firmware().join("images/nanoloc-dk.sha256")).unwrap();
     let recorded: BTreeSet<_> = recorded.lines().map(str::to_owned).collect();
 
-    let changed: BTreeSet<_> = present.symmetric_difference(&recorded).filter_map(|line| line.split("  ").last()).collect();
-    assert!(changed.is_empty(), "run firmware/dk-board/build: these have changed since it last ran: {changed:?}");
+    let changed: BTreeSet<_> =
+        present.symmetric_difference(&recorded).filter_map(|line| line.split("  ").last()).collect();
+    assert!(
+        changed.is_empty(),
+        "run firmware/dk-board/build: these have changed since it last ran: {changed:?}"
+    );
 }
 
 #[test]
