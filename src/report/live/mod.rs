@@ -1,5 +1,6 @@
 //! Views that redraw themselves on a terminal.
 
+mod borrowed;
 mod canvas;
 mod grid;
 mod map;

@@ -53,8 +53,8 @@ impl Note {
 pub struct Page<V> {
     pub view: V,
     pub cursor: usize,
-    /// Whether the page has the terminal.
-    pub on_screen: bool,
+    on_screen: bool,
+    has_keys: bool,
     title: String,
     notes: VecDeque<(Instant, Note)>,
     dropped_notes: u64,
@@ -67,11 +67,21 @@ impl<V: Draw> Page<V> {
             view,
             cursor: 0,
             on_screen: false,
+            has_keys: false,
             title: label(title, 60),
             notes: VecDeque::new(),
             dropped_notes: 0,
             last_progress: (0, Instant::now()),
         }
+    }
+
+    /// Takes the screen, and perhaps the keyboard.
+    pub fn enter(&mut self, has_keys: bool) {
+        (self.on_screen, self.has_keys) = (true, has_keys);
+    }
+
+    pub fn is_on_screen(&self) -> bool {
+        self.on_screen
     }
 
     /// Writes a note, or keeps it for later if that would spoil the picture.
@@ -116,7 +126,10 @@ impl<V: Draw> Page<V> {
             self.stall(now).map(|time| format!("no data for {} s · ", time.as_secs()).fg(Color::Yellow));
         self.heading(stall).render(heading, buffer);
         self.view.draw(body, buffer, &mut self.cursor);
-        Line::from(vec![" q".bold(), " quit   ".dim(), "↑↓ ".bold(), V::ARROWS.dim()]).render(keys, buffer);
+        if self.has_keys {
+            Line::from(vec![" q".bold(), " quit   ".dim(), "↑↓ ".bold(), V::ARROWS.dim()])
+                .render(keys, buffer);
+        }
     }
 
     /// The picture that stays on the terminal.

@@ -1,8 +1,8 @@
-//! Borrowing the terminal, and giving it back.
+//! The threads that paint a page and read the keys.
 
 use std::io::{self, BufWriter, Write};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, Once};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -11,12 +11,13 @@ use ratatui::backend::CrosstermBackend;
 use ratatui::buffer::Buffer;
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use ratatui::crossterm::style::{Attribute, ContentStyle, PrintStyledContent, Stylize};
-use ratatui::crossterm::{cursor, execute, queue, terminal};
+use ratatui::crossterm::{queue, terminal};
 use ratatui::layout::{Rect, Size};
 use ratatui::style::{Color, Modifier};
 use ratatui::{TerminalOptions, Viewport};
 use unicode_width::UnicodeWidthStr;
 
+use super::borrowed::Borrowed;
 use super::{Shared, View, lock};
 use crate::interrupt;
 use crate::report::{colour_allowed, warn};
@@ -43,11 +44,13 @@ impl Screen {
     pub fn open<V: View>(page: &Shared<V>) -> io::Result<Self> {
         interrupt::catch();
         let borrowed = Borrowed::take()?;
-        lock(page).on_screen = true;
+        lock(page).enter(borrowed.has_keys);
         let (signals, inbox) = mpsc::channel();
-        // Never joined: reading from a terminal that has hung up may not return.
-        let (keyed, redraw) = (Arc::clone(page), signals.clone());
-        thread::Builder::new().name("keys".into()).spawn(move || read_keys(&keyed, &redraw))?;
+        if borrowed.has_keys {
+            // Never joined: reading from a terminal that has hung up may not return.
+            let (page, signals) = (Arc::clone(page), signals.clone());
+            thread::Builder::new().name("keys".into()).spawn(move || read_keys(&page, &signals))?;
+        }
         let page = Arc::clone(page);
         let painter = thread::Builder::new().name("screen".into()).spawn(move || {
             let painted = paint(&page, &inbox);
@@ -78,40 +81,6 @@ impl Screen {
 impl Drop for Screen {
     fn drop(&mut self) {
         let _ = self.stop();
-    }
-}
-
-/// The terminal in raw mode on its alternate screen, until this is dropped.
-struct Borrowed;
-
-impl Borrowed {
-    fn take() -> io::Result<Self> {
-        static HOOK: Once = Once::new();
-        HOOK.call_once(|| {
-            // The message of a panic would vanish with the alternate screen.
-            let report = std::panic::take_hook();
-            std::panic::set_hook(Box::new(move |panic| {
-                restore();
-                report(panic);
-            }));
-        });
-        terminal::enable_raw_mode()?;
-        let borrowed = Self;
-        execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
-        Ok(borrowed)
-    }
-}
-
-impl Drop for Borrowed {
-    fn drop(&mut self) {
-        restore();
-    }
-}
-
-fn restore() {
-    if terminal::is_raw_mode_enabled().unwrap_or(true) {
-        let _ = execute!(io::stdout(), terminal::LeaveAlternateScreen, cursor::Show);
-        let _ = terminal::disable_raw_mode();
     }
 }
 
@@ -154,7 +123,7 @@ fn paint<V: View>(page: &Shared<V>, inbox: &Receiver<Signal>) -> io::Result<()> 
 }
 
 fn read_keys<V: View>(page: &Shared<V>, signals: &Sender<Signal>) -> io::Result<()> {
-    while lock(page).on_screen {
+    while lock(page).is_on_screen() {
         if !event::poll(FRAME_TIME)? {
             continue;
         }

@@ -100,7 +100,7 @@ fn any_of_32_tags_can_be_chosen() {
 #[test]
 fn notes_and_a_stalled_stream_are_shown() {
     let mut page = Page::new("range", RangeStats::default());
-    page.on_screen = true;
+    page.enter(true);
     page.tell(Note { text: "the cable is out".into(), is_warning: true });
     let mut after = |seconds| {
         let mut buffer = Buffer::empty(Rect::new(0, 0, 80, 24));
@@ -116,7 +116,7 @@ fn notes_and_a_stalled_stream_are_shown() {
 fn no_size_name_or_number_breaks_a_view() {
     fn try_sizes<V: Draw>(view: V) {
         let mut page = Page::new(HOSTILE_NAMES[0], view);
-        page.on_screen = true;
+        page.enter(true);
         page.tell(Note { text: HOSTILE_NAMES.concat(), is_warning: false });
         for width in [1, 2, 7, 29, 30, 36, 76, 130] {
             for height in [1, 2, 4, 8, 9, 11, 15, 40] {

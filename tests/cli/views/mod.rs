@@ -35,6 +35,13 @@ fn the_plot_outlives_the_terminal() {
 
 #[test]
 #[ignore = "needs tmux"]
+fn a_view_in_the_background_runs_without_keys() {
+    let terminal = Terminal::run("timeout 600 nanoloc locate --sim --count 10");
+    assert!(terminal.wait_for("status 0, terminal as it was").contains("● 17"));
+}
+
+#[test]
+#[ignore = "needs tmux"]
 fn the_map_follows_the_size_of_the_terminal() {
     let terminal = Terminal::run("nanoloc locate --sim");
     terminal.wait_for("● 17");

@@ -1,0 +1,59 @@
+//! Borrowing the terminal, and giving it back.
+
+use std::io;
+use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use ratatui::crossterm::{cursor, execute, terminal};
+
+static BORROWED: AtomicBool = AtomicBool::new(false);
+
+/// The terminal on its alternate screen, until this is dropped.
+pub struct Borrowed {
+    /// Whether it is also in raw mode, so that keys can be read.
+    pub has_keys: bool,
+}
+
+impl Borrowed {
+    pub fn take() -> io::Result<Self> {
+        static HOOK: Once = Once::new();
+        HOOK.call_once(|| {
+            // The message of a panic would vanish with the alternate screen.
+            let report = std::panic::take_hook();
+            std::panic::set_hook(Box::new(move |panic| {
+                give_back();
+                report(panic);
+            }));
+        });
+        BORROWED.store(true, Ordering::Relaxed);
+        let borrowed = Self { has_keys: is_in_foreground() && terminal::enable_raw_mode().is_ok() };
+        execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
+        Ok(borrowed)
+    }
+}
+
+impl Drop for Borrowed {
+    fn drop(&mut self) {
+        give_back();
+    }
+}
+
+fn give_back() {
+    if BORROWED.swap(false, Ordering::Relaxed) {
+        let _ = execute!(io::stdout(), terminal::LeaveAlternateScreen, cursor::Show);
+        let _ = terminal::disable_raw_mode();
+    }
+}
+
+/// The system stops a background job that touches the keyboard, such as one that a script runs with `timeout`.
+#[cfg(unix)]
+fn is_in_foreground() -> bool {
+    use std::os::fd::AsRawFd;
+
+    nix::unistd::tcgetpgrp(io::stdout().as_raw_fd()) == Ok(nix::unistd::getpgrp())
+}
+
+#[cfg(not(unix))]
+fn is_in_foreground() -> bool {
+    true
+}
