@@ -35,7 +35,8 @@ fn describe(report: &Report) -> String {
     let text = format!("{report:?}");
     let mut in_backtrace = false;
     let wanted = |line: &&str| {
-        in_backtrace = line.contains("━ BACKTRACE ━") || in_backtrace && (line.is_empty() || line.starts_with(' '));
+        in_backtrace =
+            line.contains("━ BACKTRACE ━") || in_backtrace && (line.is_empty() || line.starts_with(' '));
         !in_backtrace
     };
     text.lines().filter(wanted).collect::<Vec<_>>().join("\n").trim_end().to_owned()

@@ -5,7 +5,6 @@ use nanoloc_protocol::link::Decoder;
 pub const LINE_LENGTH: usize = 80;
 
 /// A host and the console never speak at once, so they share this memory.
-#[expect(clippy::large_enum_variant, reason = "there is one, and no allocator")]
 pub enum Input {
     Frame(Decoder),
     Line(Line),
