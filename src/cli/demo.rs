@@ -2,8 +2,9 @@
 
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
+use nanoloc_formats::site::Node;
+use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Command;
-use nanoloc_protocol::{Address, Role};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -13,8 +14,7 @@ use crate::link::{Client, Pace, Simulated};
 
 /// Another node of the simulated site, with its serial port.
 pub struct Neighbour {
-    pub address: Address,
-    pub role: Role,
+    pub node: Node,
     pub port: Simulated,
 }
 
@@ -37,9 +37,7 @@ impl Bench {
         };
         let first = Simulated::new(&site, seed, pace);
         let neighbours = (site.nodes.iter().skip(1))
-            .filter_map(|node| {
-                Some(Neighbour { address: node.address, role: node.role, port: first.at(node.address)? })
-            })
+            .filter_map(|node| Some(Neighbour { port: first.at(node.address)?, node: node.clone() }))
             .collect();
         Ok(Self { client: connect.attach(first)?, neighbours, random: ChaCha8Rng::seed_from_u64(seed) })
     }
@@ -51,7 +49,7 @@ impl Bench {
             bail!(unnamed());
         }
         let bench = Self::open(connect, pace)?;
-        let peer = to.or(bench.neighbours.first().map(|neighbour| neighbour.address)).ok_or_else(unnamed)?;
+        let peer = to.or(bench.neighbours.first().map(|other| other.node.address)).ok_or_else(unnamed)?;
         bench.check_peer(peer)?;
         Ok((bench, peer))
     }

@@ -231,18 +231,16 @@ fn summarise(kept: u64, Losses { dropped, missed }: Losses) {
     }
 }
 
-/// In a simulation with no pinger, sets a tag, or else the last node, to work.
+/// In a simulation where no node sends by itself, sets a tag, or else the last node, to work.
 fn make_traffic(bench: &mut Bench) -> Result<Option<Traffic>> {
     let mut others = std::mem::take(&mut bench.neighbours);
-    if others.iter().any(|node| node.role == Role::Pinger) {
-        return Ok(None);
-    }
-    let Some(talker) = others.iter().position(|node| node.role == Role::Tag).or(others.len().checked_sub(1))
-    else {
-        return Ok(None);
-    };
+    let nodes = || others.iter().map(|other| &other.node);
+    let busy =
+        nodes().any(|node| if node.stock_demo { node.peer.is_some() } else { node.role == Role::Pinger });
+    let able = nodes().enumerate().filter(|(_, node)| !busy && !node.stock_demo && node.off.is_empty());
+    let Some((talker, _)) = able.max_by_key(|(_, node)| node.role == Role::Tag) else { return Ok(None) };
     let mut client = Client::open(others.remove(talker).port)?;
-    let peers: Vec<_> = others.iter().map(|node| node.address).collect();
+    let peers: Vec<_> = others.iter().map(|other| other.node.address).collect();
     if bench.client.is_tuned() {
         client.tune(bench.client.radio(), &peers)?;
     }

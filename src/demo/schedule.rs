@@ -39,7 +39,8 @@ impl Schedule {
             }
             match now {
                 Some(now) if now >= self.due => {
-                    self.due = now.max(self.due + self.interval);
+                    let late = now >= self.due + self.interval;
+                    self.due = if late { now } else { self.due } + self.interval;
                     self.progress.count();
                     return Ok(true);
                 }

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use na5tr1::{LogicalChannel, Power};
-use nanoloc_protocol::air::{Message, TestCount};
+use nanoloc_protocol::air::{self, Message, TestCount};
 use nanoloc_protocol::link::{BlastJob, BlastResult, Command, RangeJob};
 use nanoloc_protocol::{Address, Micros, RadioSettings};
 
@@ -17,6 +17,8 @@ use crate::link::{self, Client, Event, Limit};
 /// The longest that one test can last.
 pub const MAX_DURATION: Duration = Duration::from_micros(RangeJob::MAX_INTERVAL.0 as u64);
 const COUNT_TRIES: usize = 12;
+/// A test payload with a number that no test reaches.
+const OPENING_PAYLOAD: [u8; 4] = u32::MAX.to_le_bytes();
 const GLANCE: Duration = Duration::from_millis(100);
 /// How long a node may take to report once its test should have ended.
 const REPORT_TIME: Duration = Duration::from_secs(2);
@@ -114,7 +116,7 @@ impl Test {
     pub fn run(self, client: &mut Client, number: u16) -> Result<Measurement, Error> {
         client.request(Command::Listen)?;
         client.tune(self.radio, &[self.peer])?;
-        let before = self.count(client, number)?.ok_or(Error::Absent(self.peer))?;
+        let before = self.begin_count(client, number)?.ok_or(Error::Absent(self.peer))?;
         if client.radio() != self.radio {
             client.tune(self.radio, &[self.peer])?;
         }
@@ -123,19 +125,26 @@ impl Test {
         let after = self.count(client, number)?.ok_or(Error::Gone(self.peer))?;
 
         let receiver = TestCount {
-            delivered: after.delivered.saturating_sub(before.delivered),
+            delivered: after.delivered.checked_sub(before.delivered).ok_or(Error::Forgot(self.peer))?,
             duplicates: after.duplicates.saturating_sub(before.duplicates),
             corrupt: after.corrupt.saturating_sub(before.corrupt),
         };
-        // A node that has forgotten the test starts it anew when it is asked.
-        if receiver == TestCount::default() && self.waits_for_acks() && sender.acknowledged > 0 {
-            return Err(Error::Forgot(self.peer));
-        }
         Ok(Measurement { test: self, sender, receiver })
     }
 
-    fn waits_for_acks(&self) -> bool {
-        self.acknowledged && self.radio.retries.limit().is_some()
+    /// Starts the peer's count, and raises it above zero. A peer that is reset during the test then shows a
+    /// count that has fallen, and cannot be taken for one that heard nothing.
+    fn begin_count(&self, client: &mut Client, number: u16) -> link::Result<Option<TestCount>> {
+        let mut count = self.count(client, number)?;
+        for _ in 0..COUNT_TRIES {
+            if count.is_none_or(|count| count.delivered > 0) {
+                break;
+            }
+            client.send(self.peer, air::TEST, &OPENING_PAYLOAD)?;
+            settle(client)?;
+            count = self.count(client, number)?;
+        }
+        Ok(count)
     }
 
     /// The peer's count. If the test's settings are too poor to ask on, it is fetched on the stored ones.
@@ -162,7 +171,7 @@ impl Test {
         let job = BlastJob {
             to: self.peer,
             size: self.size,
-            acknowledged: self.waits_for_acks(),
+            acknowledged: self.acknowledged,
             count: self.limit.count.and_then(|count| count.try_into().ok()).unwrap_or(u32::MAX),
             duration: Micros(duration.as_micros() as u32),
         };

@@ -75,6 +75,15 @@ fn traffic_follows_the_sniffer_to_another_channel() {
     assert!(rows.iter().any(|row| row["summary"].starts_with("pong")), "{rows:?}");
 }
 
+#[test]
+fn the_vendors_exchanges_are_decoded() {
+    let stock = |address, x| node(address, "base", x) + "stock_demo = true\n";
+    let dir =
+        Scratch::with_site(&(node(1, "base", 0.0) + &stock(242, 9.0) + &stock(241, 3.0) + "peer = 242\n"));
+    let rows = rows_of(&mut dir.nanoloc("sniff --sim=site.toml --duration 1s --from 242"));
+    assert!(rows.iter().any(|row| row["summary"].starts_with("3W_A step 2 (values) status 06")), "{rows:?}");
+}
+
 /// A pinger calls the sniffer itself, which must neither acknowledge nor answer.
 #[cfg(unix)]
 fn the_sniffer_is_silent(start: Start) {

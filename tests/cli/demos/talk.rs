@@ -53,6 +53,13 @@ fn the_simulated_peer_greets_a_listener() {
 }
 
 #[test]
+fn a_stream_outlives_a_reset_of_the_board() {
+    let dir = Scratch::with_site(&(node(1, "base", 0.0) + "off = [[0.5, 1.0]]\n" + &node(2, "base", 5.0)));
+    let bytes = random_bytes(8000);
+    assert_receives(start_talk(dir.nanoloc("talk --sim=site.toml"), &["--to", "2"], &bytes), &bytes);
+}
+
+#[test]
 fn a_stream_that_does_not_arrive_is_a_failure() {
     let fail = |flags| stderr_of(run(flags).stdin(input(&[7; 100_000])), 1);
     assert!(fail("talk --sim --to 99 --timeout 1s").contains("no answer from node 99"));

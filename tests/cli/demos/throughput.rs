@@ -44,6 +44,13 @@ fn a_test_can_be_timed() {
 }
 
 #[test]
+fn a_receiver_that_is_reset_halfway_gives_no_false_figure() {
+    let dir = Scratch::with_site(&(pair(5.0, 0.0) + "off = [[1.0, 1.5]]\n"));
+    let message = stderr_of(&mut dir.nanoloc("throughput --sim=site.toml --duration 2s --no-ack"), 1);
+    assert!(message.contains("lost its count"), "{message}");
+}
+
+#[test]
 fn faults_are_named() {
     assert!(stderr_of(&mut run("throughput --sim --to 99"), 1).contains("node 99 does not answer"));
     assert!(stderr_of(&mut run("throughput --sim --sweep power --power -3"), 2).contains("--power"));
