@@ -80,7 +80,7 @@ fn explain(path: &str, error: &serialport::Error) -> Error {
         }
         NoDevice => Error::Busy { port },
         _ if Path::new(path).is_file() => Error::Unusable { port, cause: "it is a plain file".into() },
-        _ => Error::Unusable { port, cause: error.to_string() },
+        _ => Error::Unusable { port, cause: error.to_string().replace("typewriter", "serial device") },
     }
 }
 
@@ -130,7 +130,8 @@ impl Transport for Serial {
             thread::sleep(timeout);
             return Ok(0);
         };
-        port.set_timeout(timeout)?;
+        // Windows counts in whole milliseconds, and gives 0 a meaning of its own.
+        port.set_timeout(if cfg!(windows) { timeout.max(Duration::from_millis(1)) } else { timeout })?;
         match port.read(buffer) {
             Ok(0) => Err(ErrorKind::UnexpectedEof.into()),
             Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::Interrupted) => Ok(0),

@@ -1,5 +1,4 @@
 //! The flags that every command with a node shares, and what they open.
-#![allow(dead_code, unused_imports)]
 
 mod radio;
 mod ranging;

@@ -19,6 +19,7 @@ const PORT_VARIABLE: &str = "NANOLOC_PORT";
 pub struct TargetArgs {
     /// The serial port [default: $NANOLOC_PORT, or else the one USB serial port]
     #[arg(short, long, value_name = "PATH", value_hint = clap::ValueHint::FilePath, help_heading = HEADING)]
+    #[arg(value_parser = clap::builder::NonEmptyStringValueParser::new())]
     pub port: Option<String>,
 
     /// Use simulated boards: the kit's five, or those of a site file
@@ -47,7 +48,8 @@ impl TargetArgs {
             return Ok(Target::Sim { site, seed: self.seed.unwrap_or(DEFAULT_SEED) });
         }
         let named = self.port.clone().or_else(|| std::env::var(PORT_VARIABLE).ok().filter(|v| !v.is_empty()));
-        named.map_or_else(|| pick(&port::list()), Ok).map(Target::Port)
+        let can_ask = io::stdin().is_terminal() && io::stderr().is_terminal();
+        named.map_or_else(|| pick(&port::list(), can_ask), Ok).map(Target::Port)
     }
 
     /// The site that `--sim` names.
@@ -60,7 +62,7 @@ impl TargetArgs {
     }
 }
 
-fn pick(ports: &[Listed]) -> Result<String> {
+fn pick(ports: &[Listed], can_ask: bool) -> Result<String> {
     let usb: Vec<_> = ports.iter().filter(|port| port.usb.is_some()).collect();
     if let [only] = usb[..] {
         return Ok(only.path.clone());
@@ -73,15 +75,34 @@ fn pick(ports: &[Listed]) -> Result<String> {
     let entry =
         |(index, port): (usize, &Listed)| format!("\n  {}. {}  {}", index + 1, port.path, port.description);
     let menu: String = ports.iter().enumerate().map(|port| entry(port).trim_end().to_owned()).collect();
-    if !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
+    if !can_ask {
         let message = format!("{problem}; name one with --port or {PORT_VARIABLE}, or try --sim:{menu}");
         return Err(if usb.is_empty() { eyre!(message) } else { Usage(message).into() });
     }
     note(format_args!("{problem} (--sim works without a board):{menu}"));
-    write!(io::stderr(), "Which port, 1 to {}? ", ports.len())?;
+    write!(io::stderr(), "Type a port's number, or nothing to give up: ")?;
     let answer = io::stdin().lock().lines().next().transpose()?.unwrap_or_default();
     let chosen = answer.trim().parse::<usize>().ok().and_then(|number| ports.get(number.checked_sub(1)?));
     chosen
         .map(|port| port.path.clone())
         .ok_or_else(|| Usage("no port was chosen; name one with --port".into()).into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn port(path: &str, usb: Option<(u16, u16)>) -> Listed {
+        Listed { path: path.into(), usb, description: String::new(), stable_path: None }
+    }
+
+    #[test]
+    fn only_a_lone_usb_port_is_taken_unasked() {
+        let ports = [port("COM1", None), port("COM4", Some((1, 2))), port("COM5", Some((1, 2)))];
+        assert_eq!(pick(&ports[..2], false).unwrap(), "COM4");
+        let refusal = |ports| pick(ports, false).unwrap_err().to_string();
+        assert!(refusal(&ports).contains("several") && refusal(&ports).contains("3. COM5"));
+        assert!(refusal(&ports[..1]).contains("no USB serial port"));
+        assert!(refusal(&[]).contains("--sim"));
+    }
 }

@@ -28,6 +28,18 @@ const FAREWELL: Duration = Duration::from_secs(2);
 /// It has no thread: the node's lease is renewed while [`poll`](Self::poll) or a request runs. A node that
 /// is left alone for three seconds stops. The next call then gives it its speed, its radio settings, its
 /// borrowed peers and its job again, and time stays right. Dropping the client leaves the node idle.
+///
+/// ```
+/// use nanoloc::link::{Client, Pace, Simulated};
+/// use nanoloc::protocol::air::Audience;
+///
+/// // For a board: `Client::open(Serial::open("/dev/ttyUSB0")?)`.
+/// let site = nanoloc::sim::setup::default_site();
+/// let mut client = Client::open(Simulated::new(&site, 1, Pace::Fast))?;
+/// assert_eq!(client.address(), 1.into());
+/// assert_eq!(client.discover(Audience::Everyone)?.len(), 4);
+/// # Ok::<(), nanoloc::link::Error>(())
+/// ```
 pub struct Client {
     line: Line,
     identity: Identity,

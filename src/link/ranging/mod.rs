@@ -41,6 +41,22 @@ pub enum Step {
 /// A node that ranges, or has others range, until a limit, Ctrl-C, or being dropped.
 ///
 /// Iterate over it, or [`poll`](Self::poll) it between other work.
+///
+/// ```
+/// use nanoloc::link::{Client, Pace, Plan, Ranging, Simulated, Step};
+///
+/// let site = nanoloc::sim::setup::default_site();
+/// let client = Client::open(Simulated::new(&site, 1, Pace::Fast))?;
+/// let mut plan = Plan::locating(site.anchors().map(|anchor| anchor.address).collect());
+/// plan.limit.count = Some(3);
+/// for step in Ranging::start(client, plan)? {
+///     match step? {
+///         Step::Round(round) => assert_eq!((round.asker, round.ranges.len()), (17.into(), 4)),
+///         Step::Notice(notice) => eprintln!("{notice}"),
+///     }
+/// }
+/// # Ok::<(), nanoloc::link::Error>(())
+/// ```
 pub struct Ranging {
     client: Client,
     plan: Plan,
