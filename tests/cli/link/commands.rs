@@ -95,6 +95,7 @@ fn radio_flags_reach_both_ends_and_doubtful_ones_warn() {
         (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
     assert_eq!(Vec::from_iter(rows(&log).iter().map(|row| row[4])), ["ok"; 4], "{warnings}");
     assert_eq!(warnings.lines().count(), 2, "{warnings}");
+    assert!(!(log.contains('\x1b') || warnings.contains('\x1b')), "there is no colour in a pipe");
     assert!(warnings.contains("constant for FEC") && warnings.contains("outside the 2400"), "{warnings}");
 }
 
@@ -189,6 +190,23 @@ fn config_stores_every_setting_and_the_offset_counts() {
     let log = stdout_of(rig.nanoloc("range", 1).args(["--to", "2", "--count", "1"]));
     assert_eq!(rows(&log)[0][1], "9");
     assert_near(rows(&log)[0][3], 6.5);
+}
+
+/// An emulated node is slower than the host expects, so commands are repeated while it works on them.
+#[test]
+#[cfg(unix)]
+#[ignore = "needs the emulator"]
+fn every_command_works_on_the_real_image() {
+    let rig = crate::rig::Rig::emulator(ROW);
+    let run = |command, flags: &str| stdout_of(rig.nanoloc(command, 1).args(flags.split_whitespace()));
+    assert_eq!(rows(&run("scan", "")).len(), 2);
+    assert_eq!(rows(&run("scan", "--energy")).len(), 14);
+    run("config", "--offset-fec 1");
+    let log = run("range", "--to 2 --count 5 --fec --baud 460800");
+    assert_eq!(rows(&log).len(), 5);
+    rows(&log).iter().for_each(|row| assert_near(row[3], 6.0));
+    assert_near(rows(&run("range", "--from 3 --to 2 --count 1"))[0][3], 15.0);
+    rig.finish();
 }
 
 #[test]
