@@ -81,8 +81,10 @@ fn page(command: &Command) -> io::Result<Vec<u8>> {
         name.to_uppercase(),
         env!("CARGO_PKG_VERSION")
     )?;
+    // A flag that is hyphenated can be neither searched for nor copied.
+    writeln!(page, ".nh\n.ad l")?;
     man.render_name_section(&mut page)?;
-    man.render_synopsis_section(&mut page)?;
+    synopsis(command).to_writer(&mut page)?;
     man.render_description_section(&mut page)?;
     man.render_options_section(&mut page)?;
     if command.has_subcommands() {
@@ -92,14 +94,32 @@ fn page(command: &Command) -> io::Result<Vec<u8>> {
     Ok(page)
 }
 
-/// The text after the help keeps its line breaks, and its headings become sections.
+/// The usage line of the help. The generator's own lists every flag, but not the values that they take.
+fn synopsis(command: &Command) -> Roff {
+    let usage = command.clone().render_usage().to_string();
+    let mut roff = Roff::new();
+    roff.control("SH", ["SYNOPSIS"]);
+    for line in usage.trim_start_matches("Usage:").lines() {
+        roff.text([bold(line.trim())]).control("br", []);
+    }
+    roff
+}
+
+/// The text after the help keeps its line breaks. Its headings become sections, and an example goes below its purpose.
 fn closing_sections(command: &Command) -> Roff {
     let mut roff = Roff::new();
     let after_help = command.get_after_long_help().or(command.get_after_help()).map(ToString::to_string);
     for line in after_help.unwrap_or_default().lines() {
         match line.strip_suffix(':').filter(|heading| !heading.starts_with(' ') && heading.len() < 30) {
             Some(heading) => roff.control("SH", [heading.to_uppercase().as_str()]).control("nf", []),
-            None => roff.text([roman(line.strip_prefix("  ").unwrap_or(line))]),
+            None => match line.trim().split_once("  ") {
+                Some((example, purpose)) => {
+                    roff.text([roman(purpose.trim())]).text([roman("    "), bold(example)])
+                }
+                None if line.starts_with(' ') => roff.text([roman("    "), bold(line.trim())]),
+                None => roff.text([roman(line)]),
+            }
+            .control("sp", []),
         };
     }
     roff.control("fi", []).control("SH", ["EXIT STATUS"]);
