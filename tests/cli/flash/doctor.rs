@@ -4,7 +4,7 @@ use super::assert_says;
 use crate::rig::Rig;
 use crate::support::{nanoloc, stderr_of, stdout_of};
 
-const PAIR: &str = "[[node]]\naddress = 1\nrole = \"anchor\"\n\n[[node]]\naddress = 17\nrole = \"tag\"\n";
+const PAIR: &str = "[[node]]\naddress = 1\nrole = \"base\"\n\n[[node]]\naddress = 17\nrole = \"tag\"\n";
 
 fn assert_healthy(report: &str, checks: &[&str]) {
     let found: Vec<_> =

@@ -3,7 +3,7 @@
 use std::fs;
 
 use nanoloc::flash::simulated::{Model, VirtualChip};
-use nanoloc::flash::{Image, Memory, hex};
+use nanoloc::flash::{Image, Memory, firmware, hex};
 
 use super::{Desk, assert_says, at_home, foreign_chip};
 use crate::rig::{self, Rig};
@@ -51,8 +51,16 @@ fn a_random_address_is_printed_and_then_kept() {
 #[test]
 fn the_simulators_first_node_comes_back_with_its_new_settings() {
     let rig = Rig::simulator(SITE);
+    // This programmer takes real time, and the simulator looks only for the mark.
+    fs::write(rig.file("short.hex"), hex::to_text(&Image::from_bytes(Memory::Flash, firmware::MARK)))
+        .unwrap();
     let mut flash = at_home(&rig.file(""));
-    stderr_of(flash.args(["flash", "--role", "tag", "--address", "17", "--port"]).arg(rig.programmer()), 0);
+    stderr_of(
+        flash
+            .args(["flash", "short.hex", "--no-backup", "--role", "tag", "--address", "17", "--port"])
+            .arg(rig.programmer()),
+        0,
+    );
     assert_ranges_as_tag_17(&rig);
 }
 
