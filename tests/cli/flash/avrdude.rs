@@ -8,7 +8,7 @@ use nanoloc::flash::fuses::{Fuse, Fuses};
 use nanoloc::flash::simulated::{Model, VirtualChip};
 use nanoloc::flash::{Signature, firmware, hex};
 
-use super::{Desk, assert_says, foreign_chip, noise};
+use super::{Desk, Fault, assert_says, foreign_chip, noise};
 use crate::rig::Rig;
 use crate::support::stderr_of;
 
@@ -82,7 +82,7 @@ fn through_avrdude_a_board_is_backed_up_flashed_and_restored() {
 #[test]
 #[ignore = "needs avrdude"]
 fn through_avrdude_failures_keep_their_messages() {
-    let faults: [(fn(&mut VirtualChip), &str); 4] = [
+    let faults: [(Fault, &str); 4] = [
         (|chip| chip.connected = false, "no contact"),
         (|chip| chip.signature = Signature([0x1E, 0x95, 0x0F]), "wrong chip"),
         (|chip| chip.fuses = chip.fuses.with_lock(0xFC), "locked against reading"),

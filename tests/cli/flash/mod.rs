@@ -24,6 +24,9 @@ use tempfile::TempDir;
 use crate::support::nanoloc;
 use wire::{Tamper, Wire};
 
+/// Makes something wrong with a chip.
+type Fault = fn(&mut VirtualChip);
+
 /// A programmer with a chip behind it, and a user with an empty home directory.
 struct Desk {
     wire: Wire,

@@ -8,7 +8,7 @@ use nanoloc::flash::fuses::{Fuse, Fuses};
 use nanoloc::flash::simulated::{Model, VirtualChip, VirtualStk500};
 use nanoloc::flash::{Signature, Voltage, firmware};
 
-use super::{Desk, assert_says, foreign_chip};
+use super::{Desk, Fault, assert_says, foreign_chip};
 use crate::support::stderr_of;
 
 #[test]
@@ -30,7 +30,7 @@ fn a_foreign_image_is_backed_up_and_the_printed_commands_restore_it_byte_for_byt
 
 #[test]
 fn each_danger_has_its_own_message_and_leaves_the_chip_alone() {
-    let dangers: [(fn(&mut VirtualChip), &str, &[&str]); 4] = [
+    let dangers: [(Fault, &str, &[&str]); 4] = [
         (|chip| chip.connected = false, "", &["no contact", "power"]),
         (|chip| chip.signature = Signature([0x1E, 0x95, 0x0F]), "", &["wrong chip", "1E 95 0F"]),
         (|chip| chip.fuses = chip.fuses.with_lock(0xFC), "", &["locked against reading", "--no-backup"]),
