@@ -23,7 +23,6 @@ mod panel;
 mod program_memory;
 mod radio;
 mod reset;
-mod ring;
 mod sensor_port;
 mod serial;
 

@@ -33,12 +33,19 @@ unsafe extern "C" fn memcpy(to: *mut c_void, from: *const c_void, count: usize) 
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn memset(to: *mut c_void, byte: c_int, count: usize) -> *mut c_void {
-    // SAFETY: writes exactly `count` bytes, as the caller allows.
+    // SAFETY: writes exactly `count` bytes, as the caller allows: up to three first, then four a turn.
     unsafe {
         asm!(
+            "sbrc {count:l}, 0",
+            "st X+, {byte}",
+            "sbrc {count:l}, 1",
             "rjmp 2f",
+            "rjmp 3f",
             "1: st X+, {byte}",
-            "2: sbiw {count}, 1",
+            "st X+, {byte}",
+            "2: st X+, {byte}",
+            "st X+, {byte}",
+            "3: sbiw {count}, 4",
             "brcc 1b",
             inout("X") to => _,
             byte = in(reg) byte as u8,
