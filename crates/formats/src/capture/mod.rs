@@ -1,18 +1,7 @@
 //! Captures of the air, as pcapng.
 //!
-//! Packets have the link type `USER0`. Each is a header of ours and then the frame's payload:
-//!
-//! | Offset | Bytes | Content |
-//! |---|---|---|
-//! | 0 | 2 | `nL` |
-//! | 2 | 1 | The header's length, 20. A later version may add fields at its end |
-//! | 3 | 1 | Frame type: 0 data, 2 time beacon, 3 broadcast |
-//! | 4 | 1 | The frame's three header flags |
-//! | 5 | 1 | Logical channel |
-//! | 6 | 1 | Frequency channel |
-//! | 7 | 1 | Bit 0: error correction |
-//! | 8 | 6 | Destination |
-//! | 14 | 6 | Source |
+//! Packets have the link type `USER0`. Each is a header of ours, which `docs/demos.md` lays out, and then the
+//! frame's payload.
 //!
 //! ```
 //! use nanoloc_formats::capture::{Frame, Reader, Writer};
