@@ -1,6 +1,5 @@
 //! A site running in another process, behind pseudo-terminals: `nanoloc sim`, or the emulator.
 #![cfg(unix)]
-#![allow(dead_code)]
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
@@ -14,7 +13,7 @@ use tempfile::TempDir;
 
 use crate::support::nanoloc;
 
-const START_LIMIT: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 /// A running site. Dropping it ends the process and removes its directory.
 pub struct Rig {
@@ -46,7 +45,7 @@ impl Rig {
         let stdout = BufReader::new(rig.process.stdout.take().expect("standard output is piped"));
         let (sender, lines) = mpsc::channel();
         thread::spawn(move || stdout.lines().map_while(Result::ok).for_each(|line| _ = sender.send(line)));
-        assert_eq!(lines.recv_timeout(START_LIMIT).as_deref(), Ok("ready"), "{}", rig.log());
+        assert_eq!(lines.recv_timeout(PATIENCE).as_deref(), Ok("ready"), "{}", rig.log());
         rig
     }
 
@@ -60,6 +59,13 @@ impl Rig {
     /// A node's serial port.
     pub fn port(&self, address: u64) -> PathBuf {
         self.file(format!("ports/node-{address}"))
+    }
+
+    /// The next `count` whole lines that a node prints.
+    pub fn lines(&self, address: u64, count: usize) -> Vec<String> {
+        let port = serialport::new(self.port(address).to_string_lossy(), 115_200).timeout(PATIENCE).open();
+        let lines = BufReader::new(port.expect("the port opens")).lines().skip(1).take(count);
+        lines.collect::<Result<_, _>>().expect("the node prints text")
     }
 
     /// The simulator's programmer, which is wired to the first node.

@@ -7,6 +7,7 @@ mod input;
 mod output;
 
 use core::cell::UnsafeCell;
+use core::fmt;
 
 pub(crate) use self::input::has_input;
 pub(crate) use self::output::unsent;
@@ -60,6 +61,16 @@ impl Serial {
     /// Whether every queued byte has left the wire.
     pub fn is_drained(&self) -> bool {
         !self.has_written || unsent() == 0 && registers!(USART1).ucsr1a.read().txc1().bit_is_set()
+    }
+}
+
+/// For `write!`. It waits whenever the queue is full.
+impl fmt::Write for Serial {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for byte in text.bytes() {
+            while !self.write(&[byte]) {}
+        }
+        Ok(())
     }
 }
 

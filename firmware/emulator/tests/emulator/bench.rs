@@ -1,0 +1,34 @@
+//! Short runs of `nanoloc-bench`. Emulated time does not depend on the computer, so neither do the results.
+
+use std::process::Command;
+
+fn bench(args: &str) -> String {
+    let output = Command::new(env!("CARGO_BIN_EXE_nanoloc-bench")).args(args.split(' ')).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn the_image_survives_a_short_soak_with_every_kind_of_fault() {
+    let report = bench("soak --seconds 30 --seed 1");
+    assert!(report.starts_with("Passed") && !report.contains(" 0 "), "{report}");
+}
+
+#[test]
+fn the_image_keeps_its_speed() {
+    let table = bench("table --seconds 1");
+    for (row, least) in [("3W_A", 400), ("2W_PP", 520), ("goodput", 550), ("Location", 60), ("sniffed", 400)]
+    {
+        let line = table.lines().find(|line| line.contains(row)).expect(row);
+        let at_115200: u32 = line.split('|').nth(2).and_then(|cell| cell.trim().parse().ok()).expect(line);
+        assert!(at_115200 >= least, "{table}");
+    }
+}
+
+#[test]
+fn a_trace_shows_both_nodes_and_the_air() {
+    let trace = bench("trace 3w-a");
+    for expected in ["1: write 55: 0E", "2: interrupt", "air: 1 to 2, 12 bytes, for 354 µs"] {
+        assert!(trace.contains(expected), "no {expected:?} in {trace}");
+    }
+}
