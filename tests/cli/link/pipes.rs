@@ -3,10 +3,10 @@
 
 use std::io::{BufRead, BufReader, ErrorKind, Read};
 use std::process::Stdio;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use super::{ROW, Running, rows};
+use super::{LIMIT, ROW, Running, rows};
 use crate::rig::Rig;
 use crate::support::{nanoloc, stderr_of};
 
@@ -46,7 +46,9 @@ fn a_killed_log_ends_with_a_whole_round() {
     // At this pace a log that waited for a full buffer would stay empty for minutes.
     let range = Running::start(rig.nanoloc("range", 1).args(["--interval", "500ms", "-o"]).arg(&path));
     let read = || fs::read_to_string(&path).unwrap_or_default();
+    let started = Instant::now();
     while rows(&read()).len() < 3 {
+        assert!(started.elapsed() < LIMIT, "no rows");
         thread::sleep(Duration::from_millis(50));
     }
     drop(range);
@@ -61,7 +63,9 @@ fn a_slow_reader_pauses_the_job_and_does_not_end_it() {
     let range = Running::start(rig.nanoloc("range", 1).args(["--interval", "0"]));
     let mut time = range.time();
     // The pipe fills, the host blocks, and the lease runs out; how soon depends on the machine.
+    let started = Instant::now();
     while range.stderr.try_iter().all(|line| !line.contains("the node paused")) {
+        assert!(started.elapsed() < 3 * LIMIT, "no word of a pause");
         thread::sleep(Duration::from_secs(12));
         for _ in 0..3000 {
             let next = range.time();

@@ -146,10 +146,14 @@ fn stale_bytes_and_an_open_console_do_not_matter() {
     let rig = Rig::simulator(ROW);
     let mut terminal =
         serialport::new(rig.port(1).to_str().unwrap(), 115_200).exclusive(false).open().unwrap();
-    while terminal.bytes_to_read().unwrap() == 0 {
-        terminal.write_all(b"\rhelp\rhalf a li").unwrap();
-        thread::sleep(Duration::from_millis(200));
-    }
+    let unread = |terminal: &mut Box<dyn SerialPort>, typed: &[u8]| {
+        terminal.write_all(typed).unwrap();
+        thread::sleep(Duration::from_millis(300));
+        terminal.bytes_to_read().unwrap()
+    };
+    // Only the console says this much.
+    assert!((0..200).any(|_| unread(&mut terminal, b"\r") > 0 && unread(&mut terminal, b"help\r") > 100));
+    unread(&mut terminal, b"half a li");
     drop(terminal);
     let listed = stdout_of(nanoloc().arg("scan").env("NANOLOC_PORT", rig.port(1)));
     assert_eq!(rows(&listed).len(), 2, "{listed}");
