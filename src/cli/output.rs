@@ -141,8 +141,15 @@ pub struct StrayFile {
 }
 
 fn point_to_output(word: &str) -> Result<String, String> {
-    Err(format!(
-        "this command takes no file, nor do --csv and --json; to write one, use `-o {}`",
-        printable(word)
-    ))
+    Err(format!("this command takes no file, nor do --csv and --json; {}", what_was_meant(word)))
+}
+
+/// The likely intention behind a file name that stands on its own.
+pub fn what_was_meant(word: &str) -> String {
+    let name = printable(word);
+    if name.to_lowercase().ends_with(".toml") {
+        format!("to simulate that site, write `--sim={name}`")
+    } else {
+        format!("to write to that file, use `-o {name}`")
+    }
 }

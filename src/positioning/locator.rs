@@ -237,7 +237,8 @@ impl Locator {
     }
 
     fn tag_id(&mut self, name: &str) -> Result<TagId, Refusal> {
-        if let Some(&id) = self.tag_ids.get(name) {
+        let latest = self.open.last().map(|round| round.tag).filter(|id| self.tags[id.0].name == name);
+        if let Some(id) = latest.or_else(|| self.tag_ids.get(name).copied()) {
             return Ok(id);
         }
         if self.tags.len() == MAX_TAGS {

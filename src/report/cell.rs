@@ -4,8 +4,7 @@ use std::fmt::{Display, Write};
 
 /// Below this, an `f64` holds every whole number.
 const EXACT_LIMIT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
-const POWERS_OF_TEN: [u64; 10] =
-    [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000, 1_000_000_000];
+const POWERS_OF_TEN: [f64; 10] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 
 /// One value of a row. A number that is not finite is written as [`Cell::Empty`].
 #[derive(Clone, Copy)]
@@ -67,8 +66,7 @@ impl Cell<'_> {
 
 /// Several times faster than `{:.3}`, and never gives `-0.000`.
 fn push_fixed(out: &mut String, value: f64, decimals: usize) {
-    let unit = POWERS_OF_TEN[decimals];
-    let scaled = value.abs() * unit as f64;
+    let scaled = value.abs() * POWERS_OF_TEN[decimals];
     if scaled >= EXACT_LIMIT / 2.0 {
         let _ = write!(out, "{value:.decimals$}");
         return;
@@ -77,11 +75,13 @@ fn push_fixed(out: &mut String, value: f64, decimals: usize) {
     if value < 0.0 && steps != 0 {
         out.push('-');
     }
-    let mut digits = itoa::Buffer::new();
-    out.push_str(digits.format(steps / unit));
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(steps);
+    let (whole, fraction) = digits.split_at(digits.len().saturating_sub(decimals));
+    out.push_str(if whole.is_empty() { "0" } else { whole });
     if decimals > 0 {
         out.push('.');
-        // The added unit supplies the leading zeros.
-        out.push_str(&digits.format(unit + steps % unit)[1..]);
+        out.extend(std::iter::repeat_n('0', decimals - fraction.len()));
+        out.push_str(fraction);
     }
 }

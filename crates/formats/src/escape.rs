@@ -64,6 +64,9 @@ fn is_formula(text: &str) -> bool {
 /// assert_eq!(from_cell(r"'=1+1\x1b"), "=1+1\x1b");
 /// ```
 pub fn to_cell(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return text.into();
+    }
     let needed = |at: usize, c: char| is_unsafe(c) || (c == '\\' && escape_at(&text[at..]).is_some());
     let cell: Cow<str> = if text.char_indices().any(|(at, c)| needed(at, c)) {
         spell_out(text, needed).into()

@@ -246,7 +246,8 @@ impl LogReader {
         if self.records == 0 {
             if !self.table.has(Field::Time) && self.options.interval_s.is_none() {
                 self.faults.note(format!(
-                    "no time column: rows are {DEFAULT_INTERVAL_S} s apart unless --interval says otherwise"
+                    "no time column: rows are {DEFAULT_INTERVAL_S} s apart, unless --interval says otherwise or \
+                     --columns names one"
                 ));
             }
             if !self.table.has(Field::Tag) && self.options.tag.is_none() {

@@ -13,12 +13,12 @@ use color_eyre::eyre::bail;
 
 use super::exit::Usage;
 use super::input::InputArgs;
-use super::output::{OutputArgs, keep_apart};
+use super::output::{OutputArgs, keep_apart, what_was_meant};
 use crate::formats::Source;
 use crate::formats::anchors::AnchorList;
 use crate::formats::truth::Truth;
 use crate::positioning::Locator;
-use crate::report::{printable, warn};
+use crate::report::warn;
 pub use network::NetworkArgs;
 
 const EXAMPLES: &str = "\
@@ -72,11 +72,8 @@ const STANDARD_STREAM: &str = "-";
 
 pub fn run(args: Args) -> Result<()> {
     if let Some(path) = args.source.as_deref().filter(|_| args.network.connect.target.is_given()) {
-        let name = printable(&path.to_string_lossy()).into_owned();
-        bail!(Usage(format!(
-            "a log cannot be read together with --port or --sim; to write positions use `-o {name}`, and to \
-             simulate a site `--sim={name}`"
-        )));
+        let advice = what_was_meant(&path.to_string_lossy());
+        bail!(Usage(format!("a log is read without --port and --sim; {advice}")));
     }
     let is_live = args.network.connect.target.is_given() || args.log.is_some() || !has_piped_input();
     let log = args.source.as_deref().or((!is_live).then_some(Path::new(STANDARD_STREAM)));

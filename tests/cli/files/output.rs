@@ -70,6 +70,7 @@ fn a_file_after_csv_points_to_the_output_flag() {
     let yard = Yard::new();
     assert_mentions(&stderr_of(&mut yard.command("range --sim --csv new.csv"), 2), &["-o new.csv"]);
     assert_mentions(&stderr_of(&mut yard.locate("--sim --csv new.csv"), 2), &["-o new.csv"]);
+    assert_mentions(&stderr_of(&mut yard.command("range --sim site.toml"), 2), &["--sim=site.toml"]);
     assert_mentions(&stderr_of(&mut yard.locate("--csv new.csv"), 1), &["new.csv", "-o FILE"]);
 }
 

@@ -65,6 +65,10 @@ fn a_clock_that_starts_again_starts_the_track_again() {
     let (joined, warnings) = yard.write("log.csv", log("17", 20).repeat(2)).located("log.csv");
     assert_eq!(rows(&joined).len(), 40);
     assert_mentions(&warnings, &["line 83: time runs backwards", "starts again"]);
+    assert_mentions(
+        &stderr_of(&mut yard.command("range --read log.csv"), 0),
+        &["line 83: time runs backwards"],
+    );
     // With no header to mark the place, the first round back could be a stray one.
     yard.write("log.csv", log("17", 20) + &log("17", 20).replace(HEADER, ""));
     assert_eq!(rows(&yard.located("log.csv").0).len(), 39);

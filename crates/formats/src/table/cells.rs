@@ -5,6 +5,8 @@ use std::ops::Range;
 use crate::escape::to_cell;
 use crate::text::trim;
 
+const WORD_BYTES: usize = size_of::<u64>();
+
 /// What stands between cells.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Separator {
@@ -38,6 +40,7 @@ impl Cells {
         self.spans.len()
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> Option<&str> {
         self.spans.get(index).map(|span| trim(&self.text[span.clone()]))
     }
@@ -64,12 +67,16 @@ impl Cells {
             return Ok(());
         };
         let mut start = 0;
-        for (at, &byte) in row.as_bytes().iter().enumerate() {
-            if byte == separator {
+        for (offset, word) in (0..).step_by(WORD_BYTES).zip(words(row.as_bytes())) {
+            if places_of(b'"', word) != 0 {
+                return self.split_quoted(row, char::from(separator));
+            }
+            let mut places = places_of(separator, word);
+            while places != 0 {
+                let at = offset + places.trailing_zeros() as usize / 8;
                 self.spans.push(start..at);
                 start = at + 1;
-            } else if byte == b'"' {
-                return self.split_quoted(row, char::from(separator));
+                places &= places - 1;
             }
         }
         self.spans.push(start..row.len());
@@ -114,4 +121,18 @@ impl Cells {
         }
         Some(object.into_iter().map(|(key, _)| key).collect())
     }
+}
+
+/// Eight bytes at a time, padded with zeros: cells are too short for `memchr` to pay.
+fn words(bytes: &[u8]) -> impl Iterator<Item = u64> {
+    let (whole, rest) = bytes.as_chunks::<WORD_BYTES>();
+    let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    whole.iter().copied().map(u64::from_le_bytes).chain([last])
+}
+
+/// The top bit of each byte of `word` that equals `byte`.
+fn places_of(byte: u8, word: u64) -> u64 {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7F; WORD_BYTES]);
+    let difference = word ^ u64::from_le_bytes([byte; WORD_BYTES]);
+    !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS)
 }

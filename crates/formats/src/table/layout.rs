@@ -138,6 +138,7 @@ impl Layout {
     }
 
     /// Remembers how a row that is known to be whole ends.
+    #[inline]
     pub fn learn_ending(&mut self, cells: &Cells) {
         self.previous_width = cells.len();
         let column = &self.columns[self.rightmost];
@@ -167,7 +168,8 @@ impl Layout {
         let extent = column.extent(last);
         let is_number = column.field.quantity().is_some() && !last.contains(':');
         let whole = match self.extents {
-            _ if column.field == Field::Status => last != "o",
+            Some(_) if column.field == Field::Status => last.eq_ignore_ascii_case("ok"),
+            None if column.field == Field::Status => is_success(last),
             _ if is_number && last.ends_with(char::is_alphabetic) => {
                 column.numbers.unit.is_some() || last.ends_with("cm")
             }
@@ -194,19 +196,31 @@ impl Column {
         if self.field.quantity().is_some() && !is_clock { decimals(cell) } else { cell.len() }
     }
 
+    #[inline]
     fn read(&mut self, cell: &str, row: &mut Row) -> Result<(), Fault> {
         let slot = self.field as usize;
-        if self.field == Field::Distance {
-            row.distance_overruled = !cell.is_empty() && !is_success(row.text(Field::Status));
-        }
         row.numbers[slot] = match self.field {
             Field::Anchor | Field::Tag if cell.is_empty() => return Err(Fault::Row(String::new())),
             Field::Anchor | Field::Tag | Field::Date | Field::Status => {
                 return read_name(cell, &mut row.texts[slot]);
             }
-            Field::Time => Some(self.read_time(cell, row.text(Field::Date))?),
+            // The rows of a round share their time.
+            Field::Time
+                if row.text(Field::Date).is_empty() && !cell.is_empty() && cell == row.texts[slot] =>
+            {
+                return Ok(());
+            }
+            Field::Time => {
+                let time_s = self.read_time(cell, row.text(Field::Date))?;
+                cell.clone_into(&mut row.texts[slot]);
+                Some(time_s)
+            }
             Field::Z | Field::Offset if cell.is_empty() => None,
-            Field::Distance if !is_success(row.text(Field::Status)) => None,
+            Field::Distance => {
+                let succeeded = is_success(row.text(Field::Status));
+                row.distance_overruled = !succeeded && !cell.is_empty();
+                succeeded.then(|| self.read_length(cell)).transpose()?
+            }
             _ => Some(self.read_length(cell)?),
         };
         Ok(())
@@ -249,13 +263,19 @@ impl Column {
     }
 }
 
+#[inline]
 fn read_name(cell: &str, name: &mut String) -> Result<(), Fault> {
     name.clear();
+    if cell.len() <= MAX_NAME_BYTES
+        && cell.bytes().all(|byte| byte.is_ascii() && byte != b'\\' && byte != b'\'')
+    {
+        name.push_str(cell);
+        return Ok(());
+    }
     match from_cell(cell) {
         text if text.len() > MAX_NAME_BYTES => {
             return Err(Fault::Row(format!("is longer than the limit of {MAX_NAME_BYTES} bytes")));
         }
-        text if text.is_ascii() => name.push_str(&text),
         // macOS stores an accent apart from its letter.
         text => name.extend(text.nfc()),
     }
@@ -263,8 +283,10 @@ fn read_name(cell: &str, name: &mut String) -> Result<(), Fault> {
 }
 
 /// Whether a status cell lets the distance beside it stand. The numbers are those of the vendor's two drivers.
+#[inline]
 fn is_success(status: &str) -> bool {
-    ["ok", "", "0", "15", "0x0f", "true", "valid", "good", "success"]
-        .iter()
-        .any(|word| status.eq_ignore_ascii_case(word))
+    matches!(status, "ok" | "")
+        || ["ok", "0", "15", "0x0f", "true", "valid", "good", "success"]
+            .iter()
+            .any(|word| status.eq_ignore_ascii_case(word))
 }

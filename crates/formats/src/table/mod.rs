@@ -189,7 +189,7 @@ impl Table {
             }
             Err(Mismatch::Ambiguous(why)) => return Err(faults.error(format!("{why}; {}", self.schema.cure))),
             Err(Mismatch::Lacks(recognised, field)) => {
-                if recognised > self.nearest.as_ref().map_or(0, |nearest| nearest.0) {
+                if recognised > self.nearest.as_ref().map_or(1, |nearest| nearest.0) {
                     let why =
                         format!("the header {} has no `{}` column", quoted(&names.join(",")), field.name());
                     self.nearest = Some((recognised, faults.line, why));

@@ -44,6 +44,7 @@ impl Numbers {
     }
 
     /// A fault's text continues a sentence that starts with the cell.
+    #[inline]
     pub fn read(&mut self, cell: &str) -> Result<Number, Fault> {
         let (value, unit) = match Plain::scan(cell) {
             Some(plain) => (self.settle(plain, self.unit)?, self.unit),
@@ -53,6 +54,7 @@ impl Numbers {
     }
 
     /// Decides whether the one mark in a plain number is decimal, or groups thousands.
+    #[inline]
     fn settle(&mut self, plain: Plain, unit: Option<Unit>) -> Result<f64, Fault> {
         let Some(mark) = plain.mark else { return Ok(plain.digits) };
         if plain.could_be_grouped {
@@ -73,6 +75,7 @@ impl Numbers {
     }
 
     /// The slow path: units, exponents, groups, typographic signs and very long numbers.
+    #[cold]
     fn read_dressed(&mut self, cell: &str) -> Result<(f64, Option<Unit>), Fault> {
         let not_a_number = || Fault::Row("is not a number".into());
         let folded: String = cell.nfkc().map(|c| if matches!(c, '−' | '–') { '-' } else { c }).collect();
@@ -121,15 +124,19 @@ struct Plain {
 }
 
 impl Plain {
+    #[inline]
     fn scan(cell: &str) -> Option<Self> {
         let (sign, body) = match cell.as_bytes() {
             [b'-', body @ ..] => (-1.0, body),
             [b'+', body @ ..] | body => (1.0, body),
         };
-        let (mut digits, mut mark, mut whole) = (0u64, None, body.len());
+        if body.len() > i64::MAX.ilog10() as usize {
+            return None;
+        }
+        let (mut digits, mut mark, mut whole) = (0i64, None, body.len());
         for (at, &byte) in body.iter().enumerate() {
             match byte {
-                b'0'..=b'9' => digits = digits.checked_mul(10)?.checked_add(u64::from(byte - b'0'))?,
+                b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
                 b'.' if mark.is_none() => (mark, whole) = (Some(DecimalMark::Point), at),
                 b',' if mark.is_none() => (mark, whole) = (Some(DecimalMark::Comma), at),
                 _ => return None,

@@ -9,6 +9,9 @@ pub(crate) const MAX_SECONDS: f64 = 1e11;
 
 /// An ISO 8601 time as Unix time, taking UTC where it names no zone; or a time of day, on `date` if that is one.
 pub(crate) fn parse(text: &str, date: &str) -> Option<f64> {
+    if !text.bytes().any(|byte| byte == b':' || byte == b'T') {
+        return None;
+    }
     let text = text.strip_suffix(" UTC").unwrap_or(text);
     let since_epoch = |civil: DateTime| Offset::UTC.to_timestamp(civil).ok().map(Timestamp::as_duration);
     let duration = match text.find(':') {
@@ -19,7 +22,6 @@ pub(crate) fn parse(text: &str, date: &str) -> Option<f64> {
                 Err(_) => time.duration_since(Time::midnight()),
             }
         }
-        _ if !text.contains([':', 'T']) => return None,
         _ => match text.parse::<Timestamp>() {
             Ok(instant) => instant.as_duration(),
             Err(_) => since_epoch(text.parse().ok()?)?,

@@ -41,7 +41,7 @@ impl Unit {
 
     /// In metres or seconds.
     pub(crate) fn convert(self, value: f64) -> f64 {
-        value * self.times / self.over
+        if self.over == 1.0 { value * self.times } else { value * self.times / self.over }
     }
 
     /// Whether values in this unit often run into thousands.
