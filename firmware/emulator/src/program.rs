@@ -110,3 +110,42 @@ fn elf_flash(file: &[u8]) -> Result<Vec<u8>, Fault> {
     }
     Ok(flash)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    /// An ELF file with one segment, of four bytes, to be loaded at `address`.
+    fn elf(address: u32) -> Vec<u8> {
+        let mut file = b"\x7FELF\x01\x01\x01\0\0\0\0\0\0\0\0\0".to_vec();
+        let header = [2 | u32::from(EM_AVR) << 16, 1, 0, 52, 0, 0, 52 | 32 << 16, 1, 0];
+        let segment = [PT_LOAD, 84, address, address, 4, 4, 5, 2];
+        file.extend(header.iter().chain(&segment).flat_map(|word| word.to_le_bytes()));
+        file.extend([1, 2, 3, 4]);
+        file
+    }
+
+    #[test]
+    fn a_segment_must_lie_in_flash() {
+        assert_eq!(Program::parse(&elf(2)).unwrap().flash(), [ERASED, ERASED, 1, 2, 3, 4]);
+        assert!(matches!(Program::parse(&elf(FLASH_BYTES as u32 - 2)), Err(Fault::TooLarge)));
+        assert!(matches!(Program::parse(&elf(0x81_0000)), Err(Fault::Empty)));
+    }
+
+    #[test]
+    fn a_damaged_elf_file_is_loaded_or_refused() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..5000 {
+            let mut file = elf(0);
+            for _ in 0..random.random_range(1..4) {
+                let place = random.random_range(ELFMAG.len()..file.len());
+                file[place] = random.random();
+            }
+            file.truncate(random.random_range(0..4 * file.len()));
+            assert!(Program::parse(&file).ok().is_none_or(|program| program.flash().len() <= FLASH_BYTES));
+        }
+    }
+}

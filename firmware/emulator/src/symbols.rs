@@ -53,16 +53,34 @@ impl Symbols {
         let mut nest = Vec::new();
         if let Ok(mut frames) = self.debug.find_frames(address.into()) {
             while let Ok(Some(frame)) = frames.next() {
-                let file = frame.location.and_then(|location| location.file).unwrap_or_default();
-                let is_library = ["/library/", "/registry/"].iter().any(|place| file.contains(place));
-                let name = frame.function.and_then(|function| Some(short_name(&function.raw_name().ok()?)));
-                nest.extend(name.filter(|name| !is_library && !nest.contains(name)));
+                let Some(symbol) = frame.function.as_ref().and_then(|function| function.raw_name().ok())
+                else {
+                    continue;
+                };
+                let name = short_name(&symbol);
+                if !is_library(&symbol, frame.location.and_then(|location| location.file))
+                    && !nest.contains(&name)
+                {
+                    nest.push(name);
+                }
             }
         }
         if nest.is_empty() {
             nest.push(self.function(address).to_owned());
         }
         nest
+    }
+}
+
+/// The compiler gives some instructions no file, and then the function's mangled name must tell.
+fn is_library(symbol: &str, file: Option<&str>) -> bool {
+    match file {
+        Some(file) => ["/library/", "/registry/"].iter().any(|place| file.contains(place)),
+        None => symbol
+            .split('_')
+            .skip(1)
+            .take(2)
+            .any(|part| part.starts_with("4core") || part.starts_with("ZN4core")),
     }
 }
 
@@ -77,6 +95,7 @@ fn short_name(symbol: &str) -> String {
             '<' => skipping.push(!plain.is_empty() || skipping.contains(&true)),
             '>' => drop(skipping.pop()),
             ' ' => skipping.last_mut().into_iter().for_each(|skip| *skip = true),
+            '(' | ')' | '[' | ']' | ',' | ';' => {}
             _ if !skipping.contains(&true) => plain.push(character),
             _ => {}
         }

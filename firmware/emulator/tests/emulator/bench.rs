@@ -11,7 +11,7 @@ fn bench(args: &str) -> String {
 #[test]
 fn the_image_survives_a_short_soak_with_every_kind_of_fault() {
     let report = bench("soak --seconds 30 --seed 1");
-    assert!(report.starts_with("Passed") && !report.contains(" 0 "), "{report}");
+    assert!(report.contains("no hang") && !report.contains(" 0 "), "{report}");
 }
 
 #[test]

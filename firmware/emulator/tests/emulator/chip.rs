@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
-use nanoloc_emulator::{BusEvent, Emulator, Fault, RamUse};
+use nanoloc_emulator::{BusEvent, Emulator, Fault, Program, RamUse, Symbols};
 use nanoloc_sim::radio::Rule;
+use rand::{Rng, SeedableRng};
+use tempfile::TempDir;
 
-use crate::support::{NODE, millis, running};
+use crate::support::{NODE, ONE_NODE, assemble, millis, running, site};
 
 const SERIAL_AT_38400: &str = "store UBRR1L, 11 $ store UCSR1B, 0x18\n";
 const LEDS_ON: &str = "put DDRC, 0xFF\n";
@@ -163,4 +165,40 @@ fn a_jump_into_erased_flash_is_reported_once() {
     let mut emulator = running("jmp 0x8000");
     emulator.run_for(millis(100));
     assert!(matches!(faults(&mut emulator)[..], [Fault::Crashed(_)]));
+}
+
+#[test]
+fn the_profile_names_functions_and_counts_their_calls() {
+    let dir = TempDir::new().unwrap();
+    let elf = assemble(
+        &dir,
+        "rcall outer $ 1: rjmp 1b $ .size main, . - main
+         outer: rcall inner $ rcall inner $ ret $ .size outer, . - outer
+         inner: nop $ ret $ .size inner, . - inner",
+    );
+    let mut emulator = Emulator::new(&site(ONE_NODE), 0, &Program::load(&elf).unwrap());
+    emulator[NODE].start_profile();
+    emulator.run_for(millis(1));
+    let functions = emulator[NODE].profile().unwrap().by_function(&Symbols::load(&elf).unwrap());
+    let time = |name: &str| {
+        functions.iter().find(|time| time.name == name).map(|time| (time.calls, time.own, time.total))
+    };
+    assert_eq!((time("outer"), time("inner")), (Some((1, 10, 20)), Some((2, 10, 10))));
+    assert_eq!(functions[0].name, "main");
+}
+
+#[test]
+fn a_program_that_writes_anything_to_any_register_harms_only_itself() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    for _ in 0..20 {
+        let mut program = "1:\n".to_owned();
+        for _ in 0..400 {
+            let (register, value): (u8, u8) = (random.random_range(0x20..=0x9D), random.random());
+            program += &format!("store {register}, {value} $ lds r17, {register}\n");
+        }
+        let mut emulator = running(&(program + "jmp 1b"));
+        emulator[NODE].send_serial(&[0x55; 100]);
+        emulator.run_for(millis(40));
+        assert!(emulator.now().elapsed() >= millis(40));
+    }
 }

@@ -238,3 +238,22 @@ fn the_console_ranges_chats_and_sniffs() {
     pair.console(NODE, "AB\r");
     assert_shows(&pair.console(PEER, ""), "4142");
 }
+
+#[test]
+fn how_time_is_sliced_changes_nothing() {
+    let run = |slice_micros: u64| {
+        let mut pair = Pair::new("base", "anchor");
+        pair.0.air().conditions_mut().loss = 0.1;
+        pair.console(NODE, "\r");
+        pair.0[NODE].send_serial(b"range 2\r");
+        pair.0[PEER].start_trace();
+        let (start, time) = (pair.0.now(), 600_000);
+        for micros in (0..=time).step_by(slice_micros as usize) {
+            pair.0.run_until(start + std::time::Duration::from_micros(micros));
+        }
+        (pair.0[PEER].trace().to_vec(), pair.0[NODE].take_serial())
+    };
+    let (in_lock_step, at_once) = (run(1), run(600_000));
+    assert!(in_lock_step.0.len() > 100);
+    assert!(in_lock_step == at_once);
+}

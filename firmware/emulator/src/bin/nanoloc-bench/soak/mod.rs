@@ -66,9 +66,8 @@ pub fn run(program: &Program, time: Duration, seed: u64) -> Result<String> {
     }
 
     let ram = soak.network.ram_use();
-    ensure!(ram.total() <= RAM_BUDGET, "{} bytes of RAM is over the budget of {RAM_BUDGET}", ram.total());
-    Ok(format!(
-        "Passed {:.0} emulated seconds with seed {seed}.\n\
+    let report = format!(
+        "{:.0} emulated seconds with seed {seed}: no hang, and no rule of the radio broken\n\
          Ranges: {} ok, all within 5 cm; {} failed with a cause\n\
          Faults: {}\n\
          Slowest recovery: {:.1} s\n\
@@ -80,7 +79,9 @@ pub fn run(program: &Program, time: Duration, seed: u64) -> Result<String> {
         soak.slowest_recovery.as_secs_f64(),
         ram.total(),
         ram.stack,
-    ))
+    );
+    ensure!(ram.total() <= RAM_BUDGET, "RAM is over its budget of {RAM_BUDGET} bytes\n{report}");
+    Ok(report)
 }
 
 impl Soak {
