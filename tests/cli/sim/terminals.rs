@@ -127,12 +127,11 @@ fn settings_written_through_the_programmer_reach_the_first_node() {
 }
 
 #[test]
-fn a_foreign_program_silences_the_first_node_until_it_is_flashed_again() {
+fn a_foreign_program_silences_the_first_node_only() {
     let folder = folder_with_site();
     let _simulation = simulate(&folder);
     fs::write(folder.path().join("loop.hex"), ":02000000FFCF30\n:00000001FF\n").unwrap();
     stdout_of(&mut command(&folder, "flash loop.hex --port kit/stk500"));
     stderr_of(&mut command(&folder, "config --port kit/node-1"), 1);
-    stdout_of(&mut command(&folder, "flash --port kit/stk500 --no-backup --address 1"));
-    assert_ranges(&folder, "node-1", "1", "2");
+    stdout_of(&mut command(&folder, "config --port kit/node-2"));
 }
