@@ -1,5 +1,13 @@
 //! Positions, anchor surveys and calibration from ranges, with no I/O.
 //!
+//! | To | Use |
+//! |---|---|
+//! | Follow tags as their ranges arrive | [`Tracker`] |
+//! | Solve a whole log, more accurately | [`Smoother`] |
+//! | Compare fixes with the truth | [`Accuracy`] |
+//! | Find a range offset from a known distance | [`Series`] |
+//! | Find where anchors stand | [`survey()`] |
+//!
 //! ```
 //! use nanoloc_locate::{Anchor, AnchorId, Range, Settings, TagId, Tracker};
 //!
@@ -15,13 +23,30 @@
 //! ```
 
 mod accuracy;
+mod cloud;
+mod evidence;
+mod layout;
+mod learner;
+mod motion;
+mod series;
+mod site;
 mod smoother;
+mod snapshot;
+mod sphere;
+mod survey;
+mod track;
 mod tracker;
 mod types;
 mod warning;
+mod watch;
 
 pub use accuracy::{Accuracy, AccuracySummary};
+pub use series::{Series, SeriesSummary};
 pub use smoother::{Smoothed, Smoother};
+pub use survey::{Baseline, MAX_SURVEYED, Residual, Survey, SurveyDoubt, SurveyError, Surveyed, survey};
 pub use tracker::Tracker;
 pub use types::{Anchor, AnchorId, Dimensions, Fix, MAX_ANCHORS, MAX_DISTANCE_M, Range, Settings, TagId};
 pub use warning::Warning;
+
+type Vector = nalgebra::Vector3<f64>;
+type Matrix = nalgebra::Matrix3<f64>;

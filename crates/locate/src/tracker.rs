@@ -1,96 +1,142 @@
 //! The causal tracker.
 
-use nalgebra::{Matrix3, Vector3};
-
+use crate::learner::{Learner, Stay};
+use crate::site::Site;
+use crate::track::{Scratch, Track};
+use crate::watch::{TagRecord, Watch};
 use crate::{Anchor, AnchorId, Dimensions, Fix, MAX_ANCHORS, Range, Settings, TagId, Warning};
 
-/// How long a range stays in use.
-const WINDOW_S: f64 = 2.0;
+#[derive(Clone, Debug, Default)]
+struct Tag {
+    track: Track,
+    stay: Option<Stay>,
+    record: TagRecord,
+}
 
-/// Follows any number of tags. A fix depends only on the ranges given before it.
+/// Follows any number of tags, and learns the errors that their ranges share. A fix depends only on the ranges
+/// given before it, and the same ranges always give the same fixes.
 #[derive(Clone, Debug)]
 pub struct Tracker {
-    settings: Settings,
-    anchors: Vec<Option<Anchor>>,
-    recent: Vec<Vec<(f64, Range)>>,
-    warnings: Vec<Warning>,
+    site: Site,
+    learner: Learner,
+    watch: Watch,
+    /// Boxed, so that growing the list does not copy every tag's filter.
+    tags: Vec<Option<Box<Tag>>>,
+    scratch: Scratch,
+    layout_is_stale: bool,
 }
 
 impl Tracker {
     /// A tracker with no anchors yet.
     pub fn new(settings: Settings) -> Self {
-        Self { settings, anchors: Vec::new(), recent: Vec::new(), warnings: Vec::new() }
+        Self {
+            site: Site::new(settings),
+            learner: Learner::default(),
+            watch: Watch::default(),
+            tags: Vec::new(),
+            scratch: Scratch::default(),
+            layout_is_stale: true,
+        }
     }
 
-    /// Adds an anchor or moves it, at any time. Repeating its present position costs nothing.
+    /// Adds an anchor or moves it, at any time. Repeating its present position costs nothing. An anchor with a
+    /// coordinate that is not finite, or beyond a million kilometres, counts as removed.
     pub fn set_anchor(&mut self, id: AnchorId, anchor: Anchor) {
-        if id.0 < MAX_ANCHORS {
-            self.anchors.resize(self.anchors.len().max(id.0 + 1), None);
-            self.anchors[id.0] = Some(anchor);
-        }
+        self.replace_anchor(id, Some(anchor).filter(Anchor::is_plausible));
     }
 
     /// Ignores an anchor's ranges from now on.
     pub fn remove_anchor(&mut self, id: AnchorId) {
-        self.anchors.get_mut(id.0).map(Option::take);
+        self.replace_anchor(id, None);
+    }
+
+    fn replace_anchor(&mut self, AnchorId(index): AnchorId, anchor: Option<Anchor>) {
+        let old = self.site.anchor(index);
+        if index >= MAX_ANCHORS || old == anchor {
+            return;
+        }
+        if old.is_some() {
+            self.learner.forget_anchor(index);
+            self.tags.iter_mut().flatten().for_each(|tag| tag.track.forget_anchor(index));
+        }
+        self.site.replace_anchor(index, anchor);
+        self.watch.forget_anchor(index);
+        self.layout_is_stale = true;
     }
 
     /// Forgets a tag, so that its index can serve another.
     pub fn remove_tag(&mut self, tag: TagId) {
-        self.recent.get_mut(tag.0).map(Vec::clear);
+        self.tags.get_mut(tag.0).map(Option::take);
     }
 
     /// Which coordinates the present anchors allow.
     pub fn dimensions(&self) -> Dimensions {
-        let heights = || self.anchors.iter().flatten().filter_map(|anchor| anchor.z);
-        let span = heights().fold(f64::MIN, f64::max) - heights().fold(f64::MAX, f64::min);
-        let solid = self.settings.height_m.is_none() && heights().count() >= 4 && span > 1.0;
-        if solid { Dimensions::Three } else { Dimensions::Two }
+        if self.layout_is_stale { self.site.present_layout().dimensions } else { self.site.layout.dimensions }
     }
 
     /// Takes all the ranges that a tag has at one time: a round, or a single range. Returns its fix, once it
-    /// has one.
+    /// has one. Ranges to unknown anchors and ranges that are not finite are ignored, and give no fix by
+    /// themselves. If a tag's time steps back by more than two seconds, its track starts again.
     pub fn update(&mut self, time_s: f64, tag: TagId, ranges: &[Range]) -> Option<Fix> {
-        let dimensions = self.dimensions();
-        self.recent.resize(self.recent.len().max(tag.0 + 1), Vec::new());
-        let recent = &mut self.recent[tag.0];
-        recent
-            .retain(|(then, old)| time_s - then < WINDOW_S && ranges.iter().all(|r| r.anchor != old.anchor));
-        recent.extend(ranges.iter().filter(|range| range.is_plausible()).map(|&range| (time_s, range)));
-        let height = self.settings.height_m;
-        let known = recent.iter().filter_map(|(_, range)| {
-            let anchor = (*self.anchors.get(range.anchor.0)?)?;
-            Some((Vector3::new(anchor.x, anchor.y, anchor.z.or(height).unwrap_or(0.0)), range.distance_m))
-        });
-        let known: Vec<_> = known.collect();
-        if known.len() < dimensions.anchors_needed() {
+        if !time_s.is_finite() {
             return None;
         }
-        let mut at = known.iter().map(|(anchor, _)| anchor).sum::<Vector3<f64>>() / known.len() as f64;
-        at.z = height.unwrap_or(at.z);
-        let mut normal = Matrix3::identity();
-        for _ in 0..12 {
-            normal = Matrix3::identity() * 0.05;
-            let mut gradient = Vector3::zeros();
-            for (anchor, distance) in &known {
-                let length = (at - anchor).norm().max(1e-6);
-                let mut direction = (at - anchor) / length;
-                direction.z *= f64::from(dimensions == Dimensions::Three);
-                let weight = 1.0 / (1.0 + ((distance - length) / self.settings.noise_m).max(0.0));
-                normal += direction * direction.transpose() * weight;
-                gradient += direction * (distance - length) * weight;
-            }
-            at += normal.try_inverse()? * gradient;
+        if std::mem::take(&mut self.layout_is_stale) {
+            self.renew_layout();
         }
-        let covariance = normal.try_inverse()?;
-        let sigma_m = self.settings.noise_m * (covariance.m11 + covariance.m22).sqrt();
-        let z = (dimensions == Dimensions::Three).then_some(at.z);
-        Some(Fix { time_s, tag, x: at.x, y: at.y, z, sigma_m, anchors: known.len() })
+        if self.tags.len() <= tag.0 {
+            self.tags.resize(tag.0 + 1, None);
+        }
+        let Tag { track, stay, record } = &mut **self.tags[tag.0].get_or_insert_default();
+        let step = track.update(&self.site, time_s, ranges, &mut self.scratch);
+        let (readings, layout) = (&self.scratch.readings, &self.site.layout);
+        self.watch.hearing(layout, tag, record, track.heard(), readings.len());
+        let step = step?;
+        self.watch.residuals(&self.site, readings, &step.position);
+
+        let whole_round = readings.len() >= layout.dimensions.anchors_needed();
+        let fix = Fix {
+            time_s,
+            tag,
+            x: step.position.x,
+            y: step.position.y,
+            z: (layout.dimensions == Dimensions::Three).then_some(step.position.z),
+            sigma_m: (step.passing + step.lasting).max(0.0).sqrt(),
+            anchors: if whole_round { readings.len().min(layout.anchors) } else { track.heard() },
+        };
+        if step.overruled {
+            self.learner.retract(stay);
+        }
+        if step.confirmed {
+            self.watch.mirror(layout, tag, record, step.mirrored);
+            self.learner.visit(&self.site, stay, step.position, track.samples(&self.site));
+            self.learner.learn_if_due(&mut self.site);
+        }
+        Some(fix)
+    }
+
+    fn renew_layout(&mut self) {
+        let layout = self.site.present_layout();
+        if (layout.dimensions, layout.level) != (self.site.layout.dimensions, self.site.layout.level) {
+            self.learner.forget_places();
+            self.tags.iter_mut().flatten().for_each(|tag| tag.track.forget_position());
+        }
+        self.watch.layout(&layout);
+        self.site.layout = layout;
     }
 
     /// Hands over the warnings that have arisen since the last call. Each arises once. The anchors' layout is
     /// judged at the first `update` after it changes. Cheap enough to call after every round.
     pub fn take_warnings(&mut self) -> Vec<Warning> {
-        std::mem::take(&mut self.warnings)
+        self.watch.take()
+    }
+
+    pub(crate) fn site(&self) -> &Site {
+        &self.site
+    }
+
+    /// Takes further steps towards the best fit of the site's errors, whatever they cost.
+    pub(crate) fn study(&mut self, steps: usize) {
+        (0..steps).for_each(|_| self.learner.learn(&mut self.site));
     }
 }

@@ -6,6 +6,10 @@ pub const MAX_ANCHORS: usize = 4096;
 /// A range longer than this, or more negative, is no measurement and is ignored.
 pub const MAX_DISTANCE_M: f64 = 100_000.0;
 
+pub(crate) fn is_distance(metres: f64) -> bool {
+    metres.abs() <= MAX_DISTANCE_M
+}
+
 /// An anchor's index. Number anchors from 0 without large gaps: memory grows with the highest index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct AnchorId(pub usize);
@@ -25,6 +29,16 @@ pub struct Anchor {
     pub z: Option<f64>,
 }
 
+impl Anchor {
+    pub(crate) fn is_plausible(&self) -> bool {
+        [self.x, self.y, self.z.unwrap_or(0.0)].iter().all(|coordinate| coordinate.abs() <= 1e9)
+    }
+
+    pub(crate) fn position(&self, tag_height_m: f64) -> crate::Vector {
+        crate::Vector::new(self.x, self.y, self.z.unwrap_or(tag_height_m))
+    }
+}
+
 /// One measured distance from a tag.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Range {
@@ -36,7 +50,7 @@ pub struct Range {
 
 impl Range {
     pub(crate) fn is_plausible(&self) -> bool {
-        self.distance_m.abs() <= MAX_DISTANCE_M
+        is_distance(self.distance_m)
     }
 }
 
@@ -89,6 +103,7 @@ pub struct Fix {
     pub z: Option<f64>,
     /// The expected horizontal error, as a root mean square.
     pub sigma_m: f64,
-    /// How many anchors the tag has heard lately.
+    /// How many anchors are behind the fix: those of its round, or, where that has too few for a position,
+    /// those that the tag has heard lately.
     pub anchors: usize,
 }

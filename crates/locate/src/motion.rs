@@ -1,0 +1,196 @@
+//! How tags move: an interacting multiple-model Kalman filter over gaits from standing still to driving.
+
+use crate::evidence::{Evidence, inverse, outer};
+use crate::{Dimensions, Matrix, Vector};
+
+/// One way of moving: the velocity wanders about zero.
+struct Gait {
+    /// The standard deviation of the velocity along each horizontal axis, in m/s.
+    speed: f64,
+    /// How long a velocity lasts.
+    memory_s: f64,
+    /// How probable it is for a new tag.
+    first_share: f64,
+}
+
+const GAIT_COUNT: usize = 4;
+/// Standing, creeping, walking and driving.
+const GAITS: [Gait; GAIT_COUNT] = [
+    Gait { speed: 0.02, memory_s: 1.0, first_share: 0.4 },
+    Gait { speed: 0.15, memory_s: 30.0, first_share: 0.25 },
+    Gait { speed: 1.0, memory_s: 15.0, first_share: 0.3 },
+    Gait { speed: 3.0, memory_s: 8.0, first_share: 0.05 },
+];
+
+/// How long a tag usually keeps its gait.
+const DWELL_S: f64 = 100.0;
+/// Allowing for a change of gait is costly, and is done at most this often.
+const SWITCH_EVERY_S: f64 = 0.9;
+
+/// A Gaussian belief about a position and a velocity.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct State {
+    pub position: Vector,
+    pub velocity: Vector,
+    /// The covariance of the position.
+    pub pp: Matrix,
+    /// The covariance of the position (rows) with the velocity (columns).
+    pv: Matrix,
+    /// The covariance of the velocity.
+    vv: Matrix,
+}
+
+/// The share of a gait's velocity variance that goes to each axis.
+fn freedom(dimensions: Dimensions) -> Vector {
+    Vector::new(1.0, 1.0, if dimensions == Dimensions::Three { 0.1 } else { 0.0 })
+}
+
+impl State {
+    fn predict(&mut self, gait: &Gait, elapsed_s: f64, freedom: &Vector) {
+        // A rational stand-in for the exponential decay, which is right for both short and long steps.
+        let kept = gait.memory_s / (gait.memory_s + elapsed_s);
+        let reach = elapsed_s * kept;
+        let fresh = gait.speed * gait.speed * (1.0 - kept * kept);
+        self.position += self.velocity * reach;
+        self.velocity *= kept;
+        self.pp += (self.pv + self.pv.transpose() + self.vv * reach) * reach;
+        self.pv = (self.pv + self.vv * reach) * kept;
+        self.vv *= kept * kept;
+        let wander = elapsed_s * elapsed_s / (3.0 + 0.5 * elapsed_s / gait.memory_s);
+        for axis in 0..3 {
+            let fresh = fresh * freedom[axis];
+            self.pp[(axis, axis)] += fresh * wander;
+            self.pv[(axis, axis)] += fresh * reach / 2.0;
+            self.vv[(axis, axis)] += fresh;
+        }
+    }
+
+    /// Returns how well the evidence was foreseen: a likelihood, as an exponent and a factor.
+    fn update(&mut self, evidence: &Evidence) -> (f64, f64) {
+        let widening = Matrix::identity() + evidence.information * self.pp;
+        let Some(narrowing) = widening.try_inverse() else { return (f64::MIN, 0.0) };
+        let pull = evidence.pull_at(&self.position);
+        let (gain, push) = (narrowing * evidence.information, narrowing * pull);
+        let step = self.pp * push;
+        let exponent = 0.5 * ((self.position - evidence.at).dot(&(evidence.pull + pull)) + pull.dot(&step));
+        self.position += step;
+        self.velocity += self.pv.transpose() * push;
+        self.vv = symmetric(self.vv - self.pv.transpose() * (gain * self.pv));
+        self.pv = narrowing.transpose() * self.pv;
+        self.pp = symmetric(self.pp * narrowing);
+        (exponent, widening.determinant().max(1.0).sqrt().recip())
+    }
+
+    /// The Gaussian with the mean and covariance of a mixture.
+    fn blend(parts: &[(f64, &Self)]) -> Self {
+        let mut sum = Self::default();
+        for (share, part) in parts {
+            sum.position += part.position * *share;
+            sum.velocity += part.velocity * *share;
+        }
+        for &(share, part) in parts {
+            let (aside, faster) = (part.position - sum.position, part.velocity - sum.velocity);
+            sum.pp += (part.pp + outer(&aside, &aside)) * share;
+            sum.pv += (part.pv + outer(&aside, &faster)) * share;
+            sum.vv += (part.vv + outer(&faster, &faster)) * share;
+        }
+        sum
+    }
+
+    /// Joins this belief with one that a filter running backwards in time formed from other ranges.
+    pub fn join(&self, backward: &Self) -> (Vector, Matrix) {
+        let vv = inverse(self.vv + backward.vv + Matrix::identity() * 1e-12);
+        // First on the condition that the velocities agree, then that the positions do.
+        let pv = self.pv - backward.pv;
+        let (own, both) = (self.pv * vv, pv * vv);
+        let faster = -backward.velocity - self.velocity;
+        let apart = backward.position - self.position - both * faster;
+        let shared = self.pp - own * pv.transpose();
+        let total = self.pp + backward.pp - both * pv.transpose() + Matrix::identity() * 1e-12;
+        let gain = shared * inverse(total);
+        (
+            self.position + own * faster + gain * apart,
+            self.pp - own * self.pv.transpose() - gain * shared.transpose(),
+        )
+    }
+}
+
+fn symmetric(matrix: Matrix) -> Matrix {
+    (matrix + matrix.transpose()) * 0.5
+}
+
+/// A belief for each gait, and how probable each gait is.
+#[derive(Clone, Debug)]
+pub struct Motion {
+    states: [State; GAIT_COUNT],
+    shares: [f64; GAIT_COUNT],
+    unmixed_s: f64,
+}
+
+impl Motion {
+    pub fn new(position: Vector, mut covariance: Matrix, dimensions: Dimensions) -> Self {
+        if dimensions == Dimensions::Two {
+            covariance.m33 = 0.0;
+        }
+        let states = GAITS.map(|gait| {
+            let vv = Matrix::from_diagonal(&(freedom(dimensions) * gait.speed * gait.speed));
+            State { position, pp: covariance, vv, ..State::default() }
+        });
+        Self { states, shares: GAITS.map(|gait| gait.first_share), unmixed_s: 0.0 }
+    }
+
+    pub fn predict(&mut self, elapsed_s: f64, dimensions: Dimensions) {
+        self.unmixed_s += elapsed_s;
+        if self.unmixed_s >= SWITCH_EVERY_S {
+            self.switch_gaits();
+        }
+        for (state, gait) in self.states.iter_mut().zip(&GAITS) {
+            state.predict(gait, elapsed_s, &freedom(dimensions));
+        }
+    }
+
+    /// Allows for a change of gait since the last time.
+    fn switch_gaits(&mut self) {
+        let change = self.unmixed_s / (self.unmixed_s + DWELL_S);
+        let arriving = change / GAIT_COUNT as f64;
+        let whole = self.state();
+        for (state, share) in self.states.iter_mut().zip(&mut self.shares) {
+            *share = *share * (1.0 - change) + arriving;
+            let new = arriving / share.max(f64::MIN_POSITIVE);
+            *state = State::blend(&[(1.0 - new, state), (new, &whole)]);
+        }
+        self.unmixed_s = 0.0;
+    }
+
+    pub fn update(&mut self, evidence: &Evidence) {
+        let fits = self.states.each_mut().map(|state| state.update(evidence));
+        let best = fits.iter().map(|fit| fit.0).fold(f64::MIN, f64::max);
+        for (share, (exponent, factor)) in self.shares.iter_mut().zip(fits) {
+            *share = (*share * factor * (exponent - best).max(-100.0).exp()).max(1e-100);
+        }
+        let total: f64 = self.shares.iter().sum();
+        self.shares = self.shares.map(|share| share / total);
+    }
+
+    /// The belief over all gaits.
+    pub fn state(&self) -> State {
+        State::blend(&std::array::from_fn::<_, GAIT_COUNT, _>(|gait| (self.shares[gait], &self.states[gait])))
+    }
+
+    /// The same belief's position and its covariance, for less work.
+    pub fn position(&self) -> (Vector, Matrix) {
+        let position = self.mean(|state| state.position);
+        (
+            position,
+            self.mean(|state| state.pp + outer(&(state.position - position), &(state.position - position))),
+        )
+    }
+
+    pub fn velocity(&self) -> Vector {
+        self.mean(|state| state.velocity)
+    }
+
+    fn mean<T: std::iter::Sum + std::ops::Mul<f64, Output = T>>(&self, of: impl Fn(&State) -> T) -> T {
+        self.states.iter().zip(self.shares).map(|(state, share)| of(state) * share).sum()
+    }
+}

@@ -1,0 +1,8 @@
+//! The solver on sites of our own making, where the truth is known exactly.
+
+mod any_input;
+mod recovery;
+mod scene;
+mod sites;
+mod survey;
+mod warnings;
