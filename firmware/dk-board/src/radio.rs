@@ -61,14 +61,32 @@ impl SpiDevice for RadioSpi {
                 start(*first);
                 wait();
                 start(*second);
-                write_on(data);
+                match **data {
+                    [only] => follow_with(only),
+                    [low, high] => {
+                        follow_with(low);
+                        follow_with(high);
+                    }
+                    _ => write_on(data),
+                }
                 wait();
             }
             [Operation::Write([first, second]), Operation::Read(data)] => {
                 start(*first);
                 wait();
                 start(*second);
-                read_on(data);
+                match data {
+                    [only] => {
+                        wait();
+                        *only = exchange(FILLER);
+                    }
+                    [low, high] => {
+                        wait();
+                        *low = exchange(FILLER);
+                        *high = exchange(FILLER);
+                    }
+                    _ => read_on(data),
+                }
             }
             _ => operations.iter_mut().for_each(|operation| self.run(operation)),
         }
@@ -104,7 +122,14 @@ fn start(byte: u8) {
 
 #[inline(always)]
 fn wait() {
-    while registers!(SPI).spsr.read().spif().bit_is_clear() {}
+    // SAFETY: only reads the status register. The compiler's own loop is a cycle longer.
+    unsafe { asm!("1: sbis {STATUS}, {DONE_BIT}", "rjmp 1b", STATUS = const STATUS, DONE_BIT = const DONE_BIT, options(nostack, preserves_flags)) };
+}
+
+#[inline(always)]
+fn follow_with(byte: u8) {
+    wait();
+    start(byte);
 }
 
 #[inline(always)]

@@ -39,7 +39,15 @@ impl Address {
 
     /// Whether this is [`Self::BROADCAST`].
     pub fn is_broadcast(&self) -> bool {
-        *self == Self::BROADCAST
+        let [a, b, c, d, e, f] = self.0;
+        a == 0xFF && b & c & d & e & f == 0xFF
+    }
+
+    /// Equality, spelt out: a derived one calls `memcmp`, which costs an 8-bit CPU several times as much.
+    #[inline(always)]
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        let (a, b) = (&self.0, &other.0);
+        a[0] == b[0] && a[1] == b[1] && a[2] == b[2] && a[3] == b[3] && a[4] == b[4] && a[5] == b[5]
     }
 }
 
@@ -51,10 +59,8 @@ impl From<u32> for Address {
 }
 
 impl PartialEq for Address {
-    // Spelt out because a derived comparison calls `memcmp`, which costs an 8-bit CPU several times as much.
     fn eq(&self, other: &Self) -> bool {
-        let (a, b) = (&self.0, &other.0);
-        a[0] == b[0] && a[1] == b[1] && a[2] == b[2] && a[3] == b[3] && a[4] == b[4] && a[5] == b[5]
+        self.is(other)
     }
 }
 

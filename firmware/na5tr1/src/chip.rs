@@ -20,13 +20,22 @@ struct Copies {
     destination: Address,
 }
 
+/// What is left in the transmit buffer, and so need not be written again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loaded {
+    Other,
+    /// Step 0 of 3W_A, in which no value counts.
+    BlankRequest,
+    /// Step 1 or 2 of 3W_A.
+    Answer,
+}
+
 #[derive(Debug)]
 pub struct Chip<P> {
     copies: Copies,
     /// The receiver has been started and has not delivered a frame since.
     pub listening: bool,
-    /// The transmit buffer still holds step 0 of 3W_A, which never changes.
-    pub holds_blank_request: bool,
+    pub loaded: Loaded,
     /// Kept until the next poll reports it, so that a sequence of transfers needs one check.
     pub bus_failed: bool,
     pub port: P,
@@ -42,7 +51,7 @@ impl<P: Port> Chip<P> {
             length_and_flags: [0; 2],
             destination: Address([0; 6]),
         };
-        Self { copies, listening: false, holds_blank_request: false, bus_failed: false, port }
+        Self { copies, listening: false, loaded: Loaded::Other, bus_failed: false, port }
     }
 
     #[inline(always)]
@@ -53,10 +62,25 @@ impl<P: Port> Chip<P> {
         })
     }
 
+    // Transfers of one and two bytes have functions of their own, so that their data stays in registers.
     #[inline(never)]
     fn write_byte(&mut self, address: u8, byte: u8) {
         let outcome = self.port.write([WRITE | 1, address], &[byte]);
         self.note(outcome);
+    }
+
+    #[inline(never)]
+    fn write_pair(&mut self, address: u8, first: u8, second: u8) {
+        let outcome = self.port.write([WRITE | 2, address], &[first, second]);
+        self.note(outcome);
+    }
+
+    #[inline(never)]
+    fn read_short<const N: usize>(&mut self, address: u8) -> [u8; N] {
+        let mut bytes = [0; N];
+        let outcome = self.port.read([N as u8, address], &mut bytes);
+        self.note(outcome);
+        bytes
     }
 
     #[inline(never)]
@@ -84,11 +108,17 @@ impl<P: Port> Chip<P> {
 
     #[inline(always)]
     pub fn write_block<const N: usize>(&mut self, block: WriteBlock<N>, bytes: &[u8; N]) {
-        self.write_bytes(block.0, bytes);
+        match bytes[..] {
+            [first, second] => self.write_pair(block.0, first, second),
+            _ => self.write_bytes(block.0, bytes),
+        }
     }
 
     #[inline(always)]
     pub fn read_block<const N: usize>(&mut self, block: ReadBlock<N>) -> [u8; N] {
+        if N <= 2 {
+            return self.read_short(block.0);
+        }
         let mut bytes = [0; N];
         self.read_block_into(block, &mut bytes);
         bytes
@@ -126,7 +156,7 @@ impl<P: Port> Chip<P> {
         self.note(outcome);
         self.copies.page = Page::HEADER.0;
         self.listening = false;
-        self.holds_blank_request = false;
+        self.loaded = Loaded::Other;
     }
 
     #[inline(always)]
@@ -152,7 +182,7 @@ impl<P: Port> Chip<P> {
     /// Never during a send.
     #[inline(always)]
     pub fn swap_buffers(&mut self) {
-        self.holds_blank_request = false;
+        self.loaded = Loaded::Other;
         self.set_baseband(Baseband(self.copies.baseband ^ Baseband::SWAP_BUFFERS.0));
     }
 
@@ -194,12 +224,18 @@ impl<P: Port> Chip<P> {
         }
     }
 
+    #[inline(always)]
     pub fn set_destination(&mut self, destination: &Address) {
-        if self.copies.destination != *destination {
-            self.copies.destination = *destination;
-            self.select(Page::HEADER);
-            self.write_block(header::TX_DESTINATION, &destination.0);
+        if !self.copies.destination.is(destination) {
+            self.write_destination(destination);
         }
+    }
+
+    #[inline(never)]
+    fn write_destination(&mut self, destination: &Address) {
+        self.select(Page::HEADER);
+        self.write_block(header::TX_DESTINATION, &destination.0);
+        self.copies.destination = *destination;
     }
 
     #[inline(always)]

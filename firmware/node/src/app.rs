@@ -127,7 +127,7 @@ impl<B: Board, P: Port> App<B, P> {
         self.adopt_settings(now);
         self.clear_line();
         let cause = self.board.reset_cause();
-        self.report(&Record::Started { cause });
+        self.report(Record::Started { cause });
     }
 
     /// Puts the stored settings in force.
@@ -175,6 +175,7 @@ impl<B: Board, P: Port> App<B, P> {
         self.tick_store(now);
         self.tick_tuning(now);
         self.tick_service(now);
+        self.tick_sensor(now);
         self.tick_standalone(now);
         self.tick_panel();
     }

@@ -54,8 +54,9 @@ impl<B: Board, P: Port> App<B, P> {
         let acknowledged = job.acknowledged && self.radio.config().retries.limit().is_some();
         // The receiver's chip would acknowledge a data frame even if nobody waited, and be deaf meanwhile.
         let to = if acknowledged { Destination::Station(job.to) } else { Destination::Broadcast(job.to) };
-        let BlastJob { size, count, duration, .. } = *job;
-        self.blast = Blast { acknowledged, to, size, count, duration, ..Blast::NONE };
+        let blast = &mut self.blast;
+        (blast.acknowledged, blast.to, blast.size) = (acknowledged, to, job.size);
+        (blast.count, blast.duration, blast.result) = (job.count, job.duration, BlastResult::default());
         // Its buffer takes each next payload while the other is on the air.
         self.radio.set_receiver(false);
     }
@@ -119,10 +120,11 @@ impl<B: Board, P: Port> App<B, P> {
 
     /// A frame still on the air counts as sent, and its time is left out.
     pub(crate) fn end_blast(&mut self) {
-        let Blast { started, last_end, result, .. } = core::mem::replace(&mut self.blast, Blast::NONE);
-        let elapsed = started.map_or(Micros(0), |started| last_end.since(started));
+        let Blast { last_end, result, .. } = self.blast;
+        let elapsed = self.blast.started.take().map_or(Micros(0), |started| last_end.since(started));
+        self.blast.sending = false;
         self.radio.set_receiver(true);
-        self.report(&Record::Blasted { result: BlastResult { elapsed, ..result } });
+        self.report(Record::Blasted { result: BlastResult { elapsed, ..result } });
     }
 }
 
@@ -144,7 +146,7 @@ impl TestCounter {
 
     pub fn read(&mut self, sender: &Address, test: u16) -> TestCount {
         if self.sender != *sender || self.test != test {
-            *self = Self { sender: *sender, test, ..Self::NONE };
+            (self.sender, self.test, self.last_number, self.count) = (*sender, test, None, TestCount::default());
         }
         self.count
     }

@@ -48,7 +48,8 @@ impl Discovery {
 
     /// Says whether a search was under way.
     pub fn cancel(&mut self) -> bool {
-        core::mem::replace(self, Self::NONE).is_searching()
+        self.answer = None;
+        core::mem::replace(&mut self.search, Search::None) != Search::None
     }
 }
 

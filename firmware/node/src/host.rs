@@ -94,11 +94,13 @@ impl Host {
 
 impl<B: Board, P: Port> App<B, P> {
     /// Tells the host, or whoever is at the console.
-    pub(crate) fn report(&mut self, record: &Record<'_>) {
+    ///
+    /// Messages are passed by value, since a borrowed constant would keep the size of its type in an AVR's RAM.
+    pub(crate) fn report(&mut self, record: Record<'_>) {
         if self.console.is_open() {
-            self.console.show(&mut self.board, record);
+            self.console.show(&mut self.board, &record);
         } else {
-            self.host.report(&mut self.board, record);
+            self.host.report(&mut self.board, &record);
         }
     }
 
@@ -107,7 +109,7 @@ impl<B: Board, P: Port> App<B, P> {
         if !self.console.is_open() {
             self.host.report_dropped(&mut self.board);
         }
-        self.report(&Record::Reply { id, reply });
+        self.report(Record::Reply { id, reply });
     }
 
     pub(crate) fn has_room_for_round(&mut self, peers: u8) -> bool {
@@ -186,7 +188,7 @@ impl<B: Board, P: Port> App<B, P> {
             self.host.report_dropped(&mut self.board);
             if silence >= link::LEASE {
                 self.release();
-                self.report(&Record::Lapsed);
+                self.report(Record::Lapsed);
             }
         } else if self.host.after_enter && silence >= ENTER_SILENCE {
             self.host.after_enter = false;

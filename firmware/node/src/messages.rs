@@ -60,7 +60,7 @@ impl<B: Board, P: Port> App<B, P> {
             }
             Message::Discover { audience, window_ms } => self.take_discover(now, &from, audience, window_ms),
             Message::Announce { role } if self.host.attached => {
-                self.report(&Record::Found { address: from, role })
+                self.report(Record::Found { address: from, role })
             }
             Message::Retune { radio } if for_us => self.tuning.lend(now, &from, &radio),
             Message::Release => self.tuning.take_back(now, &from),

@@ -171,7 +171,7 @@ impl<B: Board, P: Port> App<B, P> {
         }
         match purpose {
             Purpose::Nobody => {}
-            Purpose::Host(id) => self.report(&Record::Sent { id, time, delivered, retries }),
+            Purpose::Host(id) => self.report(Record::Sent { id, time, delivered, retries }),
             Purpose::RoundRequest { .. } => self.round_request_sent(now, delivered),
             Purpose::RoundReport => self.round_report_sent(now),
             Purpose::Release => self.release_sent(),

@@ -110,6 +110,10 @@ impl<B: Board, P: Port> App<B, P> {
         }
     }
 
+    fn tell_borrowed(&mut self, now: Instant, message: Message<'_>, purpose: Purpose) -> bool {
+        self.outbox.post(now, &Address::BROADCAST, &message, purpose)
+    }
+
     fn use_stored_radio(&mut self) {
         self.tuning.holder = Holder::Stored;
         self.configure_radio();
@@ -121,12 +125,12 @@ impl<B: Board, P: Port> App<B, P> {
         let silent = matches!(self.job, Job::Sniff { .. });
         match self.tuning.holder {
             Holder::HostWithPeers if due && !silent => {
-                let posted = self.outbox.post(now, &Address::BROADCAST, &Message::Hold, Purpose::Nobody);
+                let posted = self.tell_borrowed(now, Message::Hold, Purpose::Nobody);
                 self.tuning.time = if posted { now + HOLD_INTERVAL } else { now };
             }
             Holder::ReleaseDue | Holder::Releasing if silent => self.use_stored_radio(),
             Holder::ReleaseDue => {
-                let posted = self.outbox.post(now, &Address::BROADCAST, &Message::Release, Purpose::Release);
+                let posted = self.tell_borrowed(now, Message::Release, Purpose::Release);
                 self.tuning.holder = if posted { Holder::Releasing } else { Holder::ReleaseDue };
             }
             Holder::BorrowerSoon if due => {

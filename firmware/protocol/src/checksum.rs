@@ -1,6 +1,9 @@
-//! CRC-16/MCRF4XX. A table would take an eighth of the AVR's RAM, and this form is as quick there.
+//! The CRC-16 of X.25 and HDLC. A table would take an eighth of the AVR's RAM, and this form is as quick there.
 
 pub const START: u16 = 0xFFFF;
+/// What [`update`] comes to over bytes that end with their own checksum. It is not zero, so a zero byte added to
+/// a frame or lost from it shows.
+pub const WHOLE: u16 = 0xF0B8;
 
 #[inline(always)]
 pub fn update(crc: u16, byte: u8) -> u16 {
@@ -10,9 +13,9 @@ pub fn update(crc: u16, byte: u8) -> u16 {
     u16::from_le_bytes([high ^ (mixed >> 4) ^ (mixed << 3), mixed ^ (mixed >> 5)])
 }
 
-/// Over bytes that end with their own checksum, low byte first, this is 0.
+/// It goes after the bytes, low byte first.
 pub fn of(bytes: &[u8]) -> u16 {
-    bytes.iter().fold(START, |crc, &byte| update(crc, byte))
+    !bytes.iter().fold(START, |crc, &byte| update(crc, byte))
 }
 
 #[cfg(test)]
@@ -20,6 +23,6 @@ mod tests {
     #[test]
     fn it_is_the_standard_checksum() {
         let bytes: [u8; 256] = core::array::from_fn(|index| index as u8);
-        assert_eq!(super::of(&bytes), crc::Crc::<u16>::new(&crc::CRC_16_MCRF4XX).checksum(&bytes));
+        assert_eq!(super::of(&bytes), crc::Crc::<u16>::new(&crc::CRC_16_IBM_SDLC).checksum(&bytes));
     }
 }

@@ -216,7 +216,7 @@ impl Stored {
         let &[magic_low, magic_high, version, generation, length] = slot.first_chunk()?;
         let whole = slot.get(..HEADER + usize::from(length) + 2)?;
         // Later versions only add fields at the end.
-        if [magic_low, magic_high] != MAGIC || version < VERSION || checksum::of(whole) != 0 {
+        if [magic_low, magic_high] != MAGIC || version < VERSION || checksum::of(whole) != !checksum::WHOLE {
             return None;
         }
         let settings = Settings::parse(whole.get(HEADER..whole.len() - 2)?)?;

@@ -6,9 +6,10 @@
 
 use super::data::Sender;
 use super::{Event, Radio};
+use crate::chip::Loaded;
 use crate::ranging::memory::{Memory, Round};
-use crate::ranging::{Failure, FrameTiming, Leg, Mark, Measurement, Method, Status, Step, StepFrame};
-use crate::{Address, Confirm, Flags, Instant, MAX_PAYLOAD, Micros, Port, Refused};
+use crate::ranging::{Failure, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, Step, StepFrame};
+use crate::{Address, Confirm, Instant, MAX_PAYLOAD, Micros, Port, Refused};
 
 /// A responder on the vendor's firmware may tune its oscillator, twice 6 ms, in the middle of an exchange.
 const PEER_PAUSE: Micros = Micros::from_millis(15);
@@ -32,27 +33,30 @@ enum Stage {
 #[repr(C)]
 pub struct Asker {
     stage: Stage,
+    /// The chip's destination and settings are as for the last exchange.
+    pub still_aimed: bool,
     method: Method,
     round: u8,
     /// The responder marks its frames, and so will report.
     peer_is_ours: bool,
+    /// In 2W_PP, of the round before the one under way.
+    last_was_sound: bool,
     /// The start of the wait or the hold-off.
     since: Instant,
     result: Measurement,
-    /// In 2W_PP, the round before the one under way.
-    last: Round,
     memory: Memory,
 }
 
 impl Asker {
     pub const IDLE: Self = Self {
         stage: Stage::Idle,
+        still_aimed: false,
         method: Method::ThreeWayA,
         round: 0,
         peer_is_ours: false,
         since: Instant(0),
         result: Measurement::NONE,
-        last: Round::NONE,
+        last_was_sound: false,
         memory: Memory::EMPTY,
     };
 
@@ -67,15 +71,16 @@ impl Asker {
     }
 
     pub fn reset(&mut self) {
-        self.stage = Stage::Idle;
+        (self.stage, self.still_aimed) = (Stage::Idle, false);
         self.memory.forget();
     }
 
-    #[inline(always)]
-    fn frame(&self, step: Step, sound: bool) -> StepFrame {
-        let Round { ack, frame, .. } = self.memory.current;
-        let status = Status(if sound { Status::REQUEST_SENT | Status::REPLY_HEARD } else { 0 });
-        StepFrame { method: self.method, ack, frame, status, step }
+    /// Puts this station's values of a round, and the responder's from step 1, into the result.
+    #[inline(never)]
+    fn prepare_result(&mut self) {
+        let round = &self.memory.current;
+        self.result.out = Leg { sender: round.ack, receiver: round.peer_frame };
+        self.result.back.receiver = round.frame;
     }
 }
 
@@ -103,54 +108,71 @@ impl<P: Port> Radio<P> {
         }
         self.claim_transmitter()?;
 
-        let asker = &mut self.asker;
-        asker.method = method;
-        asker.round = (asker.round + 1) & 0x7F;
-        asker.memory.turn_to(peer, method == Method::PingPong);
-        let length =
-            if plain { self.load_blank_request(user_data) } else { self.load_marked_request(user_data) };
-        self.start(now, Sender::Asker, peer, Flags::RANGING, length);
-        self.asker.stage = Stage::Requesting;
-        self.asker.last = self.asker.memory.current;
-        self.asker.memory.current.sound = false;
+        self.asker.method = method;
+        self.asker.memory.turn_to(peer, method == Method::PingPong);
+        self.chip.set_destination(peer);
+        self.request(now, user_data);
         Ok(())
     }
 
-    /// The result of the last exchange that this station asked for. It holds until the next one ends.
+    /// Starts another exchange like the last, with no user data. Straight after [`Event::Ranged`] this is the
+    /// quickest way; where it is refused, use [`Self::range`].
+    #[inline(always)]
+    pub fn range_again(&mut self, now: Instant) -> Result<(), Refused> {
+        if !self.asker.still_aimed || self.asker.stage != Stage::Idle {
+            return Err(Refused::Busy);
+        }
+        self.claim_transmitter()?;
+        self.request(now, &[]);
+        Ok(())
+    }
+
+    /// The result of the last exchange that this station asked for. It holds until the next poll, even if
+    /// another exchange is started first.
     pub fn measurement(&self) -> &Measurement {
         &self.asker.result
     }
 
-    #[inline(always)]
-    fn load_blank_request(&mut self, user_data: &[u8]) -> u8 {
-        if self.chip.holds_blank_request && user_data.is_empty() {
-            return StepFrame::LENGTH as u8;
+    #[inline(never)]
+    fn request(&mut self, now: Instant, user_data: &[u8]) {
+        self.asker.round = (self.asker.round + 1) & 0x7F;
+        if self.asker.method == Method::ThreeWayA && self.chip.loaded == Loaded::BlankRequest && user_data.is_empty() {
+            self.start_step(now, Sender::Asker, StepFrame::LENGTH as u8);
+        } else {
+            self.load_and_send(now, Step::Request, user_data);
         }
-        let Leg { sender: ack, receiver: frame } = Leg::EMPTY;
-        let blank =
-            StepFrame { method: Method::ThreeWayA, ack, frame, status: Status(0), step: Step::Request };
-        let length = self.load_step(&blank, None, user_data);
-        self.chip.holds_blank_request = true;
-        length
+        self.asker.stage = Stage::Requesting;
+        self.asker.still_aimed = true;
+        self.asker.last_was_sound = core::mem::take(&mut self.asker.memory.current.sound);
     }
 
-    #[inline(always)]
-    fn load_marked_request(&mut self, user_data: &[u8]) -> u8 {
-        let carries_last = self.asker.memory.current.sound;
-        let mark = Mark { round: self.asker.round, carries_last };
-        self.load_step(&self.asker.frame(Step::Request, carries_last), Some(mark), user_data)
+    #[inline(never)]
+    fn load_and_send(&mut self, now: Instant, step: Step, user_data: &[u8]) {
+        let asker = &self.asker;
+        let Round { sound, ack, frame, .. } = asker.memory.current;
+        let vouched = sound || step == Step::Values;
+        let status = Status(if vouched { Status::REQUEST_SENT | Status::REPLY_HEARD } else { 0 });
+        let blank = asker.method == Method::ThreeWayA;
+        let marked = if step == Step::Values { asker.peer_is_ours } else { !blank };
+        let mark = marked.then_some(Mark { round: asker.round, carries_last: sound });
+        let frame = StepFrame { method: asker.method, ack, frame, status, step };
+        let length = self.load_step(&frame, mark, 0, user_data);
+        self.start_step(now, Sender::Asker, length);
+        if blank {
+            self.chip.loaded = Loaded::BlankRequest;
+        }
     }
 
     pub(super) fn send_values(&mut self, now: Instant) {
-        let mark = self.asker.peer_is_ours.then_some(Mark { round: self.asker.round, carries_last: false });
-        let length = self.load_step(&self.asker.frame(Step::Values, true), mark, &[]);
-        let peer = self.asker.memory.current.peer;
-        self.start(now, Sender::Asker, &peer, Flags::RANGING, length);
+        self.chip.set_destination(&self.asker.memory.current.peer);
+        self.load_and_send(now, Step::Values, &[]);
         self.asker.stage = Stage::SendingValues;
     }
 
+    #[inline(never)]
     pub(super) fn asker_sent(&mut self, now: Instant, confirm: Confirm) {
         self.asker.since = now;
+        self.asker.result.peer = self.asker.memory.current.peer;
         if !confirm.delivered {
             return self.fail(now, Failure::NoAck);
         }
@@ -162,6 +184,8 @@ impl<P: Port> Radio<P> {
         } else if confirm.retries != 0 {
             self.fail(now, Failure::Repeated);
         } else if let Some(ack) = self.ack_timing() {
+            // In 2W_PP the result is that of the round before.
+            self.asker.prepare_result();
             self.asker.memory.current.ack = ack;
             self.asker.stage = Stage::AwaitingReply;
         } else {
@@ -171,44 +195,32 @@ impl<P: Port> Radio<P> {
 
     /// A responder's frame has arrived.
     #[inline(always)]
-    pub(super) fn take_answer(
-        &mut self,
-        now: Instant,
-        frame: &StepFrame,
-        mark: Option<Mark>,
-        timing: Option<FrameTiming>,
-    ) {
+    pub(super) fn take_answer(&mut self, now: Instant, frame: &StepFrame, mark: Option<Mark>) {
         let asker = &mut self.asker;
         if asker.stage == Stage::HoldingOff {
             asker.since = now;
         }
-        if self.inbox.header.source != asker.memory.current.peer
+        if !self.inbox.header.source.is(&asker.memory.current.peer)
             || frame.method != asker.method
             || mark.is_some_and(|mark| mark.round != asker.round)
         {
             return;
         }
+        asker.result.back.sender = frame.ack;
         match (asker.stage, frame.step) {
-            // In 3W_A the responder times the acknowledgement that it hears, which is that of the last copy.
-            (Stage::AwaitingReply | Stage::AwaitingValues, Step::Reply) => match timing {
-                Some(timing) if frame.status.has(Status::REQUEST_HEARD) => {
-                    self.take_reply(frame, mark, timing)
-                }
-                _ => self.fail(now, Failure::NoTiming),
-            },
-            (Stage::AwaitingValues, Step::Values)
-            | (Stage::SendingValues | Stage::AwaitingReport, Step::Report) => {
-                let round = &asker.memory.current;
-                if frame.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT)
-                    && frame.frame == round.peer_frame
-                {
-                    asker.result.out = Leg { sender: round.ack, receiver: round.peer_frame };
-                    asker.result.back = Leg { sender: frame.ack, receiver: round.frame };
+            (Stage::AwaitingValues, Step::Values) | (Stage::SendingValues | Stage::AwaitingReport, Step::Report) => {
+                let agree = frame.frame == asker.result.out.receiver;
+                if agree && frame.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT) {
                     self.conclude(None);
                 } else {
                     self.fail(now, Failure::NoTiming);
                 }
             }
+            // In 3W_A the responder times the acknowledgement that it hears, which is that of the last copy.
+            (Stage::AwaitingReply | Stage::AwaitingValues, Step::Reply) => match self.frame_timing() {
+                Some(timing) if frame.status.has(Status::REQUEST_HEARD) => self.take_reply(frame, mark, timing),
+                _ => self.fail(now, Failure::NoTiming),
+            },
             _ => {}
         }
     }
@@ -218,30 +230,28 @@ impl<P: Port> Radio<P> {
         let asker = &mut self.asker;
         asker.memory.current.frame = timing;
         asker.memory.current.peer_frame = reply.frame;
-        asker.peer_is_ours = mark.is_some();
-        match asker.method {
-            Method::ThreeWayA => asker.stage = Stage::AwaitingValues,
-            Method::ThreeWayB => asker.stage = Stage::OwingValues,
-            Method::PingPong => {
-                asker.memory.current.sound = true;
-                asker.result.out = Leg { sender: asker.last.ack, receiver: asker.last.peer_frame };
-                asker.result.back = Leg { sender: reply.ack, receiver: asker.last.frame };
-                let failure = match mark {
-                    None => Some(Failure::StockPeer),
-                    Some(mark) if mark.carries_last && asker.last.sound => None,
-                    Some(_) => Some(Failure::FirstRound),
-                };
-                self.conclude(failure);
-            }
+        if asker.method == Method::PingPong {
+            asker.memory.current.sound = true;
+            let failure = match mark {
+                None => Some(Failure::StockPeer),
+                Some(mark) if mark.carries_last && asker.last_was_sound => None,
+                Some(_) => Some(Failure::FirstRound),
+            };
+            return self.conclude(failure);
         }
+        asker.peer_is_ours = mark.is_some();
+        asker.stage = Stage::OwingValues;
+        if asker.method == Method::ThreeWayA {
+            asker.stage = Stage::AwaitingValues;
+            self.restart_receiver();
+        }
+        self.asker.prepare_result();
     }
 
     #[inline(always)]
     fn conclude(&mut self, failure: Option<Failure>) {
-        let asker = &mut self.asker;
-        asker.stage = Stage::Idle;
-        asker.result.failure = failure;
-        asker.result.peer = asker.memory.current.peer;
+        self.asker.stage = Stage::Idle;
+        self.asker.result.failure = failure;
         self.tx.abandon(Sender::Asker);
         self.tell(Event::Ranged);
     }
@@ -284,8 +294,7 @@ impl<P: Port> Radio<P> {
         None
     }
 
-    pub(super) fn set_scale(&mut self, scale: Option<crate::ranging::Scale>) {
+    pub(super) fn set_scale(&mut self, scale: Option<Scale>) {
         self.asker.result.scale = scale;
-        self.responder.result.scale = scale;
     }
 }

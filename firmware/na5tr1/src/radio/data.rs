@@ -2,6 +2,7 @@
 
 use super::procedure::Phase;
 use super::{Event, Radio};
+use crate::chip::Loaded;
 use crate::ranging::{AckTiming, FrameTiming, Mark, Method, Step, StepFrame};
 use crate::registers::{
     ACK_TIMING, FRAME_TIMING_AND_STATUS, Page, RetryCount, STATUS_PAYLOAD_OK, STATUS_SECOND_ADDRESS,
@@ -61,6 +62,9 @@ pub struct Inbox {
     pub header: Header,
     /// Where the part for the caller starts.
     start: u8,
+    /// The timing registers last read. In memory they are quicker to take apart than in an AVR's registers.
+    frame_registers: [u8; 4],
+    ack_registers: [u8; 5],
     bytes: [u8; MAX_PAYLOAD],
 }
 
@@ -74,6 +78,8 @@ impl Inbox {
             length: 0,
         },
         start: 0,
+        frame_registers: [0; 4],
+        ack_registers: [0; 5],
         bytes: [0; MAX_PAYLOAD],
     };
 
@@ -81,7 +87,12 @@ impl Inbox {
         &mut self.bytes[..length.min(MAX_PAYLOAD)]
     }
 
+    /// The last frame as a step of an exchange, and the bytes after its first twelve.
     #[inline(always)]
+    pub fn step(&self) -> Option<(StepFrame, &[u8])> {
+        StepFrame::parse(&self.bytes)
+    }
+
     fn payload(&self) -> &[u8] {
         self.bytes.get(self.start.into()..self.header.length.into()).unwrap_or_default()
     }
@@ -104,7 +115,7 @@ impl<P: Port> Radio<P> {
     ) -> Result<(), Refused> {
         let length = checked_length(payload)?;
         self.claim_transmitter()?;
-        self.chip.holds_blank_request = false;
+        self.chip.loaded = Loaded::Other;
         self.chip.write_page(self.chip.tx_page(), 0, payload);
         self.start_for_caller(now, to, flags, length);
         Ok(())
@@ -118,7 +129,7 @@ impl<P: Port> Radio<P> {
         if self.upkeep.receiver_wanted {
             return Err(Refused::Unsupported);
         }
-        if self.phase != Phase::Running || self.chip.listening || self.frame_waiting {
+        if self.phase != Phase::Running || self.chip.listening || self.frame_waiting || self.restart_due {
             return Err(Refused::Busy);
         }
         self.chip.write_page(self.chip.rx_page(), 0, payload);
@@ -159,29 +170,31 @@ impl<P: Port> Radio<P> {
         if self.is_idle() && self.events == 0 { Ok(()) } else { Err(Refused::Busy) }
     }
 
+    #[inline(never)]
     fn start_for_caller(&mut self, now: Instant, to: &Destination, flags: Flags, length: u8) {
-        let kind = match to {
-            Destination::Station(address) => return self.start(now, Sender::Caller, address, flags, length),
-            Destination::Broadcast(group) => {
-                self.chip.set_destination(group);
-                FrameKind::Broadcast
-            }
+        let (kind, address) = match to {
+            Destination::Station(address) => (FrameKind::Data, Some(address)),
+            Destination::Broadcast(group) => (FrameKind::Broadcast, Some(group)),
             Destination::Beacon(time) => {
                 self.chip.select(Page::HEADER);
                 self.chip.write_block(header::TX_BEACON_TIME, &time.0);
-                FrameKind::Beacon
+                (FrameKind::Beacon, None)
             }
         };
+        if let Some(address) = address {
+            self.chip.set_destination(address);
+        }
         self.chip.set_length(length, flags);
-        let mac = TxMac(self.derived.mac.0 & !TxMac::WAIT_FOR_ACK.0);
-        self.chip.set_mac(self.derived.kind | TxKind(kind as u8), mac);
+        let unwanted = if kind == FrameKind::Data { 0 } else { TxMac::WAIT_FOR_ACK.0 };
+        self.chip.set_mac(self.derived.kind | TxKind(kind as u8), TxMac(self.derived.mac.0 & !unwanted));
         self.launch(now, Sender::Caller);
+        self.asker.still_aimed = false;
     }
 
-    /// Sends the loaded payload to one station.
-    pub(super) fn start(&mut self, now: Instant, sender: Sender, to: &Address, flags: Flags, length: u8) {
-        self.chip.set_destination(to);
-        self.chip.set_length(length, flags);
+    /// Sends the loaded ranging frame to the destination that is set.
+    #[inline(always)]
+    pub(super) fn start_step(&mut self, now: Instant, sender: Sender, length: u8) {
+        self.chip.set_length(length, Flags::RANGING);
         self.chip.set_mac(self.derived.kind, self.derived.mac);
         self.launch(now, sender);
     }
@@ -192,32 +205,43 @@ impl<P: Port> Radio<P> {
         self.tx.sender = sender;
         self.tx.restarted = false;
         self.tx.started = now;
+        self.restart_receiver();
     }
 
-    /// Loads a ranging frame, and gives its length.
+    /// During a send the chip remembers this until it falls idle.
     #[inline(always)]
-    pub(super) fn load_step(&mut self, frame: &StepFrame, mark: Option<Mark>, user_data: &[u8]) -> u8 {
-        let mut head = [0; StepFrame::LENGTH + Mark::LENGTH];
-        head[..StepFrame::LENGTH].copy_from_slice(&frame.emit());
-        let mut length = StepFrame::LENGTH;
+    pub(super) fn restart_receiver(&mut self) {
+        if core::mem::take(&mut self.restart_due) {
+            self.chip.start_receiver();
+        }
+    }
+
+    /// Loads a ranging frame but for its first `skip` bytes, and gives its length.
+    #[inline(always)]
+    pub(super) fn load_step(&mut self, frame: &StepFrame, mark: Option<Mark>, skip: u8, user_data: &[u8]) -> u8 {
+        const MARKED: u8 = (StepFrame::LENGTH + Mark::LENGTH) as u8;
+        let mut head = [0; MARKED as usize];
+        frame.emit_into(&mut head);
+        let mut length = StepFrame::LENGTH as u8;
         if let Some(mark) = mark {
-            head[StepFrame::LENGTH..].copy_from_slice(&mark.emit());
-            length = head.len();
+            [head[StepFrame::LENGTH], head[StepFrame::LENGTH + 1]] = mark.emit();
+            length = MARKED;
         }
         let page = self.chip.tx_page();
-        self.chip.holds_blank_request = false;
-        self.chip.write_page(page, 0, &head[..length]);
+        self.chip.loaded = Loaded::Other;
+        self.chip.write_page(page, skip, &head[skip.into()..length.into()]);
         if !user_data.is_empty() {
-            let user_data = &user_data[..user_data.len().min(MAX_PAYLOAD - length)];
-            self.chip.write_page(page, length as u8, user_data);
-            length += user_data.len();
+            let user_data = &user_data[..user_data.len().min(MAX_PAYLOAD - usize::from(length))];
+            self.chip.write_page(page, length, user_data);
+            length += user_data.len() as u8;
         }
-        length as u8
+        length
     }
 
     #[inline(always)]
     pub(super) fn ack_timing(&mut self) -> Option<AckTiming> {
-        AckTiming::from_registers(&self.chip.read_block(ACK_TIMING))
+        self.chip.read_block_into(ACK_TIMING, &mut self.inbox.ack_registers);
+        AckTiming::from_registers(&self.inbox.ack_registers)
     }
 
     /// The end-of-send event comes after a failure too: only the retry count tells them apart.
@@ -259,75 +283,96 @@ impl<P: Port> Radio<P> {
         Ok(())
     }
 
-    /// Takes a frame from the chip, which has stopped on it, and starts the receiver again.
+    /// Takes a frame from the chip, which has stopped on it.
     #[inline(always)]
     pub(super) fn collect(&mut self, now: Instant) {
-        self.frame_waiting = false;
-        self.tx.preloaded = 0;
-        self.upkeep.last_frame = now;
         // The timing is read before the restart, as the next frame replaces it.
-        let [timing @ .., status] = self.chip.read_block(FRAME_TIMING_AND_STATUS);
-        if !self.read_header(status) {
-            return self.chip.start_receiver();
-        }
-        let (page, length) = (self.chip.rx_page(), self.inbox.header.length);
-        let swap = (length > READ_IN_PLACE || !self.derived.matching) && self.tx.sender == Sender::Nobody;
-        if swap {
-            self.chip.swap_buffers();
-            self.chip.start_receiver();
-        }
-        self.chip.read_page(page, &mut self.inbox.bytes[..length.into()]);
-        if !swap {
-            self.chip.start_receiver();
-        }
-
-        self.inbox.start = 0;
-        let header = &self.inbox.header;
-        if header.flags == Flags::RANGING && header.kind == FrameKind::Data && self.derived.matching {
-            self.take_step(now, FrameTiming::from_registers(&timing));
-        } else {
-            self.tell(Event::Received);
-        }
-    }
-
-    /// Fills in the inbox's header, unless the frame is damaged or does not fit.
-    #[inline(always)]
-    fn read_header(&mut self, status: u8) -> bool {
-        let Some(kind) = FrameKind::from_code(status & STATUS_TYPE) else { return false };
+        self.chip.read_block_into(FRAME_TIMING_AND_STATUS, &mut self.inbox.frame_registers);
         self.chip.select(Page::HEADER);
         let [length, high] = self.chip.read_block(header::RX_LENGTH);
-        if status & STATUS_PAYLOAD_OK == 0
-            || high & 0x1F != 0
-            || length == 0
-            || usize::from(length) > MAX_PAYLOAD
-        {
+        self.chip.read_block_into(header::RX_SOURCE, &mut self.inbox.header.source.0);
+        (self.frame_waiting, self.restart_due, self.tx.preloaded) = (false, true, 0);
+        self.upkeep.last_frame = now;
+        self.inbox.header.length = length;
+
+        let bare_step = self.inbox.frame_registers[3] & (STATUS_PAYLOAD_OK | STATUS_TYPE) == STATUS_PAYLOAD_OK
+            && high == Flags::RANGING.bits() << 5
+            && (length == StepFrame::LENGTH as u8 || length == (StepFrame::LENGTH + Mark::LENGTH) as u8)
+            && self.derived.matching;
+        if bare_step {
+            self.chip.read_page(self.chip.rx_page(), &mut self.inbox.bytes[..length.into()]);
+        } else if !self.collect_other(length, high) {
+            return;
+        }
+        self.take_step(now);
+    }
+
+    /// Says whether it is a ranging frame all the same.
+    #[inline(never)]
+    fn collect_other(&mut self, length: u8, high: u8) -> bool {
+        let status = self.inbox.frame_registers[3];
+        let fits = high & 0x1F == 0 && (1..=MAX_PAYLOAD).contains(&length.into());
+        let Some(kind) = FrameKind::from_code(status & STATUS_TYPE).filter(|_| fits && status & STATUS_PAYLOAD_OK != 0)
+        else {
             return false;
+        };
+        let matched = kind == FrameKind::Data && self.derived.matching;
+        if !matched {
+            let block = if kind == FrameKind::Beacon { header::RX_BEACON_TIME } else { header::RX_DESTINATION };
+            self.chip.read_block_into(block, &mut self.inbox.header.destination.0);
         }
-        let header = &mut self.inbox.header;
-        (header.kind, header.length, header.flags) = (kind, length, Flags::new(high >> 5));
-        self.chip.read_block_into(header::RX_SOURCE, &mut header.source.0);
+        let page = self.chip.rx_page();
+        if (length > READ_IN_PLACE || !matched) && self.tx.sender == Sender::Nobody {
+            self.chip.swap_buffers();
+            self.restart_receiver();
+        }
+        self.chip.read_page(page, &mut self.inbox.bytes[..length.into()]);
+        self.restart_receiver();
+
+        let flags = Flags::new(high >> 5);
+        if matched && flags == Flags::RANGING {
+            return usize::from(length) >= StepFrame::LENGTH;
+        }
+        self.pass_up(kind, flags, 0);
+        false
+    }
+
+    #[inline(never)]
+    fn pass_up(&mut self, kind: FrameKind, flags: Flags, start: u8) {
+        let inbox = &mut self.inbox;
+        (inbox.header.kind, inbox.header.flags, inbox.start) = (kind, flags, start);
         if kind == FrameKind::Data && self.derived.matching {
-            header.destination = self.config.addresses[usize::from(status & STATUS_SECOND_ADDRESS != 0)];
-        } else {
-            let block =
-                if kind == FrameKind::Beacon { header::RX_BEACON_TIME } else { header::RX_DESTINATION };
-            self.chip.read_block_into(block, &mut header.destination.0);
+            let [first, second] = &self.config.addresses;
+            inbox.header.destination = *if inbox.frame_registers[3] & STATUS_SECOND_ADDRESS == 0 { first } else { second };
         }
-        true
+        self.tell(Event::Received);
     }
 
     #[inline(always)]
-    fn take_step(&mut self, now: Instant, timing: Option<FrameTiming>) {
-        let Some((frame, user_data)) = StepFrame::parse(self.inbox.payload()) else { return };
-        let mark = if frame.method == Method::ThreeWayA { None } else { Mark::parse(user_data) };
-        self.inbox.start = (StepFrame::LENGTH + if mark.is_some() { Mark::LENGTH } else { 0 }) as u8;
-        if self.inbox.start < self.inbox.header.length {
-            self.tell(Event::Received);
+    fn take_step(&mut self, now: Instant) {
+        let Some((frame, user_data)) = self.inbox.step() else { return };
+        let mut start = StepFrame::LENGTH as u8;
+        let mut mark = None;
+        if self.inbox.header.length > start {
+            if frame.method != Method::ThreeWayA && self.inbox.header.length > start + 1 {
+                mark = Mark::parse(user_data);
+            }
+            start += if mark.is_some() { Mark::LENGTH as u8 } else { 0 };
+            if self.inbox.header.length > start {
+                self.pass_up(FrameKind::Data, Flags::RANGING, start);
+            }
         }
         match (frame.step, frame.method) {
-            (Step::Request, _) => self.take_request(&frame, mark, timing),
-            (Step::Values, Method::ThreeWayB) => self.take_askers_values(&frame, mark),
-            _ => self.take_answer(now, &frame, mark, timing),
+            (Step::Request, method) => self.take_request(method, mark),
+            (Step::Values, Method::ThreeWayB) => self.take_askers_values(mark),
+            _ => self.take_answer(now, &frame, mark),
         }
+    }
+
+    /// The timing of the frame just collected.
+    #[inline(always)]
+    pub(super) fn frame_timing(&self) -> Option<FrameTiming> {
+        let [timing @ .., _] = &self.inbox.frame_registers;
+        FrameTiming::from_registers(timing)
     }
 }

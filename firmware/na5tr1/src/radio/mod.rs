@@ -43,17 +43,20 @@ pub enum Event {
 }
 
 impl Event {
-    /// The first of a set of events.
+    /// Takes one from a set that is not empty.
     #[inline(always)]
-    fn first_of(set: u8) -> Option<Self> {
-        let has = |event| (set & event as u8 != 0).then_some(event);
-        has(Self::Sent)
-            .or(has(Self::Received))
-            .or(has(Self::Ranged))
-            .or(has(Self::Answered))
-            .or(has(Self::Ready))
-            .or(has(Self::Clock))
-            .or(has(Self::Energy))
+    fn take_from(set: &mut u8) -> Self {
+        let event = match *set {
+            bits if bits & Self::Sent as u8 != 0 => Self::Sent,
+            bits if bits & Self::Received as u8 != 0 => Self::Received,
+            bits if bits & Self::Ranged as u8 != 0 => Self::Ranged,
+            bits if bits & Self::Answered as u8 != 0 => Self::Answered,
+            bits if bits & Self::Ready as u8 != 0 => Self::Ready,
+            bits if bits & Self::Clock as u8 != 0 => Self::Clock,
+            _ => Self::Energy,
+        };
+        *set &= !(event as u8);
+        event
     }
 }
 
@@ -65,6 +68,8 @@ pub struct Radio<P> {
     phase: Phase,
     /// The chip has stopped on a frame that is not yet collected.
     frame_waiting: bool,
+    /// It has been collected, and the receiver's restart waits so that our answer can start first.
+    restart_due: bool,
     chip: Chip<P>,
     tx: Transmitter,
     derived: Derived,
@@ -84,6 +89,7 @@ impl<P: Port> Radio<P> {
             events: 0,
             phase: Phase::Reset,
             frame_waiting: false,
+            restart_due: false,
             chip: Chip::new(port),
             tx: Transmitter::IDLE,
             derived: Derived::of(&config),
@@ -132,14 +138,12 @@ impl<P: Port> Radio<P> {
                 return Ok(None);
             }
         }
-        let event = Event::first_of(self.events);
-        self.events &= self.events - 1;
-        Ok(event)
+        Ok(Some(Event::take_from(&mut self.events)))
     }
 
     /// When to poll next, unless the interrupt line falls or a request is made first.
     pub fn poll_at(&self, now: Instant) -> Instant {
-        if self.events != 0 || self.frame_waiting {
+        if self.events != 0 || self.frame_waiting || self.restart_due {
             now
         } else if self.phase == Phase::Running {
             self.upkeep.next(now)
@@ -200,11 +204,17 @@ impl<P: Port> Radio<P> {
                 self.send_values(now);
             }
         }
+        // The caller may well follow a result with the next request, and polls again at once if not.
+        if self.events != Event::Ranged as u8 {
+            self.restart_receiver();
+        }
         if self.events != 0 {
             return Ok(());
         }
         // With time to spare, turn to the page that the next frame needs first.
-        self.chip.select(Page::HEADER);
+        if self.chip.listening && !self.responder.has_next_frame() {
+            self.chip.select(Page::HEADER);
+        }
         if self.upkeep.is_due(now) { self.keep_up(now) } else { Ok(()) }
     }
 }

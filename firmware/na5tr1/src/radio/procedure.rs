@@ -1,6 +1,6 @@
 //! The sequences with waits in them, one step to a poll: start-up and the two calibrations.
 
-use super::data::Transmitter;
+use super::data::Sender;
 use super::services::Service;
 use super::setup::tuning_target;
 use super::upkeep::Chore;
@@ -139,8 +139,9 @@ impl<P: Port> Radio<P> {
     }
 
     fn forget_traffic(&mut self) {
-        self.tx = Transmitter::IDLE;
-        self.frame_waiting = false;
+        self.tx.sender = Sender::Nobody;
+        self.tx.drop_preloaded();
+        (self.frame_waiting, self.restart_due) = (false, false);
         self.services.up = false;
         self.asker.reset();
         self.responder.reset();

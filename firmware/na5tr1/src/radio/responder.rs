@@ -2,9 +2,10 @@
 
 use super::data::Sender;
 use super::{Event, Radio};
+use crate::chip::Loaded;
 use crate::ranging::memory::{Memory, Round};
-use crate::ranging::{Failure, FrameTiming, Leg, Mark, Measurement, Method, Status, Step, StepFrame};
-use crate::{Address, Confirm, Flags, Instant, Port};
+use crate::ranging::{FrameTiming, Leg, Mark, Measurement, Method, Status, Step, StepFrame};
+use crate::{Address, Confirm, Instant, Port};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -25,7 +26,8 @@ pub struct Responder {
     /// For the reply, if the request had one.
     mark: Option<Mark>,
     since: Instant,
-    pub result: Measurement,
+    /// For the result: this station's timing of step 0 in the round that it is about, if that round is sound.
+    request_heard: Option<FrameTiming>,
     memory: Memory,
 }
 
@@ -36,7 +38,7 @@ impl Responder {
         status: Status(0),
         mark: None,
         since: Instant(0),
-        result: Measurement::NONE,
+        request_heard: None,
         memory: Memory::EMPTY,
     };
 
@@ -55,15 +57,10 @@ impl Responder {
         self.memory.forget();
     }
 
-    /// Joins the asker's values with this station's of the same round.
+    /// Whether step 2 is to follow the frame on the air.
     #[inline(always)]
-    fn join(&mut self, askers: &StepFrame, own_are_sound: bool) {
-        let round = &self.memory.current;
-        let sound = own_are_sound && askers.status.has(Status::REQUEST_SENT | Status::REPLY_HEARD);
-        self.result.peer = round.peer;
-        self.result.out = Leg { sender: askers.ack, receiver: round.frame };
-        self.result.back = Leg { sender: round.ack, receiver: askers.frame };
-        self.result.failure = (!sound).then_some(Failure::NoTiming);
+    pub fn has_next_frame(&self) -> bool {
+        self.stage == Stage::Replying && self.method == Method::ThreeWayA
     }
 }
 
@@ -72,28 +69,34 @@ impl<P: Port> Radio<P> {
     ///
     /// An asker on the vendor's firmware does not say when it had to repeat a frame, so after a lost
     /// acknowledgement such a result can be some metres out.
-    pub fn answered(&self) -> &Measurement {
-        &self.responder.result
+    pub fn answered(&self) -> Measurement {
+        let round = &self.responder.memory.current;
+        let mut result = Measurement { peer: round.peer, scale: self.measurement().scale, ..Measurement::NONE };
+        if let (Some((askers, _)), Some(request_heard)) = (self.inbox.step(), self.responder.request_heard)
+            && askers.status.has(Status::REQUEST_SENT | Status::REPLY_HEARD)
+        {
+            result.failure = None;
+            result.out = Leg { sender: askers.ack, receiver: request_heard };
+            result.back = Leg { sender: round.ack, receiver: askers.frame };
+        }
+        result
     }
 
     #[inline(always)]
-    pub(super) fn take_request(
-        &mut self,
-        request: &StepFrame,
-        mark: Option<Mark>,
-        timing: Option<FrameTiming>,
-    ) {
+    pub(super) fn take_request(&mut self, method: Method, mark: Option<Mark>) {
         if !self.derived.can_range {
             return;
         }
         self.tx.abandon(Sender::Responder);
+        let timing = self.frame_timing();
         let responder = &mut self.responder;
-        responder.memory.turn_to(&self.inbox.header.source, request.method == Method::PingPong);
+        responder.memory.turn_to(&self.inbox.header.source, method == Method::PingPong);
         let carries_last = core::mem::take(&mut responder.memory.current.sound);
-        if request.method == Method::PingPong {
-            responder.join(request, carries_last);
+        if carries_last {
+            responder.request_heard = Some(responder.memory.current.frame);
+            self.events |= Event::Answered as u8;
         }
-        responder.method = request.method;
+        responder.method = method;
         responder.mark = mark.map(|mark| Mark { carries_last, ..mark });
         responder.stage = Stage::OwingReply;
         responder.status = Status(0);
@@ -103,7 +106,7 @@ impl<P: Port> Radio<P> {
         }
     }
 
-    pub(super) fn take_askers_values(&mut self, values: &StepFrame, mark: Option<Mark>) {
+    pub(super) fn take_askers_values(&mut self, mark: Option<Mark>) {
         let responder = &mut self.responder;
         if responder.stage != Stage::AwaitingValues
             || self.inbox.header.source != responder.memory.current.peer
@@ -111,41 +114,45 @@ impl<P: Port> Radio<P> {
         {
             return;
         }
-        responder.join(values, responder.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT));
+        let sound = responder.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT);
+        responder.request_heard = sound.then_some(responder.memory.current.frame);
         responder.stage = if mark.is_some() { Stage::OwingValues } else { Stage::Idle };
         self.tell(Event::Answered);
     }
 
     #[inline(always)]
-    pub(super) fn send_answer<'a>(
-        &mut self,
-        now: Instant,
-        mut answer: impl FnMut(&Address) -> Option<&'a [u8]>,
-    ) {
+    pub(super) fn send_answer<'a>(&mut self, now: Instant, mut answer: impl FnMut(&Address) -> Option<&'a [u8]>) {
         let responder = &mut self.responder;
-        let Round { peer, ack, frame, .. } = responder.memory.current;
-        let replying = responder.stage == Stage::OwingReply;
-        responder.stage = Stage::Idle;
-        let (step, user_data) = if replying {
-            let Some(user_data) = answer(&peer) else { return };
-            responder.stage = Stage::Replying;
-            (Step::Reply, user_data)
-        } else {
-            (if responder.method == Method::ThreeWayA { Step::Values } else { Step::Report }, &[][..])
-        };
+        let plain = responder.method == Method::ThreeWayA;
+        let replying = core::mem::replace(&mut responder.stage, Stage::Idle) == Stage::OwingReply;
+        let (mut step, mut sender, mut user_data) = (Step::Report, Sender::Abandoned, &[][..]);
+        let mut skip = 0;
+        if replying {
+            let Some(answer) = answer(&responder.memory.current.peer) else {
+                return self.events &= !(Event::Answered as u8);
+            };
+            (responder.stage, step, sender, user_data) = (Stage::Replying, Step::Reply, Sender::Responder, answer);
+            if plain && self.chip.loaded == Loaded::Answer {
+                skip = StepFrame::FRAME_AT;
+            }
+        } else if plain {
+            step = Step::Values;
+            if self.chip.loaded == Loaded::Answer {
+                skip = StepFrame::ACK_AT;
+            }
+        }
+        // Nothing comes between steps 1 and 2 of 3W_A.
+        if step != Step::Values {
+            self.chip.set_destination(&responder.memory.current.peer);
+        }
         // In step 1 of 2W_PP `ack` is still that of the round before, which is how the asker learns it.
+        let Round { ack, frame, .. } = responder.memory.current;
         let frame = StepFrame { method: responder.method, ack, frame, status: responder.status, step };
-        let mark = responder.mark;
-        let length = self.load_step(&frame, mark, user_data);
-        self.start(
-            now,
-            if replying { Sender::Responder } else { Sender::Abandoned },
-            &peer,
-            Flags::RANGING,
-            length,
-        );
-        if frame.method == Method::PingPong && self.responder.result.failure.is_none() {
-            self.tell(Event::Answered);
+        let length = self.load_step(&frame, self.responder.mark, skip, user_data);
+        self.start_step(now, sender, length);
+        self.asker.still_aimed = false;
+        if plain {
+            self.chip.loaded = Loaded::Answer;
         }
     }
 

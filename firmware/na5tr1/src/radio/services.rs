@@ -135,7 +135,7 @@ impl Services {
 impl<P: Port> Radio<P> {
     /// Asks for the real-time clock. [`Event::Clock`] follows.
     pub fn read_clock(&mut self) -> Result<(), Refused> {
-        self.request(Request::ReadClock)
+        self.ask_for(Request::ReadClock)
     }
 
     /// The clock as it was last read.
@@ -145,12 +145,12 @@ impl<P: Port> Radio<P> {
 
     /// Sets the real-time clock. A restart of the chip may clear it.
     pub fn set_clock(&mut self, time: ClockTicks) -> Result<(), Refused> {
-        self.request(Request::SetClock(time))
+        self.ask_for(Request::SetClock(time))
     }
 
     /// Listens for 1 ms to whatever is on the channel. [`Event::Energy`] follows.
     pub fn measure_energy(&mut self) -> Result<(), Refused> {
-        self.request(Request::Energy)
+        self.ask_for(Request::Energy)
     }
 
     /// The result of the last energy measurement.
@@ -160,12 +160,12 @@ impl<P: Port> Radio<P> {
 
     /// Puts the chip to sleep. [`Event::Ready`] follows when it has been started again.
     pub fn power_down(&mut self, depth: PowerDown, wake: Wake) -> Result<(), Refused> {
-        self.request(Request::PowerDown(depth, wake))
+        self.ask_for(Request::PowerDown(depth, wake))
     }
 
     /// Sends a test signal until [`Self::restart`], with a break at each recalibration.
     pub fn send_test_signal(&mut self, signal: TestSignal) -> Result<(), Refused> {
-        self.request(Request::Test(signal))
+        self.ask_for(Request::Test(signal))
     }
 
     /// Resets the chip and starts it again, which also ends a power-down or a test signal.
@@ -218,7 +218,7 @@ impl<P: Port> Radio<P> {
         self.chip.write(PinLatch(0));
     }
 
-    fn request(&mut self, request: Request) -> Result<(), Refused> {
+    fn ask_for(&mut self, request: Request) -> Result<(), Refused> {
         if self.services.request.is_some() || self.phase == Phase::Serve(Service::Parked) {
             return Err(Refused::Busy);
         }

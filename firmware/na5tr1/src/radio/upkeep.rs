@@ -207,6 +207,7 @@ impl<P: Port> Radio<P> {
             self.chip.write(RxEvents::ALL);
             self.chip.start_receiver();
         }
+        self.asker.still_aimed = false;
         self.upkeep.hurry();
         self.phase = Phase::Running;
     }

@@ -43,7 +43,7 @@ impl Memory {
     /// Makes `peer`'s last round the current one.
     #[inline(always)]
     pub fn turn_to(&mut self, peer: &Address, ping_pong: bool) {
-        if self.current.peer == *peer {
+        if self.current.peer.is(peer) {
             self.current.sound &= ping_pong;
         } else if ping_pong {
             self.recall(peer);
@@ -62,7 +62,7 @@ impl Memory {
                 return;
             }
         }
-        self.current = Round { peer: *peer, ..Round::NONE };
+        (self.current.peer, self.current.sound) = (*peer, false);
     }
 
     pub fn forget(&mut self) {

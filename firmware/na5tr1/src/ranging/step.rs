@@ -82,9 +82,13 @@ pub struct StepFrame {
 impl StepFrame {
     /// Its length in bytes.
     pub const LENGTH: usize = 12;
+    /// Where `ack` starts.
+    pub(crate) const ACK_AT: u8 = 1;
+    /// Where `frame` starts.
+    pub(crate) const FRAME_AT: u8 = 6;
 
     /// The frame at the start of `payload`, and the user data after it.
-    #[inline]
+    #[inline(always)]
     pub fn parse(payload: &[u8]) -> Option<(Self, &[u8])> {
         let (bytes, user_data) = payload.split_first_chunk::<{ Self::LENGTH }>()?;
         let word = |at: usize| u16::from_le_bytes([bytes[at], bytes[at + 1]]);
@@ -105,25 +109,23 @@ impl StepFrame {
     }
 
     /// Its bytes.
-    #[inline]
     pub fn emit(&self) -> [u8; Self::LENGTH] {
-        let [ack_low, ack_high] = self.ack.fine.to_le_bytes();
-        let [trip_low, trip_high] = self.ack.round_trip.to_le_bytes();
-        let [frame_low, frame_high] = self.frame.fine.to_le_bytes();
-        [
-            self.method as u8,
-            self.ack.phase,
-            ack_low,
-            ack_high,
-            trip_low,
-            trip_high,
-            self.frame.phase,
-            frame_low,
-            frame_high,
-            self.status.0,
-            0,
-            self.step as u8,
-        ]
+        let mut bytes = [0; Self::LENGTH];
+        self.emit_into(&mut bytes);
+        bytes
+    }
+
+    #[inline(always)]
+    pub(crate) fn emit_into<const N: usize>(&self, bytes: &mut [u8; N]) {
+        bytes[0] = self.method as u8;
+        bytes[1] = self.ack.phase;
+        [bytes[2], bytes[3]] = self.ack.fine.to_le_bytes();
+        [bytes[4], bytes[5]] = self.ack.round_trip.to_le_bytes();
+        bytes[6] = self.frame.phase;
+        [bytes[7], bytes[8]] = self.frame.fine.to_le_bytes();
+        bytes[9] = self.status.0;
+        bytes[10] = 0;
+        bytes[11] = self.step as u8;
     }
 }
 

@@ -171,9 +171,9 @@ impl<B: Board, P: Port> App<B, P> {
                 self.console.chat_to = to.ok_or(text::BAD_ADDRESS)?;
                 self.console.chat_sequence = self.random.next(now);
                 self.console.say(text::CHAT_HINT);
-                self.order(now, Mode::Chat, &Command::Listen);
+                self.order(now, Mode::Chat, Command::Listen);
             }
-            Some(4) => self.order(now, Mode::Sniff, &Command::Sniff { snap: records::SNAP }),
+            Some(4) => self.order(now, Mode::Sniff, Command::Sniff { snap: records::SNAP }),
             Some(_) => self.range_from_console(now, first, second)?,
             None => return Err(text::UNKNOWN_COMMAND),
         }
@@ -184,16 +184,16 @@ impl<B: Board, P: Port> App<B, P> {
         settings::station(typed).filter(|address| *address != self.settings.address)
     }
 
-    fn order(&mut self, now: Instant, mode: Mode, command: &Command<'_>) {
+    fn order(&mut self, now: Instant, mode: Mode, command: Command<'_>) {
         self.console.mode = mode;
-        self.take_command(now, 0, command);
+        self.take_command(now, 0, &command);
     }
 
     fn set_from_console(&mut self, now: Instant, name: &[u8], value: &[u8]) -> Result<(), Text> {
         let place = text::SETTINGS.find(&self.board, name).ok_or(text::UNKNOWN_SETTING)?;
         let mut settings = self.settings;
         settings::set(&self.board, &mut settings, place, value).ok_or(text::BAD_VALUE)?;
-        self.order(now, Mode::Storing, &Command::WriteSettings { settings });
+        self.order(now, Mode::Storing, Command::WriteSettings { settings });
         Ok(())
     }
 
@@ -208,9 +208,9 @@ impl<B: Board, P: Port> App<B, P> {
             skip_silent: false,
             let_tags_sleep: false,
         };
-        self.order(now, Mode::Range, &Command::SetAskers { askers: [self.settings.address][..].into() });
-        self.order(now, Mode::Range, &Command::SetPeers { peers: [peer][..].into() });
-        self.order(now, Mode::Range, &Command::Range { job });
+        self.order(now, Mode::Range, Command::SetAskers { askers: [self.settings.address][..].into() });
+        self.order(now, Mode::Range, Command::SetPeers { peers: [peer][..].into() });
+        self.order(now, Mode::Range, Command::Range { job });
         Ok(())
     }
 

@@ -214,7 +214,10 @@ impl<B: Board, P: Port> App<B, P> {
             && self.outbox.is_empty()
             && !self.discovery.is_searching()
             && self.has_room_for_round(self.round.count)
-            && self.radio.range(now, &self.round.ranges[0].0, self.round.method, &[]).is_ok();
+            && match self.round.count {
+                1 => self.radio.range_again(now).is_ok(),
+                _ => self.radio.range(now, &self.round.ranges[0].0, self.round.method, &[]).is_ok(),
+            };
         if again {
             (self.round.turn, self.round.stage) = (0, Stage::Exchanging);
         }

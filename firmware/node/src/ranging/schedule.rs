@@ -194,7 +194,7 @@ impl<B: Board, P: Port> App<B, P> {
         schedule.in_cycle = false;
         if schedule.had_round && schedule.job.cycles == 1 {
             self.change_job(Job::None);
-            return self.report(&Record::Finished);
+            return self.report(Record::Finished);
         }
         let mut earliest = now + TICK;
         if schedule.had_round {

@@ -75,6 +75,8 @@ impl Iterator for Search {
 }
 
 pub struct Sensor {
+    /// Edges are following each other. The long waits are left to the tick.
+    busy: bool,
     /// The pins in use, if any.
     pins: Option<SensorPins>,
     pub light: Light,
@@ -88,6 +90,7 @@ pub struct Sensor {
 
 impl Sensor {
     pub const NEW: Self = Self {
+        busy: false,
         pins: None,
         light: Light::NoPins,
         search: None,
@@ -113,7 +116,7 @@ impl<B: Board, P: Port> App<B, P> {
     /// Lets go of the pins in use, and starts measuring on the stored ones.
     pub(crate) fn restart_sensor(&mut self) {
         self.release_sensor_pins();
-        self.sensor.search = None;
+        (self.sensor.search, self.sensor.busy) = (None, false);
         self.sensor.light = if self.settings.sensor.is_some() { Light::Measuring } else { Light::NoPins };
         self.sensor.try_pins(self.settings.sensor);
     }
@@ -133,9 +136,15 @@ impl<B: Board, P: Port> App<B, P> {
 
     #[inline(always)]
     pub(crate) fn run_sensor(&mut self, now: Instant) {
-        if self.sensor.pins.is_some() || self.sensor.search.is_some() {
+        if self.sensor.busy {
             self.step_sensor(now);
         }
+    }
+
+    pub(crate) fn tick_sensor(&mut self, now: Instant) {
+        let sensor = &mut self.sensor;
+        let wanted = sensor.pins.is_some() || sensor.search.is_some();
+        sensor.busy = wanted && sensor.next_edge.is_none_or(|time| now.has_reached(time));
     }
 
     #[inline(never)]
@@ -155,6 +164,7 @@ impl<B: Board, P: Port> App<B, P> {
         }
         let next_edge = self.board.now() + wait;
         self.sensor.next_edge = Some(next_edge);
+        self.sensor.busy &= wait == EDGE_TIME;
         self.alarm.ring_by(next_edge);
     }
 

@@ -67,7 +67,7 @@ impl Decoder {
     pub fn push(&mut self, byte: u8) -> Option<Result<&[u8], Damaged>> {
         if byte == DELIMITER {
             let length = usize::from(core::mem::take(&mut self.seen)).checked_sub(1)?;
-            let whole = self.to_next_zero == 1 && self.crc == 0;
+            let whole = self.to_next_zero == 1 && self.crc == checksum::WHOLE;
             return Some(match self.content.get(..length) {
                 Some([content @ .., _, _]) if whole => Ok(content),
                 _ => Err(Damaged),

@@ -33,8 +33,15 @@ fn survives_rewriting<'a, T: Wire<'a> + PartialEq + Debug>(bytes: &'a [u8], buff
 #[test]
 fn a_frame_is_plain_cobs_with_the_checksum_inside() {
     let content = hex("07 00 01");
-    let crc = crc::Crc::<u16>::new(&crc::CRC_16_MCRF4XX).checksum(&content).to_le_bytes();
+    let crc = crc::Crc::<u16>::new(&crc::CRC_16_IBM_SDLC).checksum(&content).to_le_bytes();
     assert_eq!(frame(&content).unwrap(), [2, 7, 4, 1, crc[0], crc[1], 0]);
+}
+
+#[test]
+fn a_delimiter_that_turns_into_a_one_does_not_lengthen_the_frame() {
+    let mut stream = frame(b"hello").unwrap();
+    stream.insert(stream.len() - 1, 1);
+    assert_eq!(decode(&stream), [Err(Damaged)]);
 }
 
 #[test]

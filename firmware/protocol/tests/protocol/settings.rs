@@ -13,7 +13,7 @@ fn load(eeprom: &[u8]) -> Option<Settings> {
 
 fn with_checksum(slot: &str) -> Vec<u8> {
     let mut bytes = hex(slot);
-    bytes.extend(crc::Crc::<u16>::new(&crc::CRC_16_MCRF4XX).checksum(&bytes).to_le_bytes());
+    bytes.extend(crc::Crc::<u16>::new(&crc::CRC_16_IBM_SDLC).checksum(&bytes).to_le_bytes());
     bytes.resize(AREA, 0xFF);
     bytes
 }
