@@ -137,8 +137,8 @@ local MESSAGES = {
     [0x02] = { "Announce", number(1, "role", "Role", ROLES) },
     [0x03] = {
         "RoundRequest", round, number(1, "method", "Method", METHODS), number(1, "attempts", "Attempts"),
-        number(1, "budget", "Budget (ms)"), number(2, "next_in", "Next request in (1/32 s)"),
-        flag("may_sleep", "May sleep"), list(peer),
+        number(1, "budget", "Budget (ms)"), number(2, "next_in", "Next request in (32768 us)"),
+        flag("may_sleep", "May sleep"), number(1, "repeats", "Further rounds"), list(peer),
     },
     [0x04] = { "RoundReport", round, list(outcome) },
     [0x10] = {

@@ -59,29 +59,28 @@ impl SpiDevice for RadioSpi {
         match operations {
             [Operation::Write([first, second]), Operation::Write(data)] => {
                 start(*first);
-                wait();
-                start(*second);
-                match **data {
-                    [only] => follow_with(only),
+                follow_with(*second);
+                match data {
+                    [only] => follow_with(*only),
                     [low, high] => {
-                        follow_with(low);
-                        follow_with(high);
+                        follow_with(*low);
+                        follow_with(*high);
                     }
                     _ => write_on(data),
                 }
-                wait();
+                finish();
             }
             [Operation::Write([first, second]), Operation::Read(data)] => {
                 start(*first);
-                wait();
-                start(*second);
+                follow_with(*second);
                 match data {
+                    [] => finish(),
                     [only] => {
-                        wait();
+                        finish();
                         *only = exchange(FILLER);
                     }
                     [low, high] => {
-                        wait();
+                        finish();
                         *low = exchange(FILLER);
                         *high = exchange(FILLER);
                     }
@@ -121,82 +120,97 @@ fn start(byte: u8) {
 }
 
 #[inline(always)]
-fn wait() {
-    // SAFETY: only reads the status register. The compiler's own loop is a cycle longer.
-    unsafe { asm!("1: sbis {STATUS}, {DONE_BIT}", "rjmp 1b", STATUS = const STATUS, DONE_BIT = const DONE_BIT, options(nostack, preserves_flags)) };
-}
-
-#[inline(always)]
-fn follow_with(byte: u8) {
-    wait();
-    start(byte);
-}
-
-#[inline(always)]
 fn exchange(byte: u8) -> u8 {
     start(byte);
-    wait();
+    finish();
     registers!(SPI).spdr.read().bits()
+}
+
+/// Assembly in which `wait` stands for a loop that ends when the byte now shifting is over.
+///
+/// A turn of that loop takes three cycles, and the flag rises 16 cycles after a write. So the code puts one
+/// cycle more than a multiple of three between the two, and no time is lost. Any other timing is only slower.
+macro_rules! spi_asm {
+    ($($instruction:literal),+; $($operands:tt)*) => {
+        asm!(
+            ".macro wait",
+            "9: sbis {STATUS}, {DONE_BIT}",
+            "rjmp 9b",
+            ".endm",
+            $($instruction,)+
+            ".purgem wait",
+            "/* {DATA} */",
+            STATUS = const STATUS,
+            DATA = const DATA,
+            DONE_BIT = const DONE_BIT,
+            $($operands)*
+        )
+    };
+}
+
+/// Waits for the byte now shifting.
+#[inline(always)]
+fn finish() {
+    // SAFETY: only reads the status.
+    unsafe { spi_asm!("nop", "wait"; options(nostack, preserves_flags)) }
+}
+
+/// Follows the byte now shifting with another.
+#[inline(always)]
+fn follow_with(byte: u8) {
+    // SAFETY: only touches the SPI.
+    unsafe {
+        spi_asm!("nop", "wait", "out {DATA}, {byte}"; byte = in(reg) byte, options(nostack, preserves_flags))
+    }
 }
 
 /// Follows the byte now shifting with `bytes`, and returns while the last is shifting.
 #[inline(always)]
 fn write_on(bytes: &[u8]) {
-    if bytes.is_empty() {
-        return;
-    }
-    // SAFETY: reads exactly `bytes`, which is not empty. The `nop` puts a look at the flag on the very
-    // cycle in which it rises.
+    // SAFETY: reads exactly `bytes`.
     unsafe {
-        asm!(
+        spi_asm!(
+            "rjmp 2f",
             "1: ld r0, X+",
             "nop",
-            "2: sbis {STATUS}, {DONE_BIT}",
-            "rjmp 2b",
+            "wait",
             "out {DATA}, r0",
-            "sbiw {count}, 1",
-            "brne 1b",
-            STATUS = const STATUS,
-            DATA = const DATA,
-            DONE_BIT = const DONE_BIT,
+            "2: sbiw {count}, 1",
+            "brcc 1b";
             count = inout(reg_iw) bytes.len() => _,
             inout("X") bytes.as_ptr() => _,
-            options(readonly, nostack),
+            options(nostack),
         );
     }
 }
 
-/// Follows the byte now shifting with a read into `bytes`, and returns with the bus idle.
+/// Follows the byte now shifting with a read of one or more bytes, and returns with the bus idle.
 #[inline(always)]
 fn read_on(bytes: &mut [u8]) {
-    let Some((last, others)) = bytes.split_last_mut() else { return wait() };
-    wait();
-    start(FILLER);
-    if !others.is_empty() {
-        // SAFETY: writes exactly `others`, which is not empty. Each byte is taken before the next is
-        // started, so an interrupt in between loses nothing.
-        unsafe {
-            asm!(
-                "1: nop",
-                "2: sbis {STATUS}, {DONE_BIT}",
-                "rjmp 2b",
-                "in r0, {DATA}",
-                "out {DATA}, {filler}",
-                "st X+, r0",
-                "sbiw {count}, 1",
-                "brne 1b",
-                STATUS = const STATUS,
-                DATA = const DATA,
-                DONE_BIT = const DONE_BIT,
-                filler = in(reg) FILLER,
-                count = inout(reg_iw) others.len() => _,
-                inout("X") others.as_mut_ptr() => _,
-                options(nostack),
-            );
-        }
+    // SAFETY: writes exactly `bytes`, which the one caller has found not to be empty. Each byte is taken
+    // before the next is started, so an interrupt in between loses nothing.
+    unsafe {
+        spi_asm!(
+            "wait",
+            "out {DATA}, {filler}",
+            "rjmp 2f",
+            "1: nop",
+            "wait",
+            "in r0, {DATA}",
+            "out {DATA}, {filler}",
+            "st X+, r0",
+            "2: sbiw {count}, 1",
+            "brne 1b",
+            "rjmp 3f",
+            "3: wait",
+            "in r0, {DATA}",
+            "st X, r0";
+            filler = in(reg) FILLER,
+            count = inout(reg_iw) bytes.len() => _,
+            inout("X") bytes.as_mut_ptr() => _,
+            options(nostack),
+        );
     }
-    wait();
-    *last = registers!(SPI).spdr.read().bits();
 }
 
 impl digital::ErrorType for RadioReset {

@@ -1,7 +1,8 @@
 //! Register access, with copies of the registers that change from frame to frame, so that none is written twice.
 
 use crate::registers::{
-    Baseband, Page, ReadBlock, Readable, RxCommand, TxKind, TxMac, WINDOW, Writable, WriteBlock, header,
+    Baseband, Page, ReadBlock, Readable, RxCommand, RxEvents, TxKind, TxMac, WINDOW, Writable, WriteBlock,
+    header,
 };
 use crate::{Address, Flags, Port};
 
@@ -197,9 +198,10 @@ impl<P: Port> Chip<P> {
     }
 
     /// Only when it is off: a start given twice could re-arm it over an unread frame.
-    #[inline(always)]
+    #[inline(never)]
     pub fn start_receiver(&mut self) {
         self.listening = true;
+        self.write(RxEvents::ALL);
         self.write(RxCommand::START);
     }
 

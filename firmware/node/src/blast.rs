@@ -119,6 +119,7 @@ impl<B: Board, P: Port> App<B, P> {
     }
 
     /// A frame still on the air counts as sent, and its time is left out.
+    #[inline(never)]
     pub(crate) fn end_blast(&mut self) {
         let Blast { last_end, result, .. } = self.blast;
         let elapsed = self.blast.started.take().map_or(Micros(0), |started| last_end.since(started));
@@ -146,7 +147,8 @@ impl TestCounter {
 
     pub fn read(&mut self, sender: &Address, test: u16) -> TestCount {
         if self.sender != *sender || self.test != test {
-            (self.sender, self.test, self.last_number, self.count) = (*sender, test, None, TestCount::default());
+            (self.sender, self.test, self.last_number, self.count) =
+                (*sender, test, None, TestCount::default());
         }
         self.count
     }

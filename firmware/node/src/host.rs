@@ -10,6 +10,8 @@ use crate::{App, Board};
 
 /// Rounds and frames leave this much of the transmit queue free, so that the longest reply always fits.
 const RESERVE: usize = 56;
+/// A frame's record with short addresses, less its payload.
+const SHORTEST_FRAME_RECORD: usize = 14;
 /// So that a long command does not keep the radio waiting.
 const BYTES_PER_POLL: u8 = 8;
 /// Enter and then this much silence come from a person, and not from the middle of a frame.
@@ -65,8 +67,13 @@ impl Host {
     /// Passes a record on if the line has room, and counts it as dropped if not.
     #[inline(never)]
     pub fn report(&mut self, board: &mut impl Board, record: &Record<'_>) {
-        let bulk = matches!(record, Record::Frame { .. } | Record::Round { .. });
-        if !self.write(board, record, if bulk { RESERVE } else { 0 }) {
+        let (least_length, reserve) = match record {
+            Record::Frame { payload, .. } => (SHORTEST_FRAME_RECORD + payload.len(), RESERVE),
+            Record::Round { .. } => (0, RESERVE),
+            _ => (0, 0),
+        };
+        // Encoding a long frame only to drop it would make the radio miss the next.
+        if board.serial_space() < least_length + reserve || !self.write(board, record, reserve) {
             self.dropped = self.dropped.saturating_add(1);
         }
     }

@@ -173,7 +173,7 @@ impl<B: Board, P: Port> App<B, P> {
             Purpose::Nobody => {}
             Purpose::Host(id) => self.report(Record::Sent { id, time, delivered, retries }),
             Purpose::RoundRequest { .. } => self.round_request_sent(now, delivered),
-            Purpose::RoundReport => self.round_report_sent(now),
+            Purpose::RoundReport => self.round_report_sent(now, delivered),
             Purpose::Release => self.release_sent(),
         }
     }

@@ -20,6 +20,10 @@ impl Store {
         self.slot.is_some()
     }
 
+    fn generation(&self) -> Option<u8> {
+        self.slot.as_ref().map(Stored::generation)
+    }
+
     pub fn begin(&mut self, settings: &Settings) {
         self.slot = Some(Stored::after(self.slot.as_ref(), *settings));
         self.next_byte = Some(0);
@@ -66,11 +70,11 @@ impl<B: Board, P: Port> App<B, P> {
     /// The settings in force are always those that the next start would find.
     #[inline(never)]
     fn finish_store(&mut self, now: Instant) {
-        let wanted = self.store.slot;
+        let wanted = self.store.generation();
         self.store.next_byte = None;
         self.load_settings();
         self.adopt_settings(now);
-        let kept = self.store.slot == wanted;
+        let kept = self.store.generation() == wanted;
         self.finish_command(if kept { Reply::Done } else { Reply::Refused { why: Refusal::StoreFailed } });
     }
 }

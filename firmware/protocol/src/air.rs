@@ -89,6 +89,8 @@ wire_enum! {
             next_in: u16,
             /// A tag may power its radio down until then.
             may_sleep: bool,
+            /// How many more rounds to run straight after, each with the next number and its own budget.
+            repeats: u8,
             /// Whom to range to.
             peers: List<'a, Address>,
         },

@@ -203,24 +203,35 @@ pub struct Stored {
 impl Stored {
     /// The newest whole settings in the first [`AREA`] bytes of an EEPROM.
     pub fn load(eeprom: &[u8]) -> Option<Self> {
-        let slot = |second: bool| Self::parse(eeprom.get(usize::from(second) * SLOT..)?.get(..SLOT)?, second);
-        match (slot(false), slot(true)) {
-            (Some(first), Some(second)) if second.generation.wrapping_sub(first.generation) as i8 > 0 => {
-                Some(second)
+        let slots = [false, true].map(|second| Self::whole_slot(eeprom, second));
+        let second_first = match slots {
+            [Some((first, _)), Some((second, _))] => second.wrapping_sub(first) as i8 > 0,
+            _ => false,
+        };
+        for in_second_slot in [second_first, !second_first] {
+            if let Some((generation, body)) = slots[usize::from(in_second_slot)]
+                && let Some(settings) = Settings::parse(body)
+            {
+                return Some(Self { settings, in_second_slot, generation });
             }
-            (first, second) => first.or(second),
         }
+        None
     }
 
-    fn parse(slot: &[u8], in_second_slot: bool) -> Option<Self> {
+    /// A slot's generation and body.
+    fn whole_slot(eeprom: &[u8], second: bool) -> Option<(u8, &[u8])> {
+        let slot = eeprom.get(usize::from(second) * SLOT..)?.get(..SLOT)?;
         let &[magic_low, magic_high, version, generation, length] = slot.first_chunk()?;
         let whole = slot.get(..HEADER + usize::from(length) + 2)?;
         // Later versions only add fields at the end.
-        if [magic_low, magic_high] != MAGIC || version < VERSION || checksum::of(whole) != !checksum::WHOLE {
-            return None;
-        }
-        let settings = Settings::parse(whole.get(HEADER..whole.len() - 2)?)?;
-        Some(Self { settings, in_second_slot, generation })
+        let known = magic_low == MAGIC[0] && magic_high == MAGIC[1] && version >= VERSION;
+        (known && checksum::of(whole) == !checksum::WHOLE)
+            .then_some((generation, whole.get(HEADER..whole.len() - 2)?))
+    }
+
+    /// How many writes came before this one, modulo 256.
+    pub fn generation(&self) -> u8 {
+        self.generation
     }
 
     /// The place for `settings` that leaves `current` whole.

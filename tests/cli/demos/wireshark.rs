@@ -85,7 +85,7 @@ fn tshark_decodes_our_messages_as_the_firmware_writes_them() {
         (Message::Discover { audience: air::Audience::IdleTags, window_ms: 60 }, "audience window", "1 60"),
         (Message::Announce { role: Role::Lamp }, "role", "5"),
         (
-            Message::RoundRequest { round: 7, method, attempts: 3, budget_ms: 40, next_in: 300, may_sleep: true, peers },
+            Message::RoundRequest { round: 7, method, attempts: 3, budget_ms: 40, next_in: 300, may_sleep: true, repeats: 0, peers },
             "round method attempts budget next_in peer", "7 2 3 40 300 3,70000,281474976710655",
         ),
         (Message::RoundReport { round: 7, outcomes: outcomes[..].into() }, "distance cause", "-0.25,12.345 10"),

@@ -136,7 +136,10 @@ impl<P: Port> Radio<P> {
     #[inline(never)]
     fn request(&mut self, now: Instant, user_data: &[u8]) {
         self.asker.round = (self.asker.round + 1) & 0x7F;
-        if self.asker.method == Method::ThreeWayA && self.chip.loaded == Loaded::BlankRequest && user_data.is_empty() {
+        if self.asker.method == Method::ThreeWayA
+            && self.chip.loaded == Loaded::BlankRequest
+            && user_data.is_empty()
+        {
             self.start_step(now, Sender::Asker, StepFrame::LENGTH as u8);
         } else {
             self.load_and_send(now, Step::Request, user_data);
@@ -208,7 +211,8 @@ impl<P: Port> Radio<P> {
         }
         asker.result.back.sender = frame.ack;
         match (asker.stage, frame.step) {
-            (Stage::AwaitingValues, Step::Values) | (Stage::SendingValues | Stage::AwaitingReport, Step::Report) => {
+            (Stage::AwaitingValues, Step::Values)
+            | (Stage::SendingValues | Stage::AwaitingReport, Step::Report) => {
                 let agree = frame.frame == asker.result.out.receiver;
                 if agree && frame.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT) {
                     self.conclude(None);
@@ -218,7 +222,9 @@ impl<P: Port> Radio<P> {
             }
             // In 3W_A the responder times the acknowledgement that it hears, which is that of the last copy.
             (Stage::AwaitingReply | Stage::AwaitingValues, Step::Reply) => match self.frame_timing() {
-                Some(timing) if frame.status.has(Status::REQUEST_HEARD) => self.take_reply(frame, mark, timing),
+                Some(timing) if frame.status.has(Status::REQUEST_HEARD) => {
+                    self.take_reply(frame, mark, timing)
+                }
                 _ => self.fail(now, Failure::NoTiming),
             },
             _ => {}

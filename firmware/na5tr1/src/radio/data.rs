@@ -1,11 +1,10 @@
 //! Sending and receiving frames.
 
-use super::procedure::Phase;
 use super::{Event, Radio};
 use crate::chip::Loaded;
 use crate::ranging::{AckTiming, FrameTiming, Mark, Method, Step, StepFrame};
 use crate::registers::{
-    ACK_TIMING, FRAME_TIMING_AND_STATUS, Page, RetryCount, STATUS_PAYLOAD_OK, STATUS_SECOND_ADDRESS,
+    ACK_TIMING, EVENTS, FRAME_TIMING_AND_STATUS, Page, RetryCount, STATUS_PAYLOAD_OK, STATUS_SECOND_ADDRESS,
     STATUS_TYPE, TxCommand, TxEvents, TxKind, TxMac, header,
 };
 use crate::{
@@ -129,7 +128,7 @@ impl<P: Port> Radio<P> {
         if self.upkeep.receiver_wanted {
             return Err(Refused::Unsupported);
         }
-        if self.phase != Phase::Running || self.chip.listening || self.frame_waiting || self.restart_due {
+        if !self.is_running() || self.chip.listening || self.frame_waiting || self.restart_due {
             return Err(Refused::Busy);
         }
         self.chip.write_page(self.chip.rx_page(), 0, payload);
@@ -218,7 +217,13 @@ impl<P: Port> Radio<P> {
 
     /// Loads a ranging frame but for its first `skip` bytes, and gives its length.
     #[inline(always)]
-    pub(super) fn load_step(&mut self, frame: &StepFrame, mark: Option<Mark>, skip: u8, user_data: &[u8]) -> u8 {
+    pub(super) fn load_step(
+        &mut self,
+        frame: &StepFrame,
+        mark: Option<Mark>,
+        skip: u8,
+        user_data: &[u8],
+    ) -> u8 {
         const MARKED: u8 = (StepFrame::LENGTH + Mark::LENGTH) as u8;
         let mut head = [0; MARKED as usize];
         frame.emit_into(&mut head);
@@ -268,7 +273,7 @@ impl<P: Port> Radio<P> {
     /// The chip sets no limit on its wait for a free channel, so after ours the frame goes out regardless.
     pub(super) fn limit_send(&mut self, now: Instant) -> Result<(), Error> {
         let overdue = self.tx.sender != Sender::Nobody && now.since(self.tx.started) >= self.send_limit();
-        if !overdue || self.chip.interrupt() {
+        if !overdue || self.chip.read_block(EVENTS)[0] & TxEvents::END.0 != 0 {
             return Ok(());
         }
         let mac = self.chip.mac();
@@ -295,7 +300,8 @@ impl<P: Port> Radio<P> {
         self.upkeep.last_frame = now;
         self.inbox.header.length = length;
 
-        let bare_step = self.inbox.frame_registers[3] & (STATUS_PAYLOAD_OK | STATUS_TYPE) == STATUS_PAYLOAD_OK
+        let bare_step = self.inbox.frame_registers[3] & (STATUS_PAYLOAD_OK | STATUS_TYPE)
+            == STATUS_PAYLOAD_OK
             && high == Flags::RANGING.bits() << 5
             && (length == StepFrame::LENGTH as u8 || length == (StepFrame::LENGTH + Mark::LENGTH) as u8)
             && self.derived.matching;
@@ -312,13 +318,15 @@ impl<P: Port> Radio<P> {
     fn collect_other(&mut self, length: u8, high: u8) -> bool {
         let status = self.inbox.frame_registers[3];
         let fits = high & 0x1F == 0 && (1..=MAX_PAYLOAD).contains(&length.into());
-        let Some(kind) = FrameKind::from_code(status & STATUS_TYPE).filter(|_| fits && status & STATUS_PAYLOAD_OK != 0)
+        let Some(kind) =
+            FrameKind::from_code(status & STATUS_TYPE).filter(|_| fits && status & STATUS_PAYLOAD_OK != 0)
         else {
             return false;
         };
         let matched = kind == FrameKind::Data && self.derived.matching;
         if !matched {
-            let block = if kind == FrameKind::Beacon { header::RX_BEACON_TIME } else { header::RX_DESTINATION };
+            let block =
+                if kind == FrameKind::Beacon { header::RX_BEACON_TIME } else { header::RX_DESTINATION };
             self.chip.read_block_into(block, &mut self.inbox.header.destination.0);
         }
         let page = self.chip.rx_page();
@@ -343,7 +351,8 @@ impl<P: Port> Radio<P> {
         (inbox.header.kind, inbox.header.flags, inbox.start) = (kind, flags, start);
         if kind == FrameKind::Data && self.derived.matching {
             let [first, second] = &self.config.addresses;
-            inbox.header.destination = *if inbox.frame_registers[3] & STATUS_SECOND_ADDRESS == 0 { first } else { second };
+            inbox.header.destination =
+                *if inbox.frame_registers[3] & STATUS_SECOND_ADDRESS == 0 { first } else { second };
         }
         self.tell(Event::Received);
     }

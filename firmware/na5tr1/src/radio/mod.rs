@@ -18,7 +18,7 @@ use self::services::Services;
 use self::setup::Derived;
 use self::upkeep::Upkeep;
 use crate::chip::Chip;
-use crate::registers::{CLEAR_EVENTS, EVENTS, Page, RxEvents, TxEvents};
+use crate::registers::{EVENTS, Page, RxEvents, TxEvents};
 use crate::{Address, Config, Error, Instant, Port};
 
 /// Something that [`Radio::poll`] has to tell. Its details hold until the next poll.
@@ -125,8 +125,7 @@ impl<P: Port> Radio<P> {
         answer: impl FnMut(&Address) -> Option<&'a [u8]>,
     ) -> Result<Option<Event>, Error> {
         if self.events == 0 {
-            let mut outcome =
-                if self.phase == Phase::Running { self.run(now, answer) } else { self.proceed(now) };
+            let mut outcome = if self.is_running() { self.run(now, answer) } else { self.proceed(now) };
             if self.chip.bus_failed {
                 outcome = Err(Error::Bus);
             }
@@ -145,7 +144,7 @@ impl<P: Port> Radio<P> {
     pub fn poll_at(&self, now: Instant) -> Instant {
         if self.events != 0 || self.frame_waiting || self.restart_due {
             now
-        } else if self.phase == Phase::Running {
+        } else if self.is_running() {
             self.upkeep.next(now)
         } else {
             self.pause.end(now)
@@ -155,14 +154,21 @@ impl<P: Port> Radio<P> {
     /// Whether the chip has something to tell, so that a caller with other work can poll first.
     #[inline(always)]
     pub fn needs_poll(&mut self) -> bool {
-        self.events != 0 || self.phase == Phase::Running && (self.frame_waiting || self.chip.interrupt())
+        self.events != 0 || self.is_running() && (self.frame_waiting || self.chip.interrupt())
     }
 
     /// Whether nothing is under way or waiting to be done, an answer to another station included.
+    #[inline(always)]
     pub fn is_idle(&self) -> bool {
-        self.phase == Phase::Running && !self.is_occupied() && !self.upkeep.wants_quiet()
+        self.is_running() && !self.is_occupied() && !self.upkeep.wants_quiet()
     }
 
+    #[inline(always)]
+    fn is_running(&self) -> bool {
+        matches!(self.phase, Phase::Running)
+    }
+
+    #[inline(always)]
     fn is_occupied(&self) -> bool {
         self.tx.sender != Sender::Nobody
             || self.frame_waiting
@@ -181,15 +187,16 @@ impl<P: Port> Radio<P> {
         now: Instant,
         answer: impl FnMut(&Address) -> Option<&'a [u8]>,
     ) -> Result<(), Error> {
+        // This also clears the event of the last frame.
+        self.restart_receiver();
         if self.chip.interrupt() {
-            let events = self.chip.read_block(EVENTS);
-            let [tx, rx] = events;
+            let [tx, rx] = self.chip.read_block(EVENTS);
             if tx > TxEvents::ALL.0 || rx > RxEvents::ALL.0 {
                 return Err(Error::Unresponsive);
             }
-            self.chip.write_block(CLEAR_EVENTS, &events);
             self.frame_waiting |= rx & RxEvents::END.0 != 0;
             if tx & TxEvents::END.0 != 0 {
+                self.chip.write(TxEvents(tx));
                 self.end_send(now);
             }
         }

@@ -71,7 +71,8 @@ impl<P: Port> Radio<P> {
     /// acknowledgement such a result can be some metres out.
     pub fn answered(&self) -> Measurement {
         let round = &self.responder.memory.current;
-        let mut result = Measurement { peer: round.peer, scale: self.measurement().scale, ..Measurement::NONE };
+        let mut result =
+            Measurement { peer: round.peer, scale: self.measurement().scale, ..Measurement::NONE };
         if let (Some((askers, _)), Some(request_heard)) = (self.inbox.step(), self.responder.request_heard)
             && askers.status.has(Status::REQUEST_SENT | Status::REPLY_HEARD)
         {
@@ -121,7 +122,11 @@ impl<P: Port> Radio<P> {
     }
 
     #[inline(always)]
-    pub(super) fn send_answer<'a>(&mut self, now: Instant, mut answer: impl FnMut(&Address) -> Option<&'a [u8]>) {
+    pub(super) fn send_answer<'a>(
+        &mut self,
+        now: Instant,
+        mut answer: impl FnMut(&Address) -> Option<&'a [u8]>,
+    ) {
         let responder = &mut self.responder;
         let plain = responder.method == Method::ThreeWayA;
         let replying = core::mem::replace(&mut responder.stage, Stage::Idle) == Stage::OwingReply;
@@ -131,7 +136,8 @@ impl<P: Port> Radio<P> {
             let Some(answer) = answer(&responder.memory.current.peer) else {
                 return self.events &= !(Event::Answered as u8);
             };
-            (responder.stage, step, sender, user_data) = (Stage::Replying, Step::Reply, Sender::Responder, answer);
+            (responder.stage, step, sender, user_data) =
+                (Stage::Replying, Step::Reply, Sender::Responder, answer);
             if plain && self.chip.loaded == Loaded::Answer {
                 skip = StepFrame::FRAME_AT;
             }

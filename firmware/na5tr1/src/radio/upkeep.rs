@@ -204,7 +204,6 @@ impl<P: Port> Radio<P> {
     fn resume(&mut self) {
         if self.upkeep.receiver_wanted {
             self.tx.drop_preloaded();
-            self.chip.write(RxEvents::ALL);
             self.chip.start_receiver();
         }
         self.asker.still_aimed = false;

@@ -189,6 +189,7 @@ impl<B: Board, P: Port> App<B, P> {
         self.take_command(now, 0, &command);
     }
 
+    #[inline(never)]
     fn set_from_console(&mut self, now: Instant, name: &[u8], value: &[u8]) -> Result<(), Text> {
         let place = text::SETTINGS.find(&self.board, name).ok_or(text::UNKNOWN_SETTING)?;
         let mut settings = self.settings;
@@ -197,6 +198,7 @@ impl<B: Board, P: Port> App<B, P> {
         Ok(())
     }
 
+    #[inline(never)]
     fn range_from_console(&mut self, now: Instant, peer: &[u8], method: &[u8]) -> Result<(), Text> {
         let peer = self.other_node(peer).ok_or(text::BAD_ADDRESS)?;
         let code = if method.is_empty() { Some(0) } else { text::METHODS.find(&self.board, method) };
@@ -214,6 +216,7 @@ impl<B: Board, P: Port> App<B, P> {
         Ok(())
     }
 
+    #[inline(never)]
     fn send_chat(&mut self, now: Instant, text: &[u8]) {
         let console = &mut self.console;
         console.chat_sequence = console.chat_sequence.wrapping_add(1);

@@ -64,9 +64,9 @@ impl<B: Board> Screen<'_, B> {
                 break;
             }
         }
-        for (place, digit) in (0..count).zip(digits).rev() {
+        for (place, digit) in digits.iter().enumerate().take(count.into()).rev() {
             self.byte(b'0' + digit);
-            if place == decimals && decimals > 0 {
+            if place == decimals.into() && decimals > 0 {
                 self.byte(b'.');
             }
         }

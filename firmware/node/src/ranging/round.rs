@@ -4,7 +4,7 @@ use na5tr1::ranging::Failure;
 use na5tr1::{Port, Refused};
 use nanoloc_protocol::link::Record;
 use nanoloc_protocol::settings::Offsets;
-use nanoloc_protocol::{Address, Cause, Instant, List, MAX_PEERS, Method, Millimetres, Outcome};
+use nanoloc_protocol::{Address, Cause, Instant, List, MAX_PEERS, Method, Micros, Millimetres, Outcome};
 
 use crate::panel::Signal;
 use crate::{App, Board};
@@ -19,16 +19,18 @@ pub enum Stage {
     Delegated,
     /// The outcomes wait to be passed on.
     Complete,
+    /// They are on their way to a remote client.
+    Reporting,
 }
 
 /// Whom the outcomes go to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Client {
     Host,
-    /// The node that sent a request, which gets no exchange started after this time.
-    Remote {
-        deadline: Instant,
-    },
+    /// The node that sent a request.
+    Remote,
+    /// The job has ended, and the remote asker's round is only waited out.
+    Nobody,
 }
 
 #[repr(C)]
@@ -38,11 +40,15 @@ pub struct Round {
     pub method: Method,
     /// The number in the request and the report.
     pub number: u8,
+    /// The rounds that the request asks for after this one.
+    pub repeats: u8,
     count: u8,
     turn: u8,
     attempts: u8,
     attempts_left: u8,
     pub started: Instant,
+    /// In a remote round no exchange starts later than this after its start.
+    pub budget: Micros,
     offset: Millimetres,
     /// The asker if the client is the host, and the client if not.
     pub partner: Address,
@@ -55,11 +61,13 @@ impl Round {
         client: Client::Host,
         method: Method::ThreeWayA,
         number: 0,
+        repeats: 0,
         count: 0,
         turn: 0,
         attempts: 0,
         attempts_left: 0,
         started: Instant(0),
+        budget: Micros(0),
         offset: Millimetres(0),
         partner: Address([0; 6]),
         ranges: [(Address([0; 6]), Err(Cause::Unknown)); MAX_PEERS],
@@ -71,7 +79,7 @@ impl Round {
     }
 
     pub fn cancel(&mut self) {
-        self.stage = Stage::Free;
+        (self.stage, self.repeats) = (Stage::Free, 0);
     }
 
     pub fn lose_exchange(&mut self) {
@@ -89,7 +97,18 @@ impl Round {
         // In 2W_PP a distance takes two good exchanges in a row.
         let attempts = if method == Method::PingPong { attempts.saturating_mul(2) } else { attempts };
         (self.started, self.client, self.partner, self.method) = (now, client, *partner, method);
-        (self.count, self.turn, self.attempts, self.attempts_left) = (0, 0, attempts, attempts);
+        (self.count, self.turn, self.repeats) = (0, 0, 0);
+        (self.attempts, self.attempts_left) = (attempts, attempts);
+    }
+
+    /// Starts the next of the request's rounds, if it has one.
+    pub fn repeat(&mut self, now: Instant, stage: Stage, until_then: Cause) -> bool {
+        self.stage = Stage::Free;
+        let Some(repeats) = self.repeats.checked_sub(1) else { return false };
+        (self.repeats, self.number, self.started) = (repeats, self.number.wrapping_add(1), now);
+        (self.stage, self.turn, self.attempts_left) = (stage, 0, self.attempts);
+        self.ranges.iter_mut().take(self.count.into()).for_each(|range| range.1 = Err(until_then));
+        true
     }
 
     /// Adds a peer, with the outcome that stands if its turn never comes.
@@ -108,6 +127,11 @@ impl Round {
     #[inline(always)]
     pub fn peer_count(&self) -> u8 {
         self.count
+    }
+
+    /// Whether its asker has answered.
+    pub fn was_heard(&self) -> bool {
+        !matches!(self.ranges[0].1, Err(Cause::TagSilent))
     }
 
     pub fn most_exchanges(&self) -> u16 {
@@ -145,10 +169,13 @@ impl<B: Board, P: Port> App<B, P> {
         if self.round.stage == Stage::Due {
             self.start_exchange(now);
         }
+        if self.round.stage == Stage::Delegated {
+            self.limit_delegated_round(now);
+        }
         if self.round.stage == Stage::Complete {
             match self.round.client {
-                Client::Host => self.finish_scheduled_round(now),
-                Client::Remote { .. } => self.post_round_report(now),
+                Client::Host | Client::Nobody => self.finish_scheduled_round(now),
+                Client::Remote => self.post_round_report(now),
             }
         }
     }
@@ -156,7 +183,7 @@ impl<B: Board, P: Port> App<B, P> {
     #[inline(never)]
     pub(super) fn start_exchange(&mut self, now: Instant) {
         let round = &mut self.round;
-        let late = matches!(round.client, Client::Remote { deadline } if now.has_reached(deadline));
+        let late = round.client == Client::Remote && now.since(round.started) >= round.budget;
         let Some((peer, _)) = round.ranges.get(usize::from(round.turn)).filter(|_| !late) else {
             round.stage = Stage::Complete;
             return;

@@ -22,6 +22,9 @@ const BUDGET_MS: u16 = 30;
 const BUDGET_PER_EXCHANGE_MS: u16 = 4;
 /// For the exchange that starts as the budget ends, and every attempt at the report.
 const REPORT_TIME: Micros = Micros::from_millis(60);
+/// A lone remote asker runs this many more rounds for one request. That saves a fifth of the time, and a
+/// change of job waits for them.
+const MOST_REPEATS: u8 = 15;
 /// Rounds that fail at once would otherwise flood the host.
 const PAUSE_WHILE_RADIO_IS_DOWN: Micros = Micros::from_millis(100);
 /// About the time that the serial line takes for a short record.
@@ -39,6 +42,10 @@ pub struct Schedule {
     /// The silent peers join the first round from this turn on. It moves on, as not every asker reaches every peer.
     probe_turn: u8,
     probing_peers: bool,
+    /// The round has a peer that missed its last one.
+    doubtful_peer: bool,
+    /// The remote asker answered its last request.
+    trusted_asker: bool,
     job: RangeJob,
     next_cycle: Instant,
     last_probe: Instant,
@@ -57,6 +64,8 @@ impl Schedule {
         probing_askers: false,
         probe_turn: 0,
         probing_peers: false,
+        doubtful_peer: false,
+        trusted_asker: false,
         job: RangeJob {
             method: Method::ThreeWayA,
             interval: Micros(0),
@@ -124,9 +133,11 @@ impl Schedule {
                 u8::MAX
             };
             round.prepare(now, Client::Host, &asker.address, self.job.method, self.job.attempts);
+            self.doubtful_peer = false;
             for peer in self.peers.members() {
                 if peer.misses <= most_misses && peer.address != asker.address {
                     round.add(&peer.address, Cause::TagSilent);
+                    self.doubtful_peer |= peer.misses > 0;
                 }
             }
             if round.peer_count() > 0 {
@@ -137,8 +148,10 @@ impl Schedule {
     }
 
     fn note_answers(&mut self, round: &Round) {
-        let heard = !matches!(round.ranges(), [(_, Err(Cause::TagSilent)), ..]);
-        self.askers.note(&round.partner, heard);
+        self.askers.note(&round.partner, round.was_heard());
+        if !self.job.skip_silent {
+            return;
+        }
         for (peer, outcome) in round.ranges() {
             match outcome {
                 Err(Cause::TagSilent | Cause::OutOfTime | Cause::RadioFault) => {}
@@ -151,17 +164,17 @@ impl Schedule {
 impl<B: Board, P: Port> App<B, P> {
     #[inline(always)]
     pub(crate) fn run_schedule(&mut self, now: Instant) {
-        match self.round.stage {
-            Stage::Free => self.begin_scheduled_round(now),
-            Stage::Delegated => self.limit_delegated_round(now),
-            _ => {}
+        if self.round.is_free() {
+            self.begin_scheduled_round(now);
         }
     }
 
     pub(crate) fn stop_schedule(&mut self) {
         self.schedule.repeats = false;
-        if self.round.client == Client::Host {
-            self.round.cancel();
+        match (self.round.client, self.round.stage) {
+            (Client::Host, Stage::Delegated | Stage::Complete) => self.round.client = Client::Nobody,
+            (Client::Host, _) => self.round.cancel(),
+            _ => {}
         }
     }
 
@@ -179,16 +192,21 @@ impl<B: Board, P: Port> App<B, P> {
             self.schedule.begin_cycle(now);
         }
         let Some(asker) = self.schedule.plan(now, &mut self.round) else { return self.end_cycle(now) };
+        let RangeJob { interval, cycles, skip_silent, .. } = self.schedule.job;
+        let alone_at_full_speed = self.schedule.askers.len() == 1 && interval.0 == 0;
         if asker.address == self.settings.address {
-            let RangeJob { interval, cycles, skip_silent, .. } = self.schedule.job;
-            self.schedule.repeats =
-                self.schedule.askers.len() == 1 && interval.0 == 0 && cycles != 1 && !skip_silent;
+            self.schedule.repeats = alone_at_full_speed && cycles != 1 && !skip_silent;
             self.round.stage = Stage::Due;
-        } else {
-            self.delegate_round(now, &asker);
+            return;
         }
+        // A round with a doubtful node is not repeated, so that a probe is paid for once.
+        if alone_at_full_speed && asker.misses == 0 && !self.schedule.doubtful_peer {
+            self.round.repeats = cycles.wrapping_sub(1).min(MOST_REPEATS.into()) as u8;
+        }
+        self.delegate_round(now, &asker);
     }
 
+    #[inline(never)]
     fn end_cycle(&mut self, now: Instant) {
         let schedule = &mut self.schedule;
         schedule.in_cycle = false;
@@ -207,10 +225,6 @@ impl<B: Board, P: Port> App<B, P> {
         self.alarm.ring_by(schedule.next_cycle);
     }
 
-    fn budget_ms(&self) -> u8 {
-        (BUDGET_MS + BUDGET_PER_EXCHANGE_MS * self.round.most_exchanges()).min(255) as u8
-    }
-
     #[inline(never)]
     fn delegate_round(&mut self, now: Instant, asker: &Member) {
         let Schedule { job, next_cycle, .. } = self.schedule;
@@ -218,13 +232,15 @@ impl<B: Board, P: Port> App<B, P> {
         peers.iter_mut().zip(self.round.ranges()).for_each(|(place, range)| *place = range.0);
         self.round.number = self.round.number.wrapping_add(1);
         let next_in = if now.has_reached(next_cycle) { 0 } else { next_cycle.since(now).0 >> NEXT_IN_SHIFT };
+        let budget_ms = (BUDGET_MS + BUDGET_PER_EXCHANGE_MS * self.round.most_exchanges()).min(255) as u8;
         let request = Message::RoundRequest {
             round: self.round.number,
             method: job.method,
             attempts: job.attempts,
-            budget_ms: self.budget_ms(),
+            budget_ms,
             next_in: next_in as u16,
             may_sleep: job.let_tags_sleep && job.cycles != 1,
+            repeats: self.round.repeats,
             peers: peers[..self.round.ranges().len()].into(),
         };
         // One more attempt than a peer gets, since a whole round hangs on it.
@@ -232,36 +248,43 @@ impl<B: Board, P: Port> App<B, P> {
         let attempts = if silent { 1 } else { job.attempts.saturating_add(1) };
         let posted = self.outbox.post(now, &asker.address, &request, Purpose::RoundRequest { attempts });
         self.round.stage = if posted { Stage::Delegated } else { Stage::Complete };
-        self.schedule.report_deadline = None;
+        self.round.budget = Micros::from_millis(1) * budget_ms;
+        (self.schedule.report_deadline, self.schedule.trusted_asker) = (None, asker.misses == 0);
     }
 
     pub(crate) fn round_request_sent(&mut self, now: Instant, delivered: bool) {
         if self.round.stage != Stage::Delegated {
             return;
         }
-        let patience =
-            if delivered { Micros::from_millis(1) * self.budget_ms() + REPORT_TIME } else { Micros(0) };
-        self.schedule.report_deadline = Some(now + patience);
+        // An asker whose acknowledgement was lost is already ranging, and too busy to hear the repeats.
+        let may_be_ranging = delivered || self.schedule.trusted_asker;
+        self.schedule.report_deadline =
+            Some(if may_be_ranging { now + self.round.budget + REPORT_TIME } else { now });
         self.alarm.ring_by(now);
     }
 
-    fn limit_delegated_round(&mut self, now: Instant) {
+    pub(super) fn limit_delegated_round(&mut self, now: Instant) {
         if self.schedule.report_deadline.is_some_and(|deadline| self.alarm.is_time(now, deadline)) {
-            self.round.stage = Stage::Complete;
+            (self.round.stage, self.round.repeats) = (Stage::Complete, 0);
         }
     }
 
     #[inline(never)]
     pub(super) fn finish_scheduled_round(&mut self, now: Instant) {
-        if !self.has_room_for_round(self.round.peer_count()) {
-            return self.alarm.ring_by(now + LINE_WAIT);
-        }
-        self.report_round();
-        if self.schedule.job.skip_silent {
+        let wanted = self.round.client == Client::Host;
+        if wanted {
+            if !self.has_room_for_round(self.round.peer_count()) {
+                return self.alarm.ring_by(now + LINE_WAIT);
+            }
+            self.report_round();
             self.schedule.note_answers(&self.round);
         }
-        self.round.stage = Stage::Free;
-        if self.schedule.turn >= self.schedule.askers.len() {
+        if self.round.repeat(now, Stage::Delegated, Cause::TagSilent) {
+            self.schedule.report_deadline = Some(now + self.round.budget + REPORT_TIME);
+            if wanted {
+                self.schedule.count_cycle();
+            }
+        } else if wanted && self.schedule.turn >= self.schedule.askers.len() {
             self.end_cycle(now);
         }
         self.alarm.ring_by(now);

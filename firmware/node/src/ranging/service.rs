@@ -47,8 +47,16 @@ impl Service {
 
     /// Starts the round that `request` asks for, unless it is a repeat or another is under way.
     pub fn accept(&mut self, now: Instant, from: &Address, request: &Message<'_>, round: &mut Round) {
-        let Message::RoundRequest { round: number, method, attempts, budget_ms, next_in, may_sleep, peers } =
-            *request
+        let Message::RoundRequest {
+            round: number,
+            method,
+            attempts,
+            budget_ms,
+            next_in,
+            may_sleep,
+            repeats,
+            peers,
+        } = *request
         else {
             return;
         };
@@ -56,11 +64,13 @@ impl Service {
             && self.number == number
             && self.client == *from
             && now.since(self.requested) < REPEAT_TIME;
-        if repeat || !round.is_free() || !(1..=MAX_PEERS).contains(&peers.len()) {
+        // A client asks again as soon as it has the report, even if our radio has not heard that confirmed.
+        let free = round.is_free() || round.stage == Stage::Reporting;
+        if repeat || !free || !(1..=MAX_PEERS).contains(&peers.len()) {
             return;
         }
-        let deadline = now + Micros::from_millis(1) * budget_ms;
-        round.prepare(now, Client::Remote { deadline }, from, method, attempts);
+        round.prepare(now, Client::Remote, from, method, attempts);
+        (round.number, round.repeats, round.budget) = (number, repeats, Micros::from_millis(1) * budget_ms);
         peers.iter().for_each(|peer| round.add(&peer, Cause::OutOfTime));
         round.stage = Stage::Due;
 
@@ -85,18 +95,26 @@ impl<B: Board, P: Port> App<B, P> {
         let mut outcomes = [Err(Cause::Unknown); MAX_PEERS];
         outcomes.iter_mut().zip(self.round.ranges()).for_each(|(place, range)| *place = range.1);
         let outcomes = outcomes[..self.round.ranges().len()].into();
-        let report = Message::RoundReport { round: self.service.number, outcomes };
+        let report = Message::RoundReport { round: self.round.number, outcomes };
         if self.outbox.post(now, &self.round.partner, &report, Purpose::RoundReport) {
-            self.round.stage = Stage::Free;
+            self.round.stage = Stage::Reporting;
         }
     }
 
-    pub(crate) fn round_report_sent(&mut self, now: Instant) {
+    pub(crate) fn round_report_sent(&mut self, now: Instant, delivered: bool) {
+        if self.round.stage != Stage::Reporting {
+            return;
+        }
+        if !delivered {
+            self.round.repeats = 0;
+        }
+        if self.round.repeat(now, Stage::Due, Cause::OutOfTime) {
+            return self.start_exchange(now);
+        }
         let service = &mut self.service;
         let unneeded = self.settings.role == Role::Tag && !self.host.attached && !self.console.is_open();
         if service.may_sleep
             && unneeded
-            && self.round.is_free()
             && service.next_request.has_reached(now + WAKE_AHEAD + SHORTEST_SLEEP)
         {
             // Our own timer ends the sleep: where the chip's wake-up pulse goes on the board is not known.

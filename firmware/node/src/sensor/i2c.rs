@@ -47,6 +47,11 @@ impl Transfer {
         self.edge == Edge::Over
     }
 
+    /// The data line may change as soon as the clock is low.
+    pub fn may_go_on_at_once(&self) -> bool {
+        self.edge == Edge::Data
+    }
+
     /// The bytes read, the first lowest, unless the device refused.
     pub fn result(&self) -> Option<[u8; 2]> {
         (!self.refused).then_some([self.bytes[1], self.bytes[2]])

@@ -24,7 +24,7 @@ const EDGE_TIME: Micros = Micros(10);
 const INTEGRATION_TIME: Micros = Micros::from_millis(450);
 const RETRY_TIME: Micros = Micros::from_millis(1000);
 
-/// The transfers of one measurement, in order.
+/// The transfers in order. The last four are repeated.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Step {
     PowerOn,
@@ -156,6 +156,9 @@ impl<B: Board, P: Port> App<B, P> {
         let mut wait = EDGE_TIME;
         if let Some(pins) = self.sensor.pins {
             self.board.sensor_port_pull_low(self.sensor.transfer.step(pins, levels));
+            if self.sensor.transfer.may_go_on_at_once() {
+                self.board.sensor_port_pull_low(self.sensor.transfer.step(pins, levels));
+            }
             if self.sensor.transfer.is_over() {
                 wait = self.end_transfer();
             }
@@ -193,7 +196,7 @@ impl<B: Board, P: Port> App<B, P> {
             Step::SelectInfrared => (Step::ReadInfrared, EDGE_TIME),
             Step::ReadInfrared => {
                 sensor.light = lux::light(sensor.visible, u16::from_le_bytes(bytes));
-                (Step::PowerOn, EDGE_TIME)
+                (Step::SelectVisible, INTEGRATION_TIME)
             }
         };
         sensor.begin(next);

@@ -125,9 +125,10 @@ fn air_messages() {
         budget_ms: 64,
         next_in: 3,
         may_sleep: true,
+        repeats: 7,
         peers: PEERS.into(),
     };
-    check(request, "03 09 01 02 40 03 00 01 02 01 FA E8 03");
+    check(request, "03 09 01 02 40 03 00 01 07 02 01 FA E8 03");
     let outcomes: &[_] = &[Ok(Millimetres(1000)), Err(Cause::OutOfTime)];
     check(Message::RoundReport { round: 9, outcomes: outcomes.into() }, "04 09 02 E8 03 00 0B 00 80");
     check(Message::Retune { radio: RadioSettings::STOCK }, &format!("10 {RADIO}"));
