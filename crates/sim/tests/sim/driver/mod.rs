@@ -186,7 +186,7 @@ impl Rig {
                 let (header, payload) = station.driver.received();
                 station.frames.push((*header, payload.to_vec()));
             }
-            Ok(Some(Event::Answered)) => station.answered.push(*station.driver.answered()),
+            Ok(Some(Event::Answered)) => station.answered.push(station.driver.answered()),
             Ok(event) => station.events.extend(event),
             Err(error) => station.errors.push(error),
         }
