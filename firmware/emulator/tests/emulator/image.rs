@@ -257,3 +257,16 @@ fn how_time_is_sliced_changes_nothing() {
     assert!(in_lock_step.0.len() > 100);
     assert!(in_lock_step == at_once);
 }
+
+/// Two readings of the clock compare wrongly once they are 36 minutes apart.
+#[test]
+fn a_node_that_has_been_idle_for_half_a_turn_of_its_clock_works_at_once() {
+    let mut pair = Pair::new("base", "anchor");
+    pair.console(NODE, "\r");
+    for idle_minutes in [0, 37] {
+        pair.0.run_for(millis(idle_minutes * 60_000));
+        assert_shows(&pair.console(NODE, "range 2\r"), ".0");
+        pair.console(NODE, " ");
+    }
+    assert_eq!(pair.status().uptime_s, pair.0.now().elapsed().as_secs() as u32);
+}

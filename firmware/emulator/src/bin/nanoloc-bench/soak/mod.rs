@@ -9,7 +9,8 @@ use color_eyre::eyre::{WrapErr, bail, ensure};
 use nanoloc_emulator::{Host, HostError, Program};
 use nanoloc_protocol::air::{Audience, Message};
 use nanoloc_protocol::link::{Baud, BlastJob, Command};
-use nanoloc_protocol::{Address, Method, Micros};
+use nanoloc_protocol::{Address, Method, Micros, Role, Settings};
+use nanoloc_sim::setup::SENSOR_PINS;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -121,11 +122,16 @@ impl Soak {
         let (peer, number) = (self.pick(&NODES[1..]), self.random.random());
         let data = &[0xA5; 100][..self.random.random_range(0..=100)];
         let network = &mut self.network;
-        match self.random.random_range(0..6) {
+        match self.random.random_range(0..8) {
             0 => network.ask(Command::Discover { audience: Audience::Everyone, window_ms: 30 }).map(drop),
             1 => network.ask(Command::MeasureEnergy { samples: 4 }).map(drop),
             2 => network.ask(Command::Status).map(drop),
             3 => network.send(peer, Message::Leds { token: number, clear: 0, flip: number as u8 }),
+            4 => {
+                let mut settings = Settings::new(BASE, Role::Anchor);
+                (settings.sensor, settings.dark_lux) = (Some(SENSOR_PINS), number);
+                network.ask(Command::WriteSettings { settings }).map(drop)
+            }
             _ => network.send(peer, Message::Ping { sequence: number, data }),
         }
     }
