@@ -8,7 +8,7 @@ use nanoloc_emulator::{Emulator, Host, HostError, Program, RamUse};
 use nanoloc_formats::site::{Air, Node, Site};
 use nanoloc_protocol::air::{MESSAGE, Message, TestCount};
 use nanoloc_protocol::link::{Baud, Command, RangeJob, Record, Reply};
-use nanoloc_protocol::{Address, Method, Micros, Outcome, Role, Wire};
+use nanoloc_protocol::{Address, Method, Micros, Outcome, Role, Settings, Wire};
 
 /// The node that the host is attached to.
 pub const BASE: Address = address(1);
@@ -18,7 +18,7 @@ pub const TAG: Address = address(17);
 /// With no noise on the air, a distance that is further out than this is wrong.
 const TOLERANCE_M: f64 = 0.05;
 /// Long enough for every radio to be calibrated and listening.
-pub const BOOT: Duration = Duration::from_millis(100);
+const BOOT: Duration = Duration::from_millis(100);
 
 const fn address(number: u8) -> Address {
     Address([number, 0, 0, 0, 0, 0])
@@ -49,6 +49,14 @@ pub struct Ranges {
     pub whole_rounds: u64,
 }
 
+pub struct Setup {
+    pub nodes: usize,
+    pub seed: u64,
+    pub baud: Baud,
+    /// Whether the nodes know their sensors' pins, and so keep reading them. A newly flashed one does not.
+    pub light_sensors: bool,
+}
+
 pub struct Network {
     pub site: Site,
     pub emulator: Emulator,
@@ -56,9 +64,14 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn start(program: &Program, nodes: usize, seed: u64, baud: Baud) -> Result<Self> {
+    pub fn start(program: &Program, Setup { nodes, seed, baud, light_sensors }: Setup) -> Result<Self> {
         let site = site(nodes);
         let mut emulator = Emulator::new(&site, seed, program);
+        for node in site.nodes.iter().filter(|_| !light_sensors) {
+            let area =
+                emulator[node.address].eeprom().first_chunk_mut().expect("the settings fit the EEPROM");
+            Settings::new(node.address, node.role).store(area);
+        }
         emulator.run_for(BOOT);
         let mut host = Host::connect(&mut emulator, BASE)?;
         host.set_baud(&mut emulator, baud)?;

@@ -8,7 +8,7 @@ use nanoloc_emulator::Program;
 use nanoloc_protocol::link::{Baud, BlastJob, Command, Record};
 use nanoloc_protocol::{Address, Method, Micros};
 
-use crate::network::{ANCHORS, BASE, Network, TAG};
+use crate::network::{ANCHORS, BASE, Network, Setup, TAG};
 use crate::sniffing;
 
 const PEER: Address = ANCHORS[1];
@@ -51,7 +51,7 @@ impl Workload {
             Self::Location => 5,
             _ => 2,
         };
-        Network::start(program, nodes, 0, baud)
+        Network::start(program, Setup { nodes, seed: 0, baud, light_sensors: false })
     }
 
     /// The node whose speed matters most.

@@ -15,7 +15,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use self::faults::Faults;
-use crate::network::{ANCHORS, BASE, Network, Ranges, TAG};
+use crate::network::{ANCHORS, BASE, Network, Ranges, Setup, TAG};
 
 const RAM_BUDGET: usize = 3 * 1024;
 const NODES: [Address; 5] = [ANCHORS[0], ANCHORS[1], ANCHORS[2], ANCHORS[3], TAG];
@@ -44,8 +44,9 @@ struct Soak {
 }
 
 pub fn run(program: &Program, time: Duration, seed: u64) -> Result<String> {
+    let setup = Setup { nodes: NODES.len(), seed, baud: Baud::default(), light_sensors: true };
     let mut soak = Soak {
-        network: Network::start(program, NODES.len(), seed, Baud::default())?,
+        network: Network::start(program, setup)?,
         random: ChaCha8Rng::seed_from_u64(seed),
         faults: Faults::default(),
         ranges: Ranges::default(),
