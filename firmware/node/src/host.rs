@@ -119,6 +119,7 @@ impl<B: Board, P: Port> App<B, P> {
         self.report(Record::Reply { id, reply });
     }
 
+    #[inline(always)]
     pub(crate) fn has_room_for_round(&mut self, peers: u8) -> bool {
         self.board.serial_space() >= round_frame_length(peers.into()) + RESERVE
     }

@@ -1,6 +1,6 @@
 //! Lists that need no allocation at either end.
 
-use crate::{Reader, Wire, Writer};
+use crate::{Address, Reader, Wire, Writer};
 
 /// A count byte and that many items: borrowed as values to send, or as bytes that were received.
 #[derive(Clone, Copy)]
@@ -9,15 +9,23 @@ pub struct List<'a, T>(Items<'a, T>);
 #[derive(Clone, Copy)]
 enum Items<'a, T> {
     Values(&'a [T]),
+    /// What each of these addresses has.
+    Seconds(&'a [(Address, T)]),
     /// Checked when it was read to hold exactly this many items.
     Encoded(u8, &'a [u8]),
 }
 
 impl<'a, T: Wire<'a> + Copy> List<'a, T> {
+    /// The second of each pair.
+    pub fn seconds(pairs: &'a [(Address, T)]) -> Self {
+        Self(Items::Seconds(pairs))
+    }
+
     /// The number of items.
     pub fn len(&self) -> usize {
         match self.0 {
             Items::Values(values) => values.len(),
+            Items::Seconds(pairs) => pairs.len(),
             Items::Encoded(count, _) => count.into(),
         }
     }
@@ -32,6 +40,7 @@ impl<'a, T: Wire<'a> + Copy> List<'a, T> {
         let mut rest = self.0;
         core::iter::from_fn(move || match &mut rest {
             Items::Values(values) => values.split_off_first().copied(),
+            Items::Seconds(pairs) => pairs.split_off_first().map(|pair| pair.1),
             Items::Encoded(_, bytes) => {
                 let mut reader = Reader(bytes);
                 let item = T::read(&mut reader);
@@ -54,6 +63,7 @@ impl<'r: 'a, 'a, T: Wire<'a> + Copy> Wire<'r> for List<'a, T> {
         writer.byte(self.len() as u8);
         match self.0 {
             Items::Values(values) => values.iter().for_each(|value| value.write(writer)),
+            Items::Seconds(pairs) => pairs.iter().for_each(|pair| pair.1.write(writer)),
             Items::Encoded(_, bytes) => writer.bytes(bytes),
         }
     }

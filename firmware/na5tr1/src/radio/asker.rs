@@ -133,7 +133,7 @@ impl<P: Port> Radio<P> {
         &self.asker.result
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn request(&mut self, now: Instant, user_data: &[u8]) {
         self.asker.round = (self.asker.round + 1) & 0x7F;
         if self.asker.method == Method::ThreeWayA

@@ -45,6 +45,7 @@ impl Transmitter {
         preloaded: 0,
     };
 
+    #[inline(always)]
     pub fn abandon(&mut self, sender: Sender) {
         if self.sender == sender {
             self.sender = Sender::Abandoned;

@@ -141,6 +141,7 @@ impl<P: Port> Radio<P> {
     }
 
     /// When to poll next, unless the interrupt line falls or a request is made first.
+    #[inline(always)]
     pub fn poll_at(&self, now: Instant) -> Instant {
         if self.events != 0 || self.frame_waiting || self.restart_due {
             now

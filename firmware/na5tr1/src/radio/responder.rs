@@ -143,14 +143,8 @@ impl<P: Port> Radio<P> {
             }
         } else if plain {
             step = Step::Values;
-            if self.chip.loaded == Loaded::Answer {
-                skip = StepFrame::ACK_AT;
-            }
         }
-        // Nothing comes between steps 1 and 2 of 3W_A.
-        if step != Step::Values {
-            self.chip.set_destination(&responder.memory.current.peer);
-        }
+        self.chip.set_destination(&responder.memory.current.peer);
         // In step 1 of 2W_PP `ack` is still that of the round before, which is how the asker learns it.
         let Round { ack, frame, .. } = responder.memory.current;
         let frame = StepFrame { method: responder.method, ack, frame, status: responder.status, step };
@@ -162,6 +156,25 @@ impl<P: Port> Radio<P> {
         }
     }
 
+    /// Step 2 of 3W_A. Nothing has been sent since step 1, so only what differs from that is written.
+    #[inline(always)]
+    fn send_responders_values(&mut self, now: Instant) {
+        let Round { ack, frame, .. } = self.responder.memory.current;
+        let values = StepFrame {
+            method: Method::ThreeWayA,
+            ack,
+            frame,
+            status: self.responder.status,
+            step: Step::Values,
+        };
+        let page = self.chip.tx_page();
+        let mut bytes = [0; StepFrame::LENGTH];
+        values.emit_into(&mut bytes);
+        self.chip.write_page(page, StepFrame::ACK_AT, &bytes[StepFrame::ACK_AT.into()..]);
+        self.start_step(now, Sender::Abandoned, StepFrame::LENGTH as u8);
+        self.responder.stage = Stage::Idle;
+    }
+
     /// Step 1 is over.
     #[inline(always)]
     pub(super) fn responder_sent(&mut self, now: Instant, confirm: Confirm) {
@@ -171,6 +184,9 @@ impl<P: Port> Radio<P> {
         if counts && let Some(ack) = self.ack_timing() {
             self.responder.memory.current.ack = ack;
             self.responder.status.0 |= Status::REPLY_SENT;
+        }
+        if self.responder.method == Method::ThreeWayA && !self.frame_waiting {
+            return self.send_responders_values(now);
         }
         let responder = &mut self.responder;
         responder.stage = match responder.method {

@@ -39,6 +39,7 @@ const FINE_MASK: u16 = 0x1FFF;
 
 impl AckTiming {
     /// From registers 0x2A to 0x2E, if the chip marks them valid.
+    #[inline(always)]
     pub fn from_registers(&[fine_low, fine_high, trip_low, trip_high, phases]: &[u8; 5]) -> Option<Self> {
         (fine_high & VALID != 0).then_some(Self {
             phase: phases & 7,
@@ -50,6 +51,7 @@ impl AckTiming {
 
 impl FrameTiming {
     /// From registers 0x2E to 0x30, if the chip marks them valid.
+    #[inline(always)]
     pub fn from_registers(&[phases, fine_low, fine_high]: &[u8; 3]) -> Option<Self> {
         (fine_high & VALID != 0).then_some(Self {
             phase: phases >> 4 & 7,

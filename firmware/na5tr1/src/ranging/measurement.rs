@@ -29,6 +29,7 @@ impl Measurement {
 
     /// Why there are no timing values, if there are none. Values that are there may still be refused by
     /// [`Self::distance`].
+    #[inline(always)]
     pub fn failure(&self) -> Option<Failure> {
         self.failure
     }

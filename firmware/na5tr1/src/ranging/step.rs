@@ -51,6 +51,7 @@ impl Mark {
     const MAGIC: u8 = 0xA7;
 
     /// The mark at the start of `user_data`, if there is one.
+    #[inline(always)]
     pub fn parse(user_data: &[u8]) -> Option<Self> {
         match *user_data {
             [Self::MAGIC, bits, ..] => Some(Self { round: bits & 0x7F, carries_last: bits & 0x80 != 0 }),
@@ -59,6 +60,7 @@ impl Mark {
     }
 
     /// Its bytes.
+    #[inline(always)]
     pub fn emit(self) -> [u8; Self::LENGTH] {
         [Self::MAGIC, self.round & 0x7F | u8::from(self.carries_last) << 7]
     }

@@ -225,7 +225,9 @@ impl<B: Board, P: Port> App<B, P> {
         let offset = self.round.offset.0;
         self.round
             .settle(place, distance.map(|distance| Millimetres(distance.0 + offset)).map_err(Cause::from));
-        if again {
+        if self.round.client == Client::Remote && self.round.stage == Stage::Complete {
+            self.post_round_report(now);
+        } else if again {
             self.report_round();
             self.round.started = now;
             self.schedule.count_cycle();

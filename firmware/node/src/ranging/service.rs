@@ -2,7 +2,7 @@
 
 use na5tr1::{Port, PowerDown, Wake};
 use nanoloc_protocol::air::Message;
-use nanoloc_protocol::{Address, Cause, Instant, MAX_PEERS, Micros, Role};
+use nanoloc_protocol::{Address, Cause, Instant, List, MAX_PEERS, Micros, Role};
 
 use super::NEXT_IN_SHIFT;
 use super::round::{Client, Round, Stage};
@@ -92,12 +92,11 @@ impl Service {
 impl<B: Board, P: Port> App<B, P> {
     #[inline(never)]
     pub(super) fn post_round_report(&mut self, now: Instant) {
-        let mut outcomes = [Err(Cause::Unknown); MAX_PEERS];
-        outcomes.iter_mut().zip(self.round.ranges()).for_each(|(place, range)| *place = range.1);
-        let outcomes = outcomes[..self.round.ranges().len()].into();
+        let outcomes = List::seconds(self.round.ranges());
         let report = Message::RoundReport { round: self.round.number, outcomes };
         if self.outbox.post(now, &self.round.partner, &report, Purpose::RoundReport) {
             self.round.stage = Stage::Reporting;
+            self.run_outbox(now);
         }
     }
 
