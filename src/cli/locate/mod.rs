@@ -19,7 +19,7 @@ use crate::formats::anchors::AnchorList;
 use crate::formats::truth::Truth;
 use crate::positioning::Locator;
 use crate::report::warn;
-pub use network::NetworkArgs;
+pub use network::{NetworkArgs, metres, noise};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -85,7 +85,7 @@ pub fn run(args: Args) -> Result<()> {
 }
 
 /// A service or a scheduled job has `/dev/null` for its input, and means the live network.
-fn has_piped_input() -> bool {
+pub fn has_piped_input() -> bool {
     #[cfg(unix)]
     if Path::new("/dev/stdin")
         .metadata()

@@ -98,7 +98,7 @@ pub(super) fn needs_anchors() -> Report {
         .suggestion("give a site file or an anchor list with --anchors FILE, or try `nanoloc locate --sim`")
 }
 
-fn metres(text: &str, least: f64, most: f64) -> Result<f64, String> {
+pub fn metres(text: &str, least: f64, most: f64) -> Result<f64, String> {
     let value = text.strip_suffix('m').unwrap_or(text).trim().parse().ok();
     value
         .filter(|value| (least..=most).contains(value))
@@ -109,6 +109,6 @@ fn height(text: &str) -> Result<f64, String> {
     metres(text, -10_000.0, 10_000.0)
 }
 
-fn noise(text: &str) -> Result<f64, String> {
+pub fn noise(text: &str) -> Result<f64, String> {
     metres(text, 0.001, 1000.0)
 }

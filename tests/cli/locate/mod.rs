@@ -1,1 +1,5 @@
-//! Tests of locate.
+//! `nanoloc locate`.
+
+mod live;
+mod logs;
+mod pipes;

@@ -135,5 +135,5 @@ fn is_hex(text: &str, digits: usize) -> bool {
 
 /// A distance that the firmware calls good may still be payload bytes shown as a number.
 fn plausible(distance_m: f64) -> Result<f64, &'static str> {
-    if distance_m.abs() <= crate::limits::MAX_METRES { Ok(distance_m) } else { Err("bad-value") }
+    if distance_m.abs() <= crate::limits::MAX_METRES { Ok(distance_m) } else { Err("bad_value") }
 }

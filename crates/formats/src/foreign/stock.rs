@@ -37,7 +37,7 @@ pub(super) fn parse_bare(text: &str) -> Option<Line> {
     let outcome = match two_decimals(text).filter(|_| !zero_padded)? {
         -2.0 => Err("busy"),
         -3.0 => Err("timeout"),
-        distance if distance < 0.0 => Err("bad-value"),
+        distance if distance < 0.0 => Err("bad_value"),
         distance => plausible(distance),
     };
     Some(line(None, outcome))
@@ -58,7 +58,7 @@ fn outcome(distance: f64, status: u8) -> Result<f64, &'static str> {
     match status {
         ALL_VALUES => plausible(distance),
         _ if status & TIMEOUT != 0 => Err("timeout"),
-        _ if status & BAD_VALUE != 0 => Err("bad-value"),
+        _ if status & BAD_VALUE != 0 => Err("bad_value"),
         _ => Err("incomplete"),
     }
 }
@@ -67,8 +67,8 @@ fn outcome(distance: f64, status: u8) -> Result<f64, &'static str> {
 fn old_outcome(distance: f64, status: u8) -> Result<f64, &'static str> {
     match status {
         0 | ALL_VALUES if distance > 0.0 => plausible(distance),
-        OLD_NO_ACK => Err("no-ack"),
-        0 | ALL_VALUES | BAD_VALUE.. => Err("bad-value"),
+        OLD_NO_ACK => Err("no_ack"),
+        0 | ALL_VALUES | BAD_VALUE.. => Err("bad_value"),
         _ => Err("incomplete"),
     }
 }

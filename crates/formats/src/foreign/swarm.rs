@@ -43,7 +43,7 @@ fn outcome(status: &str, centimetres: &str) -> Option<Result<f64, &'static str>>
     Some(match status.parse::<u8>().ok()? {
         0 if is_digits(centimetres) => plausible(centimetres.parse::<f64>().ok()? / 100.0),
         0 => return None,
-        2 => Err("no-ack"),
+        2 => Err("no_ack"),
         3 => Err("timeout"),
         6 => Err("busy"),
         _ => Err("failed"),

@@ -36,8 +36,8 @@ fn a_bad_row_is_skipped_counted_and_named() {
 
 #[test]
 fn a_failed_range_is_a_record_and_no_bad_row() {
-    let reading = read("time_s,tag,anchor,distance_m,status\n0,T,A,,no-ack\n0,T,B,,timeout\n0,T,C,1.5,OK\n");
-    assert_eq!(reading.records, ["0 T A no-ack", "0 T B timeout", "0 T C 1.5"]);
+    let reading = read("time_s,tag,anchor,distance_m,status\n0,T,A,,no_ack\n0,T,B,,timeout\n0,T,C,1.5,OK\n");
+    assert_eq!(reading.records, ["0 T A no_ack", "0 T B timeout", "0 T C 1.5"]);
     assert!(reading.notes.is_empty());
     let doubtful = read("time_s,tag,anchor,distance_m,status\n0,T,A,1.5,LOS\n");
     assert_eq!(doubtful.records, ["0 T A LOS"]);
@@ -56,7 +56,7 @@ fn a_log_cut_at_any_byte_never_gives_a_changed_record() {
     for text in [
         "time_s,tag,anchor,distance_m\n0.100,T,A1,1.250\n0.200,T,A12,12.345\n",
         "time_s,tag,anchor,distance_m,status\n0.100,T,A1,1.250,ok\n0.200,T,A12,12.345,ok\n",
-        "time_s,tag,anchor,distance_m,status\n0.100,T,A1,1.250,ok\n0.200,T,A12,,no-ack\n",
+        "time_s,tag,anchor,distance_m,status\n0.100,T,A1,1.250,ok\n0.200,T,A12,,no_ack\n",
         "time_ms,tag,anchor,distance_cm\n100,T,A1,12\n200,T,A12,1234\n",
         "range;anchor;time\n1,25;A1;0,10\n12,34;A12;10,25\n",
         "time,range,anchor\n1,1.5,A10\n2,2.5,A12\n",

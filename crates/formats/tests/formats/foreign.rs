@@ -16,15 +16,15 @@ fn the_vendors_demo_gives_a_distance_only_on_success() {
         ("#-27785.45:241:0x00", "241 incomplete"),
         ("#-152591520000000000000000.00:242:0x02", "242 incomplete"),
         ("#-001.00:242:0x41", "242 timeout"),
-        ("#0012.47:242:0x8F", "242 bad-value"),
+        ("#0012.47:242:0x8F", "242 bad_value"),
         ("#0012.47:017:000", "17 12.47"),
         ("#0003.08:017:015", "17 3.08"),
-        ("#-001.00:017:002", "17 no-ack"),
-        ("#-001.00:017:000", "17 bad-value"),
+        ("#-001.00:017:002", "17 no_ack"),
+        ("#-001.00:017:000", "17 bad_value"),
         ("0012.47,000", "peer 12.47"),
-        ("-001.00,002", "peer no-ack"),
+        ("-001.00,002", "peer no_ack"),
         ("  12.47", "peer 12.47"),
-        ("  -1.00", "peer bad-value"),
+        ("  -1.00", "peer bad_value"),
         ("  -2.00", "peer busy"),
         ("  -3.00", "peer timeout"),
     ] {
@@ -75,7 +75,7 @@ fn swarm_bee_distances_are_centimetres() {
     let expected = [
         "0 0000A1B20001 0000A1B20007 12.74",
         "0.1 0000A1B20001 0000A1B20009 4.12",
-        "0.2 0000A1B20001 0000A1B20008 no-ack",
+        "0.2 0000A1B20001 0000A1B20008 no_ack",
         "0.3 tag 0000A1B20007 9.35",
     ];
     assert_eq!(reading.records, expected);

@@ -13,7 +13,7 @@ use crate::site::SITE;
 use crate::support::{HEADER, Trickle, read, read_source, read_with, utf16};
 
 const LOGS: [&str; 8] = [
-    "time_s,tag,anchor,distance_m,status\n0.100,17,1,4.250,ok\n0.100,17,2,,no-ack\n",
+    "time_s,tag,anchor,distance_m,status\n0.100,17,1,4.250,ok\n0.100,17,2,,no_ack\n",
     "Title\r\nTime;\"Tag\";Id;Range (cm)\r\ns;;;cm\r\n2024-02-01T09:30:00Z;\"a\"\"b\";'=A;1.234,5\r\n",
     "date time  id  range\n2024-02-01 9:30:00  A  1e1m\n",
     "{\"time_s\":1,\"tag\":\"T\",\"anchor\":\"A\",\"distance_m\":1.5}\n",
