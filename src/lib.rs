@@ -7,6 +7,7 @@ pub mod link;
 pub mod positioning;
 pub mod report;
 pub mod server;
+pub mod setup;
 
 pub use {
     na5tr1, nanoloc_flash as flash, nanoloc_formats as formats, nanoloc_locate as locate,

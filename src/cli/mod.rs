@@ -10,6 +10,7 @@ mod exit;
 mod extcap;
 mod flash;
 mod fuses;
+mod gather;
 mod input;
 mod light;
 mod locate;

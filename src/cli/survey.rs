@@ -1,8 +1,223 @@
 //! `nanoloc survey`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use std::path::PathBuf;
 
-pub fn run(_: Args) -> color_eyre::Result<()> {
-    color_eyre::eyre::bail!("this build has no `survey`")
+use color_eyre::Result;
+use color_eyre::eyre::bail;
+
+use super::exit::Usage;
+use super::gather::{GatherArgs, addresses};
+use super::locate::{metres, noise};
+use super::output::{OutputArgs, keep_apart};
+use crate::formats::escape::quoted;
+use crate::formats::log::Record;
+use crate::formats::names::canonical;
+use crate::link::Client;
+use crate::locate::{Residual, Surveyed};
+use crate::protocol::air::Audience;
+use crate::protocol::{Address, Role};
+use crate::report::{Cell, Format, note, printable, warn};
+use crate::setup::{Guide, NamedSurvey, Pairs};
+
+const EXAMPLES: &str = "\
+Examples:
+  nanoloc survey --sim                                  Survey the simulated kit
+  nanoloc survey -o anchors.csv                         Survey the anchors in reach
+  nanoloc survey --to 3,1,2,4 --heights 2,2,0.5,2.4     Choose the frame, and allow for heights
+  nanoloc survey ranges.csv --residuals residuals.csv   Use ranges that were logged before";
+
+const COLUMNS: [&str; 4] = ["anchor", "x", "y", "z"];
+const RESIDUAL_COLUMNS: [&str; 6] = ["from", "to", "measured_m", "fitted_m", "residual_m", "used"];
+/// All the pairs of eight anchors.
+const MOST_SHOWN: usize = 28;
+
+/// Find where the anchors stand, from the ranges between them
+///
+/// Writes an anchor list (anchor,x,y,z) for `locate --anchors`, with the first anchor at the origin, the second
+/// on +x and the third at y > 0. Heights are not solved for: z is what you give. The residuals, and any reason
+/// not to trust the result, go to standard error.
+///
+/// Calibrate the boards first: an offset in every range bends the map.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The anchors, in order [default: those in reach by address, or a log's nodes as they first appear]
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',')]
+    to: Vec<String>,
+
+    /// Take the anchors' order, heights and offsets from a site file or an anchor list
+    #[arg(long, value_name = "FILE")]
+    anchors: Option<PathBuf>,
+
+    /// The height in metres of each anchor of --to [default: all level]
+    #[arg(long, value_name = "M,M,M", value_delimiter = ',', requires = "to", allow_hyphen_values = true)]
+    #[arg(value_parser = |text: &str| metres(text, -10_000.0, 10_000.0))]
+    heights: Vec<f64>,
+
+    /// The radio's usual range noise in metres, which sets how large an error raises a doubt
+    #[arg(long, value_name = "M", value_parser = noise, default_value = "1", allow_negative_numbers = true)]
+    noise: f64,
+
+    /// Also write every pair's residual there, as CSV
+    #[arg(long, value_name = "FILE")]
+    residuals: Option<PathBuf>,
+
+    #[command(flatten)]
+    gather: GatherArgs,
+    #[command(flatten)]
+    output: OutputArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let log = args.gather.log(&args.output, false)?;
+    args.anchors.as_deref().map(|path| args.output.protect(path)).transpose()?;
+    if let Some(residuals) = &args.residuals {
+        let site = args.gather.connect.target.sim.as_ref().and_then(Option::as_deref);
+        let others = [log, site, args.anchors.as_deref(), args.output.file()];
+        others.into_iter().flatten().try_for_each(|other| keep_apart(residuals, other))?;
+        args.output.check_rows(residuals)?;
+    }
+    let guides = args.guides()?;
+    let mut pairs = Pairs::default();
+    for (place, guide) in guides.iter().enumerate() {
+        if pairs.number(&guide.name)? != place {
+            bail!(Usage(format!("anchor {} is named twice", quoted(&guide.name))));
+        }
+    }
+    match log {
+        Some(path) => args.gather.read(path, None, |record| take(&mut pairs, !guides.is_empty(), record))?,
+        None => measure(&args, &guides, &mut pairs)?,
+    }
+    let found = NamedSurvey::of(&pairs, &guides, args.noise)?;
+    write(&args, &found)?;
+    show(&found);
+    Ok(())
+}
+
+impl Args {
+    /// The anchors that the user has chosen, if any.
+    fn guides(&self) -> Result<Vec<Guide>> {
+        if !self.heights.is_empty() && self.heights.len() != self.to.len() {
+            bail!(Usage(format!(
+                "--heights has {} values for the {} anchors of --to",
+                self.heights.len(),
+                self.to.len()
+            )));
+        }
+        let list = self.anchors.as_deref().map(|path| self.gather.input.anchors(path)).transpose()?;
+        let listed = list.unwrap_or_default().anchors.into_iter();
+        let listed: Vec<_> = listed
+            .map(|anchor| Guide { name: anchor.name, height_m: anchor.position.z, offset_m: anchor.offset_m })
+            .collect();
+        if self.to.is_empty() {
+            return Ok(listed);
+        }
+        if self.to.len() < 3 {
+            bail!(Usage("a survey needs at least three anchors in --to".into()));
+        }
+        let guide = |(place, name): (usize, &String)| {
+            let name = name.trim();
+            let known = listed
+                .iter()
+                .find(|guide| canonical(&guide.name) == canonical(name))
+                .cloned()
+                .unwrap_or_default();
+            Guide {
+                name: name.into(),
+                height_m: self.heights.get(place).copied().or(known.height_m),
+                ..known
+            }
+        };
+        Ok(self.to.iter().enumerate().map(guide).collect())
+    }
+}
+
+fn take(pairs: &mut Pairs, only_known: bool, record: &Record) -> Result<()> {
+    if !only_known || (pairs.knows(record.tag) && pairs.knows(record.anchor)) {
+        pairs.add(record)?;
+    }
+    Ok(())
+}
+
+fn measure(args: &Args, guides: &[Guide], pairs: &mut Pairs) -> Result<()> {
+    let mut anchors = addresses(guides.iter().map(|guide| &guide.name))?;
+    let mut client = args.gather.connect.open()?;
+    if anchors.is_empty() {
+        anchors = anchors_in_reach(&mut client)?;
+        anchors.iter().try_for_each(|anchor| pairs.number(&anchor.to_string()).map(drop))?;
+    }
+    let mut ranging = args.gather.ranging.start(client, args.gather.plan(anchors.clone(), anchors))?;
+    args.gather.measure(&mut ranging, |record| take(pairs, true, record))
+}
+
+fn anchors_in_reach(client: &mut Client) -> Result<Vec<Address>> {
+    let others = client.discover(Audience::Everyone)?.into_iter().map(|peer| (peer.address, peer.role));
+    let nodes = others.chain([(client.address(), client.settings().role)]);
+    let mut anchors: Vec<_> =
+        nodes.filter(|&(_, role)| role == Role::Anchor).map(|(address, _)| address).collect();
+    anchors.sort();
+    anchors.dedup();
+    if anchors.len() < 3 {
+        bail!(
+            "a survey needs at least three anchors, and the number in reach is {}; see `nanoloc scan`, give boards \
+             the role with `nanoloc config --role anchor`, or name any nodes with --to",
+            anchors.len()
+        );
+    }
+    Ok(anchors)
+}
+
+fn write(args: &Args, found: &NamedSurvey) -> Result<()> {
+    let mut rows = args.output.rows(&COLUMNS)?;
+    for Surveyed { id, anchor, .. } in &found.survey.anchors {
+        let [x, y, z] = [Some(anchor.x), Some(anchor.y), anchor.z].map(Cell::metres);
+        rows.write(&[Cell::Text(found.name(*id)), x, y, z])?;
+    }
+    rows.finish()?;
+    let Some(path) = &args.residuals else { return Ok(()) };
+    let mut rows = args.output.rows_to(path, Format::Csv, &RESIDUAL_COLUMNS)?;
+    for Residual { baseline, residual_m, rejected } in &found.survey.residuals {
+        let [from, to] = baseline.ends.map(|end| Cell::Text(found.name(end)));
+        let [measured, fitted, residual] =
+            [baseline.distance_m, baseline.distance_m - residual_m, *residual_m].map(Cell::metres);
+        rows.write(&[from, to, measured, fitted, residual, Cell::Bool(!rejected)])?;
+    }
+    Ok(rows.finish()?)
+}
+
+fn show(found: &NamedSurvey) {
+    let survey = &found.survey;
+    let name = |anchor| printable(found.name(anchor)).into_owned();
+    let pair = |residual: &Residual| residual.baseline.ends.map(name).join(" to ");
+    let mut shown = survey.residuals.clone();
+    if shown.len() > MOST_SHOWN {
+        shown.sort_by(|a, b| b.residual_m.abs().total_cmp(&a.residual_m.abs()));
+        note(format_args!(
+            "the {MOST_SHOWN} largest of {} residuals; --residuals FILE keeps them all",
+            shown.len()
+        ));
+        shown.truncate(MOST_SHOWN);
+    }
+    let width = shown.iter().map(|residual| pair(residual).chars().count()).max().unwrap_or_default();
+    note(format_args!("{:width$}  measured_m  residual_m", "pair"));
+    for residual in &shown {
+        let remark = if residual.rejected { "  left out" } else { "" };
+        let (measured_m, residual_m) = (residual.baseline.distance_m, residual.residual_m);
+        note(format_args!("{:width$}  {measured_m:10.3}  {residual_m:+10.3}{remark}", pair(residual)));
+    }
+    let worst_m = survey.anchors.iter().map(|anchor| anchor.sigma_m).fold(0.0, f64::max);
+    note(format_args!(
+        "rms residual {:.3} m; the least certain position may be off by about {worst_m:.2} m",
+        survey.rms_m
+    ));
+    for residual in survey.residuals.iter().filter(|residual| residual.rejected) {
+        warn(format_args!(
+            "the range from {} is {:+.2} m from what the others say, and was left out; is its path blocked?",
+            pair(residual),
+            residual.residual_m
+        ));
+    }
+    for doubt in &survey.doubts {
+        warn(format_args!("the survey cannot be trusted: {}", doubt.message(name)));
+    }
 }

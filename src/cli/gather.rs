@@ -1,0 +1,119 @@
+//! What `calibrate` and `survey` share: a fixed amount of ranging, or a log in its place.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use color_eyre::Result;
+use color_eyre::eyre::bail;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::connect::{self, ConnectArgs, RangingArgs};
+use super::exit::Usage;
+use super::input::{self, InputArgs};
+use super::locate::has_piped_input;
+use super::output::{OutputArgs, what_was_meant};
+use crate::formats::Source;
+use crate::formats::escape::quoted;
+use crate::formats::log::{LogOptions, LogReader, Record};
+use crate::link::{Limit, Plan, Ranging, Step};
+use crate::positioning::each_record;
+use crate::protocol::Address;
+use crate::report::note;
+
+const DEFAULT_ROUNDS: u64 = 100;
+const DEFAULT_INTERVAL: Duration = Duration::from_millis(20);
+
+#[derive(clap::Args)]
+pub struct GatherArgs {
+    /// A range log, or - for standard input [default: what is piped in, or else the live network]
+    #[arg(value_name = "LOG")]
+    #[arg(conflicts_with_all = ["count", "duration", "baud", "mode", "channel", "frequency", "power", "fec", "retries"])]
+    source: Option<PathBuf>,
+
+    /// Take N rounds from each node that asks [default: 100]
+    #[arg(short = 'n', long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    count: Option<u64>,
+
+    /// Measure for this long on the node's clock, such as 10s or 5min
+    #[arg(long, value_name = "TIME", value_parser = connect::duration)]
+    duration: Option<Duration>,
+
+    #[command(flatten)]
+    pub ranging: RangingArgs,
+    #[command(flatten)]
+    pub connect: ConnectArgs,
+    #[command(flatten)]
+    pub input: InputArgs,
+}
+
+impl GatherArgs {
+    /// The log to read, or nothing for the live network. Checks first that the output can be written.
+    pub fn log(&self, output: &OutputArgs, must_be_live: bool) -> Result<Option<&Path>> {
+        if let Some(path) = self.source.as_deref().filter(|_| self.connect.target.is_given()) {
+            let hint = what_was_meant(&path.to_string_lossy());
+            bail!(Usage(format!("a log cannot be read together with --port or --sim; {hint}")));
+        }
+        self.source.as_deref().map(|path| output.protect(path)).transpose()?;
+        self.connect.target.sim.iter().flatten().try_for_each(|site| output.protect(site))?;
+        output.file().map(|path| output.check_rows(path)).transpose()?;
+        let is_live =
+            must_be_live || self.connect.target.is_given() || self.count.is_some() || self.duration.is_some();
+        Ok(self.source.as_deref().or((!is_live && has_piped_input()).then_some(Path::new("-"))))
+    }
+
+    /// Reads a log. Lines that name no peer are taken to be from `peer`.
+    pub fn read(
+        &self,
+        path: &Path,
+        peer: Option<&str>,
+        mut take: impl FnMut(&Record) -> Result<()>,
+    ) -> Result<()> {
+        // Times play no part here, so lines without them need no --interval.
+        let options =
+            LogOptions { interval_s: Some(1.0), anchor: peer.map(Into::into), ..self.input.log_options() };
+        let mut log = LogReader::new(Source::open(path)?, options);
+        input::each_record(&mut log, |record| record.as_ref().map_or(Ok(()), &mut take).map(|()| true))
+    }
+
+    /// No asker means the attached node.
+    pub fn plan(&self, askers: Vec<Address>, peers: Vec<Address>) -> Plan {
+        let count = self.rounds(askers.len());
+        let mut plan = Plan::measuring(askers, peers);
+        (plan.interval, plan.limit) = (DEFAULT_INTERVAL, Limit { count, duration: self.duration });
+        plan
+    }
+
+    fn rounds(&self, askers: usize) -> Option<u64> {
+        let each = self.count.or(self.duration.is_none().then_some(DEFAULT_ROUNDS))?;
+        Some(each.saturating_mul(askers.max(1) as u64))
+    }
+
+    /// Runs a plan to its end, or to Ctrl-C.
+    pub fn measure(&self, ranging: &mut Ranging, mut take: impl FnMut(&Record) -> Result<()>) -> Result<()> {
+        let (bar, template) = match self.rounds(ranging.askers().len()) {
+            Some(rounds) => (ProgressBar::new(rounds), "ranging {wide_bar} {pos}/{len} rounds"),
+            None => (ProgressBar::no_length(), "ranging {spinner} {pos} rounds"),
+        };
+        let bar =
+            bar.with_style(ProgressStyle::with_template(template)?).with_finish(ProgressFinish::AndClear);
+        for step in &mut *ranging {
+            match step? {
+                Step::Round(round) => {
+                    each_record(&round, &mut take)?;
+                    bar.inc(1);
+                }
+                Step::Notice(notice) => bar.suspend(|| note(notice)),
+            }
+        }
+        bar.finish_and_clear();
+        connect::report_losses(ranging.client().losses());
+        Ok(())
+    }
+}
+
+/// On a live network, nodes go by their addresses.
+pub fn addresses<'a>(names: impl IntoIterator<Item = &'a String>) -> Result<Vec<Address>, Usage> {
+    let parse =
+        |name: &String| connect::node(name).map_err(|why| Usage(format!("node {}: {why}", quoted(name))));
+    names.into_iter().map(parse).collect()
+}

@@ -1,0 +1,9 @@
+//! Setting up a site: from named ranges between nodes that stand still to offsets and anchor positions.
+
+mod calibration;
+mod pairs;
+mod surveying;
+
+pub use calibration::{Calibration, StoreError, store_offset};
+pub use pairs::{Pair, Pairs, TooManyNodes};
+pub use surveying::{Guide, NamedSurvey};

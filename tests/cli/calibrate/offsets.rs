@@ -1,0 +1,92 @@
+//! `nanoloc calibrate`.
+
+use nanoloc::link::{Client, Pace, Simulated};
+use nanoloc::locate::Series;
+use nanoloc::protocol::Millimetres;
+use nanoloc::setup::{Calibration, store_offset};
+
+use super::{Folder, number, site};
+use crate::support::stderr_of;
+
+/// Node 2 is 10 m from node 1 and reads 1.5 m long; node 3 is 6 m away and reads 0.5 m long.
+fn bench() -> Folder {
+    let nodes =
+        [([0.0, 0.0, 1.0], ""), ([10.0, 0.0, 1.0], "bias_m = 1.5"), ([0.0, 6.0, 1.0], "bias_m = 0.5")];
+    Folder::with(&[("site.toml", &site(0.3, &nodes))])
+}
+
+#[test]
+fn it_finds_each_peers_offset_and_spread() {
+    let (rows, messages) = bench().run("calibrate --sim=site.toml --to 2,3 --distance 10,6");
+    assert_eq!(rows.len(), 2);
+    for (row, offset_m) in rows.iter().zip([-1.5, -0.5]) {
+        assert!((number(row, "offset_m") - offset_m).abs() < 0.12, "{row:?}");
+        assert!((number(row, "spread_m") - 0.3).abs() < 0.1, "{row:?}");
+        assert_eq!(number(row, "count") + number(row, "failures"), 100.0);
+    }
+    assert!(messages.contains("--store") && messages.contains("the peers differ"), "{messages}");
+}
+
+#[test]
+fn a_remote_node_can_ask_but_not_store() {
+    let line = "calibrate --sim=site.toml --from 3 --to 1 --distance 6 --count 40";
+    let (rows, _) = bench().run(line);
+    assert!(rows[0]["tag"] == "3" && (number(&rows[0], "offset_m") + 0.5).abs() < 0.2, "{rows:?}");
+    assert!(stderr_of(bench().command(line).arg("--store"), 2).contains("only the attached node"));
+}
+
+#[test]
+fn it_stores_the_offset_for_the_radio_mode_in_use() {
+    for (flag, mode) in [("", "without FEC"), (" --fec", "with FEC")] {
+        let (rows, messages) =
+            bench().run(&format!("calibrate --sim=site.toml --to 2 --distance 10 --store{flag}"));
+        let expected = format!("now adds {:+.3} m to its ranges {mode}", number(&rows[0], "offset_m"));
+        assert!(messages.contains(&expected), "{expected}: {messages}");
+    }
+}
+
+#[test]
+fn a_second_offset_corrects_the_first() {
+    let site = nanoloc::sim::setup::default_site();
+    let mut client = Client::open(Simulated::new(&site, 1, Pace::Fast)).unwrap();
+    let radio = client.radio();
+    for (reading_m, stored) in [(11.5, [0, -1500]), (9.8, [-1500, -1300])] {
+        let measured = Series::from_iter([reading_m; 10]).summary();
+        let pair = Calibration { asker: "1".into(), peer: "2".into(), known_m: 10.0, measured, failures: 0 };
+        assert_eq!(store_offset(&mut client, &radio, &[pair]).unwrap(), stored.map(Millimetres));
+    }
+    assert_eq!(client.settings().offsets.fec, Millimetres(0));
+}
+
+#[test]
+fn it_stores_nothing_that_is_ill_founded() {
+    for (flags, cause) in [
+        ("--to 2 --distance 10 --count 3", "an offset needs 10"),
+        ("--to 2,9 --distance 10 --count 12", "node 9 gave 0"),
+        ("--to 2 --distance 10000 --count 12", "beyond the limit"),
+        ("--to 9 --distance 10 --count 3", "no good range"),
+    ] {
+        let message =
+            stderr_of(&mut bench().command(&format!("calibrate --sim=site.toml --store {flags}")), 1);
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn it_reads_a_log_and_leaves_reflections_out() {
+    let log = "time_s,tag,anchor,distance_m,status\n0,a,b,5.4,ok\n1,a,b,5.6,ok\n2,a,b,,no-answer\n3,a,b,14,ok\n4,a,b,5.5,ok\n";
+    let (rows, messages) = Folder::with(&[("log.csv", log)]).run("calibrate --distance 5 log.csv");
+    let found = ["offset_m", "spread_m", "max_m", "count", "failures"].map(|column| number(&rows[0], column));
+    assert_eq!(found, [-0.5, 0.1, 14.0, 4.0, 1.0]);
+    assert!(messages.contains("strays"), "{messages}");
+}
+
+#[test]
+fn it_does_not_guess_which_node_is_at_which_distance() {
+    for (flags, hint) in
+        [("--distance 10", "nodes 2, 3 are in reach"), ("--to 2 --distance 10,5", "decimal mark")]
+    {
+        let message = stderr_of(&mut bench().command(&format!("calibrate --sim=site.toml {flags}")), 2);
+        assert!(message.contains(hint), "{message}");
+    }
+}
