@@ -39,7 +39,7 @@ impl InFlash {
                     "lpm {byte}, Z",
                     byte = out(reg) byte,
                     in("Z") self.start.wrapping_add(offset),
-                    options(pure, nomem, nostack, preserves_flags),
+                    options(pure, readonly, nostack, preserves_flags),
                 );
             }
             byte
