@@ -17,6 +17,7 @@ const PERIOD_MICROS: u32 = 62_500;
 const TICKS_TO_MICROS: u16 = 5575;
 /// One less ticks per microsecond, in 65 536ths.
 const MICROS_TO_TICKS: u16 = 5138;
+const READING_ERROR_MICROS: u32 = 4;
 const CLEAR_ON_COMPARE_A: u8 = 0b01;
 
 /// The clock wraps two seconds after every reset, and not first after 71 minutes, so that code which
@@ -36,8 +37,8 @@ pub(crate) fn set_up(timer: TC1) {
 }
 
 impl Clock {
-    /// The time.
-    #[inline(never)]
+    /// The time, at most 3 µs behind.
+    #[inline(always)]
     pub fn now(self) -> Instant {
         let timer = registers!(TC1);
         let (ticks, start) = interrupt::free(|cs| {
@@ -78,7 +79,7 @@ impl DelayNs for Clock {
 
     fn delay_us(&mut self, micros: u32) {
         let start = self.now();
-        while self.now().since(start).0 <= micros {}
+        while self.now().since(start).0 < micros.saturating_add(READING_ERROR_MICROS) {}
     }
 }
 
@@ -88,32 +89,28 @@ fn catch_up(cs: CriticalSection) -> (u16, u32) {
     (registers!(TC1).tcnt1.read().bits(), PERIOD_START.borrow(cs).get().wrapping_add(PERIOD_MICROS))
 }
 
-/// `value` × `fraction` / 65 536, rounded down. The compiler would call a 32-bit multiplication.
+/// `value` × `fraction` / 65 536, short by less than 3. It never falls as `value` rises.
+/// The compiler would call a 32-bit multiplication.
 #[inline(always)]
 fn scale(value: u16, fraction: u16) -> u16 {
     let scaled;
     // SAFETY: only arithmetic. `mul` overwrites r0, which is scratch, and r1, which is zeroed again.
     unsafe {
         asm!(
-            "clr {zero}",
             "mul {value:h}, {fraction:h}",
             "movw {scaled}, r0",
-            "mul {value:l}, {fraction:l}",
-            "mov {below}, r1",
             "mul {value:l}, {fraction:h}",
-            "add {below}, r0",
-            "adc {scaled:l}, r1",
-            "adc {scaled:h}, {zero}",
+            "mov {middle}, r1",
             "mul {value:h}, {fraction:l}",
-            "add {below}, r0",
-            "adc {scaled:l}, r1",
-            "adc {scaled:h}, {zero}",
+            "add {scaled:l}, r1",
             "clr r1",
+            "adc {scaled:h}, r1",
+            "add {scaled:l}, {middle}",
+            "adc {scaled:h}, r1",
             value = in(reg_pair) value,
             fraction = in(reg_pair) fraction,
             scaled = out(reg_pair) scaled,
-            below = out(reg) _,
-            zero = out(reg) _,
+            middle = out(reg) _,
             options(pure, nomem, nostack),
         );
     }

@@ -25,8 +25,8 @@ pub(crate) fn set_up(cpu: CPU) {
 }
 
 impl Sleep {
-    /// Sleeps until `deadline`. Returns early after 60 ms, when the radio has an event, when a byte is
-    /// waiting on the serial port, or when the port has sent the last of its queue.
+    /// Sleeps until `deadline`. Returns early after 60 ms, when the radio has an event, or when a byte is
+    /// waiting on the serial port.
     #[inline]
     pub fn until(&mut self, deadline: Instant) {
         if radio::has_event() {
@@ -38,16 +38,11 @@ impl Sleep {
             return;
         }
         let micros = left.min(LONGEST_MICROS.into()) as u16;
-        let was_sending = serial::unsent() != 0;
         // Interrupts stay off between each look and the sleep, so that no wake-up is missed.
         interrupt::disable();
         // SAFETY: they have just been turned off.
         clock.set_alarm(unsafe { CriticalSection::new() }, micros);
-        while !(radio::has_event()
-            || serial::has_input()
-            || !clock.alarm_is_set()
-            || was_sending && serial::unsent() == 0)
-        {
+        while !radio::has_event() && !serial::has_input() && clock.alarm_is_set() {
             registers!(EXINT).eimsk.write(|w| w.int().bits(INT4));
             // SAFETY: no critical section is open. The instruction after `sei` always runs first.
             unsafe { asm!("sei", "sleep", "cli", options(nostack)) };

@@ -37,6 +37,7 @@ struct DkBoard {
 }
 
 impl Board for DkBoard {
+    #[inline(always)]
     fn now(&mut self) -> Instant {
         self.clock.now()
     }

@@ -10,7 +10,6 @@ use core::cell::UnsafeCell;
 use core::fmt;
 
 pub(crate) use self::input::has_input;
-pub(crate) use self::output::unsent;
 use crate::CLOCK_HZ;
 
 const MAX_BAUD: u32 = CLOCK_HZ / 16;
@@ -60,7 +59,7 @@ impl Serial {
 
     /// Whether every queued byte has left the wire.
     pub fn is_drained(&self) -> bool {
-        !self.has_written || unsent() == 0 && registers!(USART1).ucsr1a.read().txc1().bit_is_set()
+        !self.has_written || output::unsent() == 0 && registers!(USART1).ucsr1a.read().txc1().bit_is_set()
     }
 }
 

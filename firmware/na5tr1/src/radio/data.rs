@@ -4,8 +4,8 @@ use super::{Event, Radio};
 use crate::chip::Loaded;
 use crate::ranging::{AckTiming, FrameTiming, Mark, Method, Step, StepFrame};
 use crate::registers::{
-    ACK_TIMING, EVENTS, FRAME_TIMING_AND_STATUS, Page, RetryCount, STATUS_PAYLOAD_OK, STATUS_SECOND_ADDRESS,
-    STATUS_TYPE, TxCommand, TxEvents, TxKind, TxMac, header,
+    ACK_TIMING, EVENTS, FRAME_TIMING_AND_STATUS, Page, ReadBlock, RetryCount, STATUS_PAYLOAD_OK,
+    STATUS_SECOND_ADDRESS, STATUS_TYPE, TxCommand, TxEvents, TxKind, TxMac, WINDOW, header,
 };
 use crate::{
     Address, Confirm, Destination, Error, Flags, FrameKind, Header, Instant, MAX_PAYLOAD, Port, Refused,
@@ -307,11 +307,22 @@ impl<P: Port> Radio<P> {
             && (length == StepFrame::LENGTH as u8 || length == (StepFrame::LENGTH + Mark::LENGTH) as u8)
             && self.derived.matching;
         if bare_step {
+            if length == StepFrame::LENGTH as u8 && !self.asker.is_active() && self.is_plain_request() {
+                return self.take_request(Method::ThreeWayA, None);
+            }
             self.chip.read_page(self.chip.rx_page(), &mut self.inbox.bytes[..length.into()]);
         } else if !self.collect_other(length, high) {
             return;
         }
         self.take_step(now);
+    }
+
+    /// Whether the frame is step 0 of 3W_A, of which only the method and the step mean anything.
+    #[inline(always)]
+    fn is_plain_request(&mut self) -> bool {
+        self.chip.select(self.chip.rx_page());
+        self.chip.read_block(ReadBlock(WINDOW)) == [Method::ThreeWayA as u8]
+            && self.chip.read_block(ReadBlock(WINDOW + StepFrame::STEP_AT)) == [Step::Request as u8]
     }
 
     /// Says whether it is a ranging frame all the same.

@@ -195,7 +195,9 @@ impl<P: Port> Radio<P> {
             if tx > TxEvents::ALL.0 || rx > RxEvents::ALL.0 {
                 return Err(Error::Unresponsive);
             }
-            self.frame_waiting |= rx & RxEvents::END.0 != 0;
+            if rx & RxEvents::END.0 != 0 {
+                self.frame_waiting = true;
+            }
             if tx & TxEvents::END.0 != 0 {
                 self.chip.write(TxEvents(tx));
                 self.end_send(now);

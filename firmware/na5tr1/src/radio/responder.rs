@@ -4,7 +4,7 @@ use super::data::Sender;
 use super::{Event, Radio};
 use crate::chip::Loaded;
 use crate::ranging::memory::{Memory, Round};
-use crate::ranging::{FrameTiming, Leg, Mark, Measurement, Method, Status, Step, StepFrame};
+use crate::ranging::{AckTiming, FrameTiming, Leg, Mark, Measurement, Method, Status, Step, StepFrame};
 use crate::{Address, Confirm, Instant, Port};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -156,15 +156,14 @@ impl<P: Port> Radio<P> {
         }
     }
 
-    /// Step 2 of 3W_A. Nothing has been sent since step 1, so only what differs from that is written.
+    /// Step 2 of 3W_A when all went well. Nothing has been sent since step 1, so only what differs from that is written.
     #[inline(always)]
-    fn send_responders_values(&mut self, now: Instant) {
-        let Round { ack, frame, .. } = self.responder.memory.current;
+    fn send_responders_values(&mut self, now: Instant, ack: AckTiming) {
         let values = StepFrame {
             method: Method::ThreeWayA,
             ack,
-            frame,
-            status: self.responder.status,
+            frame: self.responder.memory.current.frame,
+            status: Status(self.responder.status.0 | Status::REPLY_SENT),
             step: Step::Values,
         };
         let page = self.chip.tx_page();
@@ -182,11 +181,11 @@ impl<P: Port> Radio<P> {
         let counts =
             confirm.delivered && (confirm.retries == 0 || self.responder.method == Method::ThreeWayA);
         if counts && let Some(ack) = self.ack_timing() {
+            if self.responder.method == Method::ThreeWayA && !self.frame_waiting {
+                return self.send_responders_values(now, ack);
+            }
             self.responder.memory.current.ack = ack;
             self.responder.status.0 |= Status::REPLY_SENT;
-        }
-        if self.responder.method == Method::ThreeWayA && !self.frame_waiting {
-            return self.send_responders_values(now);
         }
         let responder = &mut self.responder;
         responder.stage = match responder.method {

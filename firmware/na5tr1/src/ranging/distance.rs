@@ -34,16 +34,17 @@ pub struct FrameTiming {
     pub fine: u16,
 }
 
-const VALID: u8 = 0x80;
+const VALID: u16 = 0x8000;
 const FINE_MASK: u16 = 0x1FFF;
 
 impl AckTiming {
     /// From registers 0x2A to 0x2E, if the chip marks them valid.
     #[inline(always)]
     pub fn from_registers(&[fine_low, fine_high, trip_low, trip_high, phases]: &[u8; 5]) -> Option<Self> {
-        (fine_high & VALID != 0).then_some(Self {
+        let fine = u16::from_le_bytes([fine_low, fine_high]);
+        (fine & VALID != 0).then_some(Self {
             phase: phases & 7,
-            fine: u16::from_le_bytes([fine_low, fine_high]) & FINE_MASK,
+            fine: fine & FINE_MASK,
             round_trip: u16::from_le_bytes([trip_low, trip_high]),
         })
     }
@@ -53,10 +54,8 @@ impl FrameTiming {
     /// From registers 0x2E to 0x30, if the chip marks them valid.
     #[inline(always)]
     pub fn from_registers(&[phases, fine_low, fine_high]: &[u8; 3]) -> Option<Self> {
-        (fine_high & VALID != 0).then_some(Self {
-            phase: phases >> 4 & 7,
-            fine: u16::from_le_bytes([fine_low, fine_high]) & FINE_MASK,
-        })
+        let fine = u16::from_le_bytes([fine_low, fine_high]);
+        (fine & VALID != 0).then_some(Self { phase: phases >> 4 & 7, fine: fine & FINE_MASK })
     }
 }
 

@@ -88,6 +88,8 @@ impl StepFrame {
     pub(crate) const ACK_AT: u8 = 1;
     /// Where `frame` starts.
     pub(crate) const FRAME_AT: u8 = 6;
+    /// Where `step` is.
+    pub(crate) const STEP_AT: u8 = 11;
 
     /// The frame at the start of `payload`, and the user data after it.
     #[inline(always)]

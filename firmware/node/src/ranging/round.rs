@@ -200,7 +200,7 @@ impl<B: Board, P: Port> App<B, P> {
     }
 
     /// The next exchange starts first, and the arithmetic and the record are done while it is on the air.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn take_measurement(&mut self, now: Instant) {
         if self.round.stage != Stage::Exchanging {
             return;
@@ -220,6 +220,12 @@ impl<B: Board, P: Port> App<B, P> {
         if self.round.stage == Stage::Due && self.outbox.is_empty() {
             self.start_exchange(now);
         }
+        self.finish_turn(now, place, again);
+    }
+
+    /// Apart from `take_measurement`, so that the next request does not wait for its registers to be saved.
+    #[inline(never)]
+    fn finish_turn(&mut self, now: Instant, place: u8, again: bool) {
         let distance = self.radio.measurement().distance();
         self.panel.flash(if distance.is_ok() { Signal::RANGED } else { Signal::RANGE_FAILED });
         let offset = self.round.offset.0;
