@@ -1,10 +1,12 @@
 //! How a command's outcome becomes a message and an exit status.
 
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 use color_eyre::Report;
 use color_eyre::config::{HookBuilder, Theme};
+
+use crate::report;
 
 /// A fault in the command line that clap cannot see. Anywhere in an error's chain, it gives status 2.
 #[derive(Debug, thiserror::Error)]
@@ -12,10 +14,8 @@ use color_eyre::config::{HookBuilder, Theme};
 pub struct Usage(pub String);
 
 pub fn install_error_reports() {
-    let coloured = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
-    let theme = if coloured { Theme::dark() } else { Theme::new() };
     // This fails only if the program that embeds us has its own hook, which then formats our errors.
-    let _ = HookBuilder::blank().theme(theme).display_env_section(false).install();
+    let _ = HookBuilder::blank().theme(Theme::new()).display_env_section(false).install();
 }
 
 pub fn status(outcome: color_eyre::Result<()>) -> ExitCode {
@@ -23,23 +23,27 @@ pub fn status(outcome: color_eyre::Result<()>) -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(report) if reader_left(&report) => ExitCode::SUCCESS,
         Err(report) => {
-            let _ = writeln!(io::stderr(), "Error: {}", describe(&report));
+            report::error(describe(&report));
             let usage = report.downcast_ref::<Usage>().is_some() || report.chain().any(|e| e.is::<Usage>());
             ExitCode::from(if usage { 2 } else { 1 })
         }
     }
 }
 
-/// The causes and the advice. Many people leave `RUST_BACKTRACE` set, and a missing file needs no backtrace.
+/// What failed, each cause in turn, and then the advice.
 fn describe(report: &Report) -> String {
-    let text = format!("{report:?}");
-    let mut in_backtrace = false;
-    let wanted = |line: &&str| {
-        in_backtrace =
-            line.contains("━ BACKTRACE ━") || in_backtrace && (line.is_empty() || line.starts_with(' '));
-        !in_backtrace
-    };
-    text.lines().filter(wanted).collect::<Vec<_>>().join("\n").trim_end().to_owned()
+    let causes: Vec<String> = report.chain().map(ToString::to_string).collect();
+    let mut text = causes.join("\n  because: ");
+    // color-eyre gives its notes and suggestions only in the full report, after the indented causes. Many people
+    // leave `RUST_BACKTRACE` set, and a missing file needs no backtrace.
+    let mut wanted = false;
+    for line in format!("{report:?}").lines().filter(|line| !line.is_empty()) {
+        wanted = !line.contains("━ BACKTRACE ━") && (wanted || !line.starts_with(' '));
+        if wanted {
+            text.extend(["\n", line]);
+        }
+    }
+    text
 }
 
 /// A closed pipe, as after `| head`, is an ordinary end.

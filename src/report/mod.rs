@@ -16,4 +16,4 @@ pub use cell::Cell;
 pub use destination::{Destination, IfExists, OpenError};
 pub use nanoloc_formats::escape::printable;
 pub use rows::{Format, Rows};
-pub use terminal::{colour_allowed, note, warn};
+pub use terminal::{colour_allowed, error, note, warn};

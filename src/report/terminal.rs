@@ -22,6 +22,11 @@ pub fn warn(message: impl Display) {
     say(if colour_allowed(&io::stderr()) { "\x1b[1;33mwarning:\x1b[0m " } else { "warning: " }, &message);
 }
 
+/// Like [`note`], after `error:`.
+pub fn error(message: impl Display) {
+    say(if colour_allowed(&io::stderr()) { "\x1b[1;31merror:\x1b[0m " } else { "error: " }, &message);
+}
+
 fn say(label: &str, message: &dyn Display) {
     let mut text = label.to_owned();
     for line in message.to_string().split('\n') {
