@@ -55,10 +55,14 @@ impl Host {
 
     /// Starts ranging at full speed, without end.
     pub fn range(&mut self, askers: &[Address], peers: &[Address], method: Method) {
+        self.range_for(0, askers, peers, method);
+    }
+
+    pub fn range_for(&mut self, cycles: u32, askers: &[Address], peers: &[Address], method: Method) {
         let job = RangeJob {
             method,
             interval: Micros(0),
-            cycles: 0,
+            cycles,
             attempts: 3,
             skip_silent: true,
             let_tags_sleep: false,

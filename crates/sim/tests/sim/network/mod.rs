@@ -4,6 +4,7 @@ mod boards;
 mod hall;
 mod host;
 mod ranging;
+mod schedule;
 
 use std::time::Duration;
 
