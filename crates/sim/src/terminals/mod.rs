@@ -84,6 +84,11 @@ impl Terminals {
         Ok(Self { terminals, free_at, now: Time::ZERO, pace: Pace::starting_at(Time::ZERO), _lock: lock })
     }
 
+    /// Whether a host had this port open when it was last served.
+    pub fn is_in_use(&self, port: usize) -> bool {
+        self.terminals.get(port).is_some_and(|terminal| terminal.in_use)
+    }
+
     /// Runs `machine` for a few milliseconds at most, passes bytes both ways, and waits if it is ahead of the
     /// wall clock. Call it in a loop. A machine that is too slow falls behind, and is not rushed afterwards.
     pub fn serve(&mut self, machine: &mut impl Machine) -> Result<(), Error> {

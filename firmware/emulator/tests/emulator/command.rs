@@ -92,6 +92,15 @@ fn hex_and_elf_files_run_with_the_eeprom_given() {
 }
 
 #[test]
+fn what_a_program_prints_at_reset_waits_for_the_first_host() {
+    let dir = TempDir::new().unwrap();
+    assemble(&dir, "store UCSR1B, 8 $ store UDR1, 'h' $ store UDR1, 'i' $ jmp 0x1FFF0");
+    let mut running = Running::start(emulator(&dir, &["--image", "1=program.elf"]));
+    running.logged("warning: ");
+    assert_eq!(exchange(&dir.path().join("ports/node-1"), b".."), b"hi");
+}
+
+#[test]
 fn a_program_that_goes_wrong_gives_a_warning_and_status_1() {
     let dir = TempDir::new().unwrap();
     assemble(&dir, "put WDTCR, 8 $ 1: rjmp 1b");
