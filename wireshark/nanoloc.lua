@@ -1,7 +1,11 @@
 -- A Wireshark dissector for the captures of `nanoloc sniff`. `nanoloc wireshark` installs it.
 -- Numbers are little-endian. docs/wire-formats.md has the frames, and docs/demos.md the capture header.
 
-local nanoloc = Proto("nanoloc", "nanoLOC chirp radio")
+-- The Debian package and `nanoloc wireshark` each install a copy, and only one can register.
+local is_first, nanoloc = pcall(Proto, "nanoloc", "nanoLOC chirp radio")
+if not is_first then
+    return
+end
 
 local MAGIC = "nL"
 local HEADER_LENGTH = 20

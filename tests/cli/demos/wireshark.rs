@@ -64,6 +64,17 @@ fn a_capture_filter_is_refused_and_not_ignored() {
 
 #[test]
 #[ignore = "needs tshark"]
+fn a_second_copy_of_the_dissector_is_harmless() {
+    let home = Home::with_plugins();
+    stdout_of(&mut home.0.nanoloc("sniff --sim --count 1 --pcap air"));
+    let script = concat!("lua_script:", env!("CARGO_MANIFEST_DIR"), "/wireshark/nanoloc.lua");
+    let complaints = stderr_of(home.enter(Command::new("tshark").args(["-X", script, "-r", "air"])), 0);
+    assert!(!complaints.contains("Lua"), "{complaints}");
+    assert_eq!(home.tshark(&["-X", script, "-r", "air"], "src"), "17\n");
+}
+
+#[test]
+#[ignore = "needs tshark"]
 fn tshark_decodes_a_ranging_exchange() {
     let home = Home::with_plugins();
     stdout_of(&mut home.0.nanoloc("sniff --sim --count 3 --pcap air"));
