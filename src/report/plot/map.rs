@@ -74,10 +74,7 @@ fn paths(sheet: &Sheet, panel: &Panel, tag: &Tag) -> io::Result<()> {
     let Some(detail) = &tag.detail else { return Ok(()) };
     let path = detail.path.items().iter().copied().chain(tag.spot.map(|spot| spot.xy));
     sheet.line(path.map(|xy| panel.at(xy)), colour(tag.number).mix(0.75), 1.5)?;
-    let truth: Vec<_> = detail.true_path.items().iter().map(|&xy| panel.at(xy)).collect();
-    sheet.line(truth.iter().copied(), INK.mix(0.7), 0.9)?;
-    // The true path of a tag that stands still is one point.
-    truth.last().map_or(Ok(()), |&end| cross(sheet, end))
+    sheet.line(detail.true_path.items().iter().map(|&xy| panel.at(xy)), INK.mix(0.7), 0.9)
 }
 
 fn last_position(sheet: &Sheet, panel: &Panel, tag: &Tag, in_full: bool) -> io::Result<()> {
@@ -93,6 +90,10 @@ fn last_position(sheet: &Sheet, panel: &Panel, tag: &Tag, in_full: bool) -> io::
     }
     sheet.disc(at, 6.5, WHITE.into())?;
     sheet.disc(at, 5.0, colour.into())?;
+    // The true path of a tag that stands still is one point, which the disc would hide.
+    if let Some(&end) = tag.detail.as_ref().and_then(|detail| detail.true_path.items().last()) {
+        cross(sheet, panel.at(end))?;
+    }
     name(sheet, panel, at, &tag.name, Type::BOLD.coloured(colour))
 }
 
