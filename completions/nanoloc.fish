@@ -34,8 +34,8 @@ complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "ports" -d 'List the
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "scan" -d 'List the nodes in reach, or show how busy each channel is'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "range" -d 'Measure distances between nodes'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "locate" -d 'Turn ranges into positions: live, from a log, or from a pipe'
-complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "calibrate"
-complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "survey"
+complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "calibrate" -d 'Find range offsets from a known distance'
+complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "survey" -d 'Find where the anchors stand, from the ranges between them'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "serve" -d 'Locate tags, and send their positions to TCP clients'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "talk" -d 'Chat, or send a stream of bytes to another PC'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "sniff" -d 'Show every frame on the air'
@@ -203,8 +203,69 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l json -d 'Writ
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l append -d 'Add to a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l force -d 'Replace a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s h -l help -d 'Print help'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s h -l help -d 'Print help'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l distance -d 'The true distance in metres: one for all peers, or one for each node of --to' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l to -d 'The nodes at that distance [default: the only other one]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l from -d 'The node that asks [default: the attached node, or any in a log]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s n -l count -d 'Take N rounds from each node that asks [default: 100]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l duration -d 'Measure for this long on the node\'s clock, such as 10s or 5min' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
+3w-b\t'Three frames and a report; the peer works the distance out'
+2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l interval -d 'Time between an asker\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l channel -d 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l frequency -d 'Frequency channel: 0 is the middle of the band; 1 to 13 are Wi-Fi\'s' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l unit -d 'The unit of distances whose header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l store -d 'Correct the attached board\'s stored offset by the mean of those found'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l keep-awake -d 'Keep tags listening between slow rounds, instead of asleep'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l strict -d 'Stop at a bad row instead of skipping it'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l csv -d 'Write CSV (the default into a pipe or a file)'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l append -d 'Add to a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l to -d 'The anchors, in order [default: those in reach by address, or a log\'s nodes as they first appear]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l anchors -d 'Take the anchors\' order, heights and offsets from a site file or an anchor list' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l heights -d 'The height in metres of each anchor of --to [default: all level]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l noise -d 'The radio\'s usual range noise in metres, which sets how large an error raises a doubt' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l residuals -d 'Also write every pair\'s residual there, as CSV' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s n -l count -d 'Take N rounds from each node that asks [default: 100]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l duration -d 'Measure for this long on the node\'s clock, such as 10s or 5min' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
+3w-b\t'Three frames and a report; the peer works the distance out'
+2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l interval -d 'Time between an asker\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l channel -d 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l frequency -d 'Frequency channel: 0 is the middle of the band; 1 to 13 are Wi-Fi\'s' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l unit -d 'The unit of distances whose header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s o -l output -d 'Write to FILE instead of standard output' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l keep-awake -d 'Keep tags listening between slow rounds, instead of asleep'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l strict -d 'Stop at a bad row instead of skipping it'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l csv -d 'Write CSV (the default into a pipe or a file)'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l append -d 'Add to a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l listen -d 'Where to listen: a TCP port, an IP address, or both; port 0 takes any free one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l anchors -d 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l height -d 'The tags\' known height in metres; positions are then in 2D' -r
@@ -381,8 +442,8 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_see
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "scan" -d 'List the nodes in reach, or show how busy each channel is'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "range" -d 'Measure distances between nodes'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "locate" -d 'Turn ranges into positions: live, from a log, or from a pipe'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "calibrate"
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "survey"
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "calibrate" -d 'Find range offsets from a known distance'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "survey" -d 'Find where the anchors stand, from the ranges between them'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "serve" -d 'Locate tags, and send their positions to TCP clients'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "talk" -d 'Chat, or send a stream of bytes to another PC'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "sniff" -d 'Show every frame on the air'

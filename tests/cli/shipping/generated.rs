@@ -66,6 +66,17 @@ fn no_example_is_long_enough_to_be_wrapped() {
 }
 
 #[test]
+fn the_committed_pages_and_completions_are_fresh() {
+    for folder in ["man", "completions"] {
+        let committed = files_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+        assert!(
+            committed == files_in(generated(folder).path()),
+            "{folder}/ is stale: run packaging/regenerate"
+        );
+    }
+}
+
+#[test]
 fn every_command_has_a_page_that_the_binary_prints() {
     let pages = files_in(generated("man").path());
     assert_eq!(stdout_of(nanoloc().arg("man")), pages["nanoloc.1"]);
