@@ -1,12 +1,13 @@
 //! The committed image, in what only a test with its hands on the board can see.
 
-use nanoloc_emulator::{Emulator, Host, Program};
-use nanoloc_protocol::link::{Baud, Command, Record, Reply, ResetCause, Status};
-use nanoloc_protocol::{Address, Role, Settings};
+use nanoloc_emulator::{Emulator, Fault, Host, Program};
+use nanoloc_flash::{Image, Memory, hex};
+use nanoloc_protocol::link::{Baud, Command, Decoder, Record, Reply, ResetCause, Status};
+use nanoloc_protocol::{Address, Role, Settings, Wire};
 use nanoloc_sim::radio::Failure;
 use nanoloc_sim::setup::SENSOR_PINS;
 
-use crate::support::{NODE, millis, site};
+use crate::support::{NODE, ONE_NODE, millis, site};
 
 const PEER: Address = Address([2, 0, 0, 0, 0, 0]);
 const RAM_BUDGET: usize = 3 * 1024;
@@ -173,6 +174,34 @@ fn the_sensor_is_found_and_the_node_says_when_it_has_restarted() {
     let started =
         |record: Record<'_>| if let Record::Started { cause } = record { Some(cause) } else { None };
     assert_eq!(host.wait_for(&mut pair.0, millis(100), started), Some(ResetCause::PowerOn));
+}
+
+#[test]
+fn the_watchdog_restarts_an_image_that_hangs_and_the_node_says_so() {
+    const ENABLE_AND_SLEEP: [u8; 4] = [0x78, 0x94, 0x88, 0x95];
+    const ENABLE_AND_HANG: [u8; 4] = [0x78, 0x94, 0xFF, 0xCF];
+    let mut flash = Program::committed().flash().to_vec();
+    let place = flash.windows(4).position(|code| code == ENABLE_AND_SLEEP).unwrap();
+    flash[place..][..4].copy_from_slice(&ENABLE_AND_HANG);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, hex::to_text(&Image::from_bytes(Memory::Flash, &flash))).unwrap();
+
+    let mut emulator = Emulator::new(&site(ONE_NODE), 0, &Program::load(file.path()).unwrap());
+    emulator.run_for(millis(1500));
+    let incidents = emulator.take_incidents();
+    assert!(
+        matches!(&incidents[..], [only] if only.fault == Fault::WatchdogReset(place as u32 + 2)),
+        "{incidents:?}"
+    );
+
+    let mut decoder = Decoder::new();
+    let causes = emulator[NODE].take_serial().into_iter().filter_map(|byte| {
+        match Wire::parse(decoder.push(byte)?.ok()?)? {
+            (0u8, Record::Started { cause }) => Some(cause),
+            _ => None,
+        }
+    });
+    assert_eq!(causes.collect::<Vec<_>>(), [ResetCause::PowerOn, ResetCause::Watchdog]);
 }
 
 #[test]
