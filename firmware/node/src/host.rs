@@ -5,6 +5,7 @@ use nanoloc_protocol::link::{self, Baud, Command, Record, Refusal, Reply};
 use nanoloc_protocol::{Instant, MAX_PEERS, Micros, Wire, Writer};
 
 use crate::app::Job;
+use crate::console::Console;
 use crate::input::Input;
 use crate::{App, Board};
 
@@ -64,9 +65,13 @@ impl Host {
         self.speed = Speed::ChangingTo(baud);
     }
 
-    /// Passes a record on if the line has room, and counts it as dropped if not.
+    /// Shows a record at the console if that is open. Otherwise passes it on if the line has room, and counts it as
+    /// dropped if not.
     #[inline(never)]
-    pub fn report(&mut self, board: &mut impl Board, record: &Record<'_>) {
+    pub fn report(&mut self, board: &mut impl Board, console: &mut Console, record: &Record<'_>) {
+        if console.is_open() {
+            return console.show(board, record);
+        }
         let (least_length, reserve) = match record {
             Record::Frame { payload, .. } => (SHORTEST_FRAME_RECORD + payload.len(), RESERVE),
             Record::Round { .. } => (0, RESERVE),
@@ -104,11 +109,7 @@ impl<B: Board, P: Port> App<B, P> {
     ///
     /// Messages are passed by value, since a borrowed constant would keep the size of its type in an AVR's RAM.
     pub(crate) fn report(&mut self, record: Record<'_>) {
-        if self.console.is_open() {
-            self.console.show(&mut self.board, &record);
-        } else {
-            self.host.report(&mut self.board, &record);
-        }
+        self.host.report(&mut self.board, &mut self.console, &record);
     }
 
     /// The count of what was dropped goes first, so that it is whole when a job's end is confirmed.

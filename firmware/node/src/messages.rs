@@ -36,12 +36,8 @@ impl<B: Board, P: Port> App<B, P> {
     fn pass_on(&mut self, time: Instant, snap: u8) {
         let (&header, payload) = self.radio.received();
         let record = Record::Frame { time, header, payload: payload.get(..snap.into()).unwrap_or(payload) };
-        if self.console.is_open() {
-            self.console.show(&mut self.board, &record);
-            self.confirm_chat(time);
-        } else {
-            self.host.report(&mut self.board, &record);
-        }
+        self.host.report(&mut self.board, &mut self.console, &record);
+        self.confirm_chat(time);
     }
 
     /// A message borrows the radio's buffer, so each arm takes what it needs before the node goes on.

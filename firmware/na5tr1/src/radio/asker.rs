@@ -4,7 +4,7 @@
 //! wrong by up to 19 m. So step 0 counts only if it was acknowledged at the first try. The frames of 3W_A have
 //! no round number, so after a failure the asker holds off until the peer's leftovers have passed.
 
-use super::data::Sender;
+use super::send::Sender;
 use super::{Event, Radio};
 use crate::chip::Loaded;
 use crate::ranging::memory::{Memory, Round};

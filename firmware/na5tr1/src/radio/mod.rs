@@ -1,9 +1,10 @@
 //! The driver's state, and the poll that moves it on.
 
 mod asker;
-mod data;
 mod procedure;
+mod receive;
 mod responder;
+mod send;
 mod services;
 mod setup;
 mod upkeep;
@@ -11,9 +12,10 @@ mod upkeep;
 pub use services::{DigitalPin, Gain, PinMode, PowerDown, TestSignal, Wake};
 
 use self::asker::Asker;
-use self::data::{Inbox, Sender, Transmitter};
 use self::procedure::{Pause, Phase};
+use self::receive::Inbox;
 use self::responder::Responder;
+use self::send::{Sender, Transmitter};
 use self::services::Services;
 use self::setup::Derived;
 use self::upkeep::Upkeep;

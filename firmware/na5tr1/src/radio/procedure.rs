@@ -1,6 +1,6 @@
 //! The sequences with waits in them, one step to a poll: start-up and the two calibrations.
 
-use super::data::Sender;
+use super::send::Sender;
 use super::services::Service;
 use super::setup::tuning_target;
 use super::upkeep::Chore;

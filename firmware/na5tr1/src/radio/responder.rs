@@ -1,6 +1,6 @@
 //! The answering end of a ranging exchange. As with the vendor's driver, a new request ends the one before.
 
-use super::data::Sender;
+use super::send::Sender;
 use super::{Event, Radio};
 use crate::chip::Loaded;
 use crate::ranging::memory::{Memory, Round};

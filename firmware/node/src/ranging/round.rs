@@ -263,10 +263,6 @@ impl<B: Board, P: Port> App<B, P> {
         let round = &self.round;
         let record =
             Record::Round { time: round.started, asker: round.partner, ranges: round.ranges().into() };
-        if self.console.is_open() {
-            self.console.show(&mut self.board, &record);
-        } else {
-            self.host.report(&mut self.board, &record);
-        }
+        self.host.report(&mut self.board, &mut self.console, &record);
     }
 }
