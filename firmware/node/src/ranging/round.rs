@@ -44,6 +44,8 @@ pub struct Round {
     pub repeats: u8,
     count: u8,
     turn: u8,
+    /// The turns go round the list from here.
+    first_turn: u8,
     attempts: u8,
     attempts_left: u8,
     pub started: Instant,
@@ -64,6 +66,7 @@ impl Round {
         repeats: 0,
         count: 0,
         turn: 0,
+        first_turn: 0,
         attempts: 0,
         attempts_left: 0,
         started: Instant(0),
@@ -97,7 +100,7 @@ impl Round {
         // In 2W_PP a distance takes two good exchanges in a row.
         let attempts = if method == Method::PingPong { attempts.saturating_mul(2) } else { attempts };
         (self.started, self.client, self.partner, self.method) = (now, client, *partner, method);
-        (self.count, self.turn, self.repeats) = (0, 0, 0);
+        (self.count, self.turn, self.first_turn, self.repeats) = (0, 0, 0, 0);
         (self.attempts, self.attempts_left) = (attempts, attempts);
     }
 
@@ -106,7 +109,7 @@ impl Round {
         self.stage = Stage::Free;
         let Some(repeats) = self.repeats.checked_sub(1) else { return false };
         (self.repeats, self.number, self.started) = (repeats, self.number.wrapping_add(1), now);
-        (self.stage, self.turn, self.attempts_left) = (stage, 0, self.attempts);
+        (self.stage, self.turn, self.attempts_left) = (stage, self.first_turn, self.attempts);
         self.ranges.iter_mut().take(self.count.into()).for_each(|range| range.1 = Err(until_then));
         true
     }
@@ -116,6 +119,15 @@ impl Round {
         if let Some(place) = self.ranges.get_mut(usize::from(self.count)) {
             *place = (*peer, Err(until_then));
             self.count += 1;
+        }
+    }
+
+    /// A remote client that is also a peer is still busy with the last report, so its turn comes last.
+    pub fn leave_client_until_last(&mut self) {
+        if let Some(place) = self.ranges().iter().position(|range| range.0 == self.partner) {
+            self.turn = place as u8;
+            self.next_turn();
+            self.first_turn = self.turn;
         }
     }
 
@@ -149,10 +161,11 @@ impl Round {
     /// Goes on to the next peer, and gives the place of the one whose turn is over.
     #[inline(always)]
     fn next_turn(&mut self) -> u8 {
-        self.turn += 1;
+        let place = self.turn;
+        self.turn = if place + 1 < self.count { place + 1 } else { 0 };
         self.attempts_left = self.attempts;
-        self.stage = if self.turn < self.count { Stage::Due } else { Stage::Complete };
-        self.turn - 1
+        self.stage = if self.turn == self.first_turn { Stage::Complete } else { Stage::Due };
+        place
     }
 
     #[inline(always)]
@@ -254,7 +267,7 @@ impl<B: Board, P: Port> App<B, P> {
                 _ => self.radio.range(now, &self.round.ranges[0].0, self.round.method, &[]).is_ok(),
             };
         if again {
-            (self.round.turn, self.round.stage) = (0, Stage::Exchanging);
+            self.round.stage = Stage::Exchanging;
         }
         again
     }

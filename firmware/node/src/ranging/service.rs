@@ -72,6 +72,7 @@ impl Service {
         round.prepare(now, Client::Remote, from, method, attempts);
         (round.number, round.repeats, round.budget) = (number, repeats, Micros::from_millis(1) * budget_ms);
         peers.iter().for_each(|peer| round.add(&peer, Cause::OutOfTime));
+        round.leave_client_until_last();
         round.stage = Stage::Due;
 
         // The two crystals may differ by a few hundred parts in a million.
