@@ -24,7 +24,7 @@ pub struct InputArgs {
     #[arg(long, value_name = "NAMES", value_delimiter = ',', allow_hyphen_values = true)]
     columns: Vec<String>,
 
-    /// The unit of distances whose header gives none: m, cm, mm, ft or in
+    /// The unit of a log's distances, where its header gives none: m, cm, mm, ft or in
     #[arg(long)]
     unit: Option<Unit>,
 

@@ -87,8 +87,12 @@ impl OutputArgs {
         if self.append || self.force { Ok(()) } else { vacant(path, APPEND_OR_FORCE) }
     }
 
-    /// Fails as [`Self::create`] would for a file that exists, but touches nothing.
-    pub fn check_create(&self, path: &Path) -> Result<()> {
+    /// Fails as [`Self::create`] would for a file that exists, or for a name that promises another format.
+    pub fn check_plot(&self, path: &Path) -> Result<()> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if ["png", "jpg", "jpeg", "gif", "pdf"].iter().any(|other| extension == *other) {
+            return Err(Usage("--plot draws SVG only; give it a name that ends in .svg".into()).into());
+        }
         if self.force { Ok(()) } else { vacant(path, FORCE) }
     }
 
@@ -149,6 +153,10 @@ pub fn what_was_meant(word: &str) -> String {
     let name = printable(word);
     if name.to_lowercase().ends_with(".toml") {
         format!("to simulate that site, write `--sim={name}`")
+    } else if Path::new(word).is_file() {
+        format!(
+            "to write over that file, use `-o {name} --force`; `range` and `sniff` read one with `--read {name}`"
+        )
     } else {
         format!("to write to that file, use `-o {name}`")
     }

@@ -38,7 +38,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The nodes to range to [default: all in reach]
+    /// The nodes to range to, or the peer of log lines that name none [default: all in reach]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     to: Vec<String>,
 
@@ -72,7 +72,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     if let Some(plot) = &args.plot {
         args.output.protect(plot)?;
-        args.output.check_create(plot)?;
+        args.output.check_plot(plot)?;
         if plot == Path::new("-") && args.output.file().is_none() {
             bail!(Usage(
                 "the plot and the rows cannot share standard output; send the rows away with -o".into()

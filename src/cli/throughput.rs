@@ -93,7 +93,7 @@ impl Args {
     fn check(&self) -> Result<()> {
         if let Some(plot) = &self.plot {
             self.output.protect(plot)?;
-            self.output.check_create(plot)?;
+            self.output.check_plot(plot)?;
         }
         let clash = match self.sweep {
             Some(Sweep::Power) if self.radio.power.is_some() => "--power",

@@ -86,7 +86,9 @@ impl AnchorList {
 fn is_site(name: &str, text: &str) -> bool {
     let is_table =
         |line: &str| line.starts_with("[[") || line.starts_with("[air]") || line.starts_with("[node]");
-    name.to_lowercase().ends_with(".toml") || text.lines().map(str::trim_start).any(is_table)
+    // `survey -o site.toml` writes a list, whatever the name.
+    let is_list = text.starts_with("anchor,");
+    !is_list && name.to_lowercase().ends_with(".toml") || text.lines().map(str::trim_start).any(is_table)
 }
 
 /// The place in a row whose schema requires `x` and `y`.

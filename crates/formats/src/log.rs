@@ -88,6 +88,10 @@ pub struct LogReader {
     time_s: f64,
     untimed_lines: u64,
     records: u64,
+    /// Records that the caller had no use for.
+    rejected: u64,
+    /// Lines that other firmware prints besides its ranges.
+    has_chatter: bool,
     overruling_reported: bool,
     ended: bool,
     is_stream: bool,
@@ -111,6 +115,8 @@ impl LogReader {
             time_s: 0.0,
             untimed_lines: 0,
             records: 0,
+            rejected: 0,
+            has_chatter: false,
             overruling_reported: false,
             ended: false,
         }
@@ -168,11 +174,13 @@ impl LogReader {
 
     /// Counts and reports the latest record as a bad row; when strict, that is an error.
     pub fn reject(&mut self, why: &str) -> Result<(), Error> {
+        self.rejected += 1;
         self.faults.handle(Fault::Row(why.to_owned()))
     }
 
     /// Counts the latest record as a bad row whose like has been reported.
     pub fn reject_again(&mut self) {
+        self.rejected += 1;
         self.faults.skip_quietly();
     }
 
@@ -216,7 +224,10 @@ impl LogReader {
                     self.foreign = Some((line, 0));
                     return Ok(Fed::Row);
                 }
-                Line::Chatter => return Ok(Fed::Nothing),
+                Line::Chatter => {
+                    self.has_chatter |= !text.trim().is_empty();
+                    return Ok(Fed::Nothing);
+                }
                 Line::Damaged(why) => damage = Some(why),
                 Line::Unknown => {}
             }
@@ -252,6 +263,11 @@ impl LogReader {
             }
             if !self.table.has(Field::Tag) && self.options.tag.is_none() {
                 self.faults.note(format!("no tag column: the tag is `{DEFAULT_TAG}` unless --from names it"));
+            }
+            let own_tag = self.table.row.text(Field::Tag);
+            if !own_tag.is_empty() && self.options.tag.as_ref().is_some_and(|given| given != own_tag) {
+                self.faults
+                    .note("rows keep their own tags: --from only names the tag of rows that have none");
             }
         }
         self.time_s =
@@ -296,6 +312,15 @@ impl LogReader {
     }
 
     fn end(&mut self) -> Result<(), Error> {
+        if self.has_chatter
+            && !self.table.has_header()
+            && self.foreign.is_none()
+            && self.faults.skipped() == 0
+        {
+            return Err(self.faults.file_error(
+                "it has prompts or positions from other firmware, but no ranges; on a DWM1001, record `les` or `lec`",
+            ));
+        }
         if self.table.has_header() || (self.foreign.is_none() && self.faults.skipped() == 0) {
             self.table.finish(&mut self.faults)?;
         }
@@ -307,7 +332,7 @@ impl LogReader {
     }
 
     fn verdict(&self) -> Result<(), Error> {
-        let all_bad = self.records == 0 && self.faults.skipped() > 0;
+        let all_bad = self.records == self.rejected && self.faults.skipped() > 0;
         if all_bad { Err(self.faults.file_error("it has no usable rows")) } else { Ok(()) }
     }
 }

@@ -120,7 +120,7 @@ impl Args {
             .into_iter()
             .chain(self.log.as_deref())
             .try_for_each(|path| self.output.check_rows(path))?;
-        self.plot.as_deref().map_or(Ok(()), |path| self.output.check_create(path))
+        self.plot.as_deref().map_or(Ok(()), |path| self.output.check_plot(path))
     }
 
     fn read_truth(&self) -> Result<Option<Truth>> {

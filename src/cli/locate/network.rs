@@ -28,7 +28,7 @@ pub struct NetworkArgs {
     #[arg(long, value_name = "M", value_parser = noise, default_value = "1", allow_negative_numbers = true)]
     noise: f64,
 
-    /// The tags to locate, or the tag of log lines that name none [default: all that are alive]
+    /// The tags to locate live, or the tag of log lines that name none [default: all that are alive]
     #[arg(long, value_name = "T,U", value_delimiter = ',')]
     pub from: Vec<String>,
 

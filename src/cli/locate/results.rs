@@ -137,9 +137,9 @@ impl Results {
         self.collect(&mut locator).and(self.close())?;
         match (self.fixes, self.truth.map(|_| self.accuracy.summary())) {
             (0, _) if locator.rounds() == 0 => warn("no positions: there were no ranges to the anchors"),
-            (0, _) => {
-                warn("no positions: too few anchors answered any one tag (2D needs three, and 3D four)")
-            }
+            (0, _) => warn(
+                "no positions: no tag answered with ranges to enough anchors (2D needs three, and 3D four)",
+            ),
             (_, Some(None)) => {
                 warn("no fix could be compared with the truth: its tags or its times are not the log's")
             }

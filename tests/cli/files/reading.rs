@@ -101,3 +101,30 @@ fn the_stated_limits_hold() {
     );
     assert_mentions(&stderr_of(&mut yard.locate("log.csv"), 1), &["limit of 1024 anchors"]);
 }
+
+#[test]
+fn a_log_of_which_nothing_can_be_used_is_an_error_that_says_why() {
+    let yard = Yard::new();
+    yard.write("elsewhere.csv", format!("{HEADER}0,17,door,3.0\n1,17,door,3.0\n"));
+    assert_mentions(
+        &stderr_of(&mut yard.locate("elsewhere.csv"), 1),
+        &["unknown anchor `door`", "no usable rows"],
+    );
+    yard.write("positions.txt", "dwm> lep\nPOS,2.00,3.00,1.00,88\n");
+    assert_mentions(&stderr_of(&mut yard.locate("positions.txt"), 1), &["no ranges", "`les`"]);
+}
+
+#[test]
+fn a_tag_flag_that_changes_nothing_is_remarked_on() {
+    assert_mentions(&Yard::new().located("log.csv --from 18").1, &["rows keep their own tags"]);
+}
+
+#[test]
+fn a_name_that_promises_another_format_misleads_nobody() {
+    let yard = Yard::new();
+    let from_toml =
+        stdout_of(&mut yard.write("list.toml", ANCHORS).command("locate log.csv --anchors list.toml"));
+    assert_eq!(from_toml, yard.located("log.csv").0);
+    assert_mentions(&stderr_of(&mut yard.locate("log.csv --plot map.png"), 2), &[".svg"]);
+    assert_mentions(&stderr_of(&mut yard.command("range log.csv"), 2), &["--read log.csv"]);
+}
