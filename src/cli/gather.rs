@@ -21,7 +21,6 @@ use crate::protocol::Address;
 use crate::report::note;
 
 const DEFAULT_ROUNDS: u64 = 100;
-const DEFAULT_INTERVAL: Duration = Duration::from_millis(20);
 
 #[derive(clap::Args)]
 pub struct GatherArgs {
@@ -79,7 +78,7 @@ impl GatherArgs {
     pub fn plan(&self, askers: Vec<Address>, peers: Vec<Address>) -> Plan {
         let count = self.rounds(askers.len());
         let mut plan = Plan::measuring(askers, peers);
-        (plan.interval, plan.limit) = (DEFAULT_INTERVAL, Limit { count, duration: self.duration });
+        plan.limit = Limit { count, duration: self.duration };
         plan
     }
 

@@ -12,7 +12,8 @@ const LEAST_HEIGHT_SHARE: f64 = 0.02;
 const MARGIN_SHARE: f64 = 0.06;
 /// The power with which the belief falls off beyond that.
 const FENCE_TAIL: f64 = 2.0;
-/// Anchors tend to hang above the tags, so the likely heights lie lower by this share of half the anchors' span,
+/// Anchors tend to hang above the tags, so the likely heights lie lower by this share of half the anchors'
+/// span,
 const SAG: f64 = 0.3;
 /// cover this share of the span,
 const BAND: f64 = 0.5;

@@ -13,6 +13,8 @@ const DISTANCE_SHARE: f64 = 0.8;
 
 /// An outvoted anchor's ranges count as having this many times the error that they have shown.
 const OUTVOTED_WIDTH: f64 = 10.0;
+/// With this firmness the belief that tags are among the anchors only breaks ties.
+pub const LEAST_FIRMNESS: f64 = 1e-4;
 /// No range is trusted to better than a centimetre.
 pub const LEAST_VARIANCE: f64 = 1e-4;
 /// The variance of the short side, as a multiple of the site's.
@@ -80,7 +82,7 @@ impl Site {
 
     /// Ranges that do not flicker at all are no radio's, and leave nothing for a prior to settle.
     pub fn note_jitter(&mut self, jitter: f64) {
-        self.layout.firmness = (jitter / (jitter + LEAST_VARIANCE)).powi(2).max(1e-4);
+        self.layout.firmness = (jitter / (jitter + LEAST_VARIANCE)).powi(2).max(LEAST_FIRMNESS);
     }
 
     /// What [`Self::variance`] is expected to be before any range.

@@ -72,7 +72,8 @@ impl Snapshot<'_> {
         better(best, from(cloud.mirror(best.0, self.layout.dimensions)))
     }
 
-    /// The point in which all the spheres meet, if there is one and there are enough for that to mean something.
+    /// The point in which all the spheres meet, if there is one and there are enough for that to mean
+    /// something.
     pub fn meeting_point(&self) -> Option<Vector> {
         let at = self.linear(&self.cloud());
         let meets = self.spheres.iter().all(|sphere| sphere.residual(&at).abs() < MEETING_M);

@@ -16,7 +16,8 @@ const STRETCH_WIDTH: f64 = 6.0;
 const WIDEST_STRETCH: f64 = 0.035;
 /// The power with which the priors of the offset and the biases fall off.
 const PRIOR_TAIL: f64 = 4.0;
-/// The mean weighted squared residual when the variance is right. It is below 1 since weights shrink as residuals grow.
+/// The mean weighted squared residual when the variance is right. It is below 1 since weights shrink as
+/// residuals grow.
 const MISFIT_PER_RANGE: f64 = 0.68;
 /// The belief that an anchor is as rough as the rest, in samples.
 const ROUGHNESS_PRIOR: f64 = 5.0;

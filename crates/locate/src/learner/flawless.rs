@@ -24,6 +24,7 @@ pub(super) fn holds(site: &Site, places: &[Place]) -> bool {
         Snapshot { layout: &site.layout, spheres: &spheres }.meeting_point().is_some()
     };
     let needed = LEAST_SHARE * places.iter().map(ranges).sum::<f64>();
-    let steady = || places.iter().filter(is_steady);
-    steady().map(ranges).sum::<f64>() > needed && steady().filter(agrees).map(ranges).sum::<f64>() > needed
+    let newest = places.iter().filter(|place| !place.samples.is_empty()).max_by_key(|place| place.serial);
+    newest.filter(is_steady).filter(agrees).is_some()
+        && places.iter().filter(is_steady).filter(agrees).map(ranges).sum::<f64>() > needed
 }

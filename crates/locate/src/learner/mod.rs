@@ -1,13 +1,14 @@
 //! Learns a site's errors from the places that its tags have visited.
 //!
 //! Errors from walls and reflections stay the same while a tag stands still, so a thousand rounds at one spot
-//! say little more than one. The learner therefore keeps one averaged set of ranges for each place, and fits the
-//! site's errors and the places' positions together. Since the positions are fitted anew each time, an early
-//! mistake does not feed on itself.
+//! say little more than one. The learner therefore keeps one averaged set of ranges for each place, and fits
+//! the site's errors and the places' positions together. Since the positions are fitted anew each time, an
+//! early mistake does not feed on itself.
 
 mod adjust;
 mod fit;
 mod flawless;
+mod leap;
 mod vote;
 
 use crate::Vector;
@@ -19,12 +20,14 @@ const MAX_PLACES: usize = 512;
 const PLACE_NOISES: f64 = 2.0;
 /// and at least this.
 const LEAST_PLACE_M: f64 = 0.4;
+/// A track that goes astray passes through about this many places before it is caught.
+const RETRACTED_PLACES: usize = 4;
 /// A fit is due after one visit for every this many places.
 const PLACES_PER_VISIT: usize = 20;
-/// The anchors are voted on at each of this many first fits,
-const FIRST_VOTES: usize = 12;
+/// A large offset and a misplaced anchor are looked for at each of this many first fits,
+const FIRST_SEARCHES: usize = 12;
 /// and then at one in this many.
-const FITS_PER_VOTE: usize = 8;
+const FITS_PER_SEARCH: usize = 8;
 /// Fits are paid for from a budget, counted in samples fitted. It starts with this much,
 const FIRST_BUDGET: f64 = 150_000.0;
 /// and each sample brought by a visit adds this much, which keeps learning to a small share of the time.
@@ -46,6 +49,8 @@ struct Place {
     serial: u64,
     position: Vector,
     samples: Vec<Sample>,
+    /// Where its tag was before.
+    previous: Option<Stay>,
 }
 
 /// A tag's claim on the place where it is.
@@ -87,7 +92,8 @@ impl Learner {
     ) {
         let holds =
             |stay: &Stay| self.keeps(stay) && (stay.arrival - position).xy().norm() < place_size(site);
-        let slot = stay.insert(stay.filter(holds).unwrap_or_else(|| self.open(position))).slot;
+        let present = stay.filter(holds).unwrap_or_else(|| self.open(position, *stay));
+        let slot = stay.insert(present).slot;
         let place = &mut self.places[slot];
         self.samples -= place.samples.len();
         place.position = position;
@@ -98,10 +104,14 @@ impl Learner {
         self.visits += 1;
     }
 
-    /// Forgets the ranges of a tag's present place, which have turned out to mislead.
+    /// Forgets a tag's last few places, whose ranges have turned out to mislead.
     pub fn retract(&mut self, stay: &mut Option<Stay>) {
-        if let Some(stay) = stay.take().filter(|stay| self.keeps(stay)) {
-            self.samples -= self.places[stay.slot].samples.drain(..).len();
+        let mut next = stay.take();
+        for _ in 0..RETRACTED_PLACES {
+            let Some(stay) = next.filter(|stay| self.keeps(stay)) else { return };
+            let place = &mut self.places[stay.slot];
+            self.samples -= place.samples.drain(..).len();
+            next = place.previous;
         }
     }
 
@@ -109,7 +119,7 @@ impl Learner {
         self.places.get(stay.slot).is_some_and(|place| place.serial == stay.serial)
     }
 
-    fn open(&mut self, arrival: Vector) -> Stay {
+    fn open(&mut self, arrival: Vector, previous: Option<Stay>) -> Stay {
         self.serial += 1;
         let mut slot = self.places.len();
         if slot < MAX_PLACES {
@@ -118,7 +128,7 @@ impl Learner {
             // Fibonacci hashing spreads the replacements evenly, and the same input gives the same output.
             slot = (self.serial.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 40) as usize % MAX_PLACES;
         }
-        self.places[slot].serial = self.serial;
+        (self.places[slot].serial, self.places[slot].previous) = (self.serial, previous);
         Stay { serial: self.serial, slot, arrival }
     }
 
@@ -139,8 +149,9 @@ impl Learner {
         if flawless::holds(site, &self.places) {
             return site.assume_no_errors();
         }
-        if self.fits < FIRST_VOTES || self.fits.is_multiple_of(FITS_PER_VOTE) {
+        if self.fits < FIRST_SEARCHES || self.fits.is_multiple_of(FITS_PER_SEARCH) {
             vote::hold(site, &self.places);
+            leap::try_offset(site, &mut self.places);
         }
         let fit = fit::Fit::of(site, &mut self.places, self.fits);
         if !fit.rows.is_empty() {

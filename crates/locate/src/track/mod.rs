@@ -114,6 +114,11 @@ impl Track {
         scratch: &mut Scratch,
     ) -> Option<Step> {
         let mut step = self.follow(site, time_s, ranges, scratch)?;
+        // Absurd geometry, such as anchors a million kilometres apart, can overflow.
+        if !(step.position.sum() + step.passing + step.lasting).is_finite() {
+            self.motion = None;
+            return None;
+        }
         step.share = self.share(&scratch.readings);
         step.overruled |= self.leaps > UPSET_SHARE;
         step.confirmed &= self.upset_rounds <= 0.0;
@@ -156,10 +161,6 @@ impl Track {
         let motion = self.motion.as_mut()?;
         motion.update(&evidence);
         let (position, covariance) = motion.position();
-        if !(position.sum() + covariance.sum()).is_finite() {
-            self.motion = None;
-            return enough.then(|| self.start(site, None, &mut scratch.spheres));
-        }
         self.note_residuals(&scratch.readings, &position);
         Some(self.conclude(site, position, horizontal(&covariance), &mut scratch.spheres))
     }

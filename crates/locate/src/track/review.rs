@@ -26,7 +26,8 @@ const STALENESS: f64 = 0.3;
 const RIVAL_DOUBT: f64 = 0.7;
 /// An alarming range counts as this many towards the next review.
 const ALARM_HASTE: f64 = 20.0;
-/// One set of ranges may hold a long one that nothing shows up yet, so a track starts with this many times its covariance.
+/// One set of ranges may hold a long one that nothing shows up yet, so a track starts with this many times
+/// its covariance.
 const FIRST_WIDENING: f64 = 3.0;
 /// The variances describe the peak of the error distribution; its tail and the errors in what has been learned
 /// make a position's mean squared error about this many times greater.
@@ -57,13 +58,14 @@ impl Track {
     /// Starts the track at the best position for its latest ranges.
     pub(super) fn start(&mut self, site: &Site, hint: Option<Vector>, spheres: &mut Vec<Sphere>) -> Step {
         let snapshot = self.snapshot(site, spheres);
-        // An exact meeting outweighs the belief that tags are among the anchors, unless its mirror image meets too.
+        // An exact meeting outweighs the belief that tags are among the anchors, unless its mirror image
+        // meets too.
         let exact =
             snapshot.meeting_point().filter(|at| snapshot.twin_distance(at, 2.0 * MEETING_M).is_none());
         let position = exact.unwrap_or_else(|| snapshot.solve(hint).0);
         let covariance = snapshot.evidence(&position).covariance();
         self.motion = Some(Motion::new(position, covariance * FIRST_WIDENING, site.layout.dimensions));
-        self.links.iter_mut().for_each(Link::restart);
+        self.links.iter_mut().for_each(|link| link.excess = 0.0);
         self.lost = false;
         let (lasting, mirrored) = lasting_error(site, &snapshot, &position);
         self.review = Review { pause: 1.0, lasting, ..Review::default() };

@@ -58,6 +58,16 @@ fn it_learns_an_offset_a_stretch_and_biases() {
 }
 
 #[test]
+fn it_finds_a_large_offset() {
+    for offset_m in [-4.0, 5.0, 18.0] {
+        let mut dice = Dice::new(3);
+        let scene = walk(&ROOM, 1, 0.2, 300, |_, range| range + offset_m + dice.normal(0.3));
+        assert_below(scene.track().last(200).mean_m, 0.3, offset_m);
+        assert_below(scene.smooth().all().mean_m, 0.2, offset_m);
+    }
+}
+
+#[test]
 fn blocked_paths_do_little_harm() {
     let (mut dice, mut detours) = (Dice::new(4), [0.0; 6]);
     let scene = walk(&HALL[..6], 1, 0.25, 1000, |anchor, range| {

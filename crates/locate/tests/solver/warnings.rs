@@ -55,8 +55,9 @@ fn an_anchor_that_is_listed_in_the_wrong_place_is_named_and_outvoted() {
             }
             (scene.anchors[2].x, scene.anchors[2].y) = (x, y);
             let outcome = scene.track();
-            let named =
-                matches!(outcome.warnings[..], [Warning::AnchorNeverFits { anchor: AnchorId(2), .. }]);
+            let mut blamed = outcome.warnings.clone();
+            blamed.retain(|warning| matches!(warning, Warning::AnchorNeverFits { .. }));
+            let named = matches!(blamed[..], [Warning::AnchorNeverFits { anchor: AnchorId(2), .. }]);
             assert!(named, "{:?}", (count, speed, x, y, &outcome.warnings));
             assert_below(outcome.last(100).mean_m, 0.4, (count, speed, x, y));
         }
