@@ -1,5 +1,7 @@
 //! How tags move: an interacting multiple-model Kalman filter over gaits from standing still to driving.
 
+use nalgebra::{Const, DimMin, SMatrix};
+
 use crate::evidence::{Evidence, inverse, outer};
 use crate::{Dimensions, Matrix, Vector};
 
@@ -46,38 +48,44 @@ fn freedom(dimensions: Dimensions) -> Vector {
 }
 
 impl State {
-    fn predict(&mut self, gait: &Gait, elapsed_s: f64, freedom: &Vector) {
+    /// Lets time pass on the first `N` axes.
+    fn predict<const N: usize>(&mut self, gait: &Gait, elapsed_s: f64) {
         // A rational stand-in for the exponential decay, which is right for both short and long steps.
         let kept = gait.memory_s / (gait.memory_s + elapsed_s);
         let reach = elapsed_s * kept;
         let fresh = gait.speed * gait.speed * (1.0 - kept * kept);
         self.position += self.velocity * reach;
         self.velocity *= kept;
-        self.pp += (self.pv + self.pv.transpose() + self.vv * reach) * reach;
-        self.pv = (self.pv + self.vv * reach) * kept;
-        self.vv *= kept * kept;
+        let [pp, pv, vv] = [&self.pp, &self.pv, &self.vv].map(corner::<N, N, 3>);
+        let freedom = SMatrix::from_diagonal(&corner::<N, 1, 1>(&freedom(Dimensions::Three))) * fresh;
         let wander = elapsed_s * elapsed_s / (3.0 + 0.5 * elapsed_s / gait.memory_s);
-        for axis in 0..3 {
-            let fresh = fresh * freedom[axis];
-            self.pp[(axis, axis)] += fresh * wander;
-            self.pv[(axis, axis)] += fresh * reach / 2.0;
-            self.vv[(axis, axis)] += fresh;
-        }
+        set_corner(&mut self.pp, pp + (pv + pv.transpose() + vv * reach) * reach + freedom * wander);
+        set_corner(&mut self.pv, (pv + vv * reach) * kept + freedom * (reach / 2.0));
+        set_corner(&mut self.vv, vv * (kept * kept) + freedom);
     }
 
-    /// Returns how well the evidence was foreseen: a likelihood, as an exponent and a factor.
-    fn update(&mut self, evidence: &Evidence) -> (f64, f64) {
-        let widening = Matrix::identity() + evidence.information * self.pp;
+    /// Updates the first `N` axes. Returns how well the evidence was foreseen: a likelihood, as an exponent
+    /// and a factor.
+    fn update<const N: usize>(&mut self, evidence: &Evidence) -> (f64, f64)
+    where
+        Const<N>: DimMin<Const<N>, Output = Const<N>>,
+    {
+        let [information, pp, pv, vv] =
+            [&evidence.information, &self.pp, &self.pv, &self.vv].map(corner::<N, N, 3>);
+        let widening = SMatrix::<f64, N, N>::identity() + information * pp;
         let Some(narrowing) = widening.try_inverse() else { return (f64::MIN, 0.0) };
-        let pull = evidence.pull_at(&self.position);
-        let (gain, push) = (narrowing * evidence.information, narrowing * pull);
-        let step = self.pp * push;
-        let exponent = 0.5 * ((self.position - evidence.at).dot(&(evidence.pull + pull)) + pull.dot(&step));
-        self.position += step;
-        self.velocity += self.pv.transpose() * push;
-        self.vv = symmetric(self.vv - self.pv.transpose() * (gain * self.pv));
-        self.pv = narrowing.transpose() * self.pv;
-        self.pp = symmetric(self.pp * narrowing);
+        let (aside, first_pull) = (corner::<N, 1, 1>(&(self.position - evidence.at)), corner(&evidence.pull));
+        let pull = first_pull - information * aside;
+        let push = narrowing * pull;
+        let step = pp * push;
+        let (position, velocity) =
+            (corner(&self.position) + step, corner(&self.velocity) + pv.transpose() * push);
+        set_corner(&mut self.position, position);
+        set_corner(&mut self.velocity, velocity);
+        set_corner(&mut self.vv, symmetric(vv - pv.transpose() * (narrowing * information * pv)));
+        set_corner(&mut self.pv, narrowing.transpose() * pv);
+        set_corner(&mut self.pp, symmetric(pp * narrowing));
+        let exponent = 0.5 * (aside.dot(&(first_pull + pull)) + pull.dot(&step));
         (exponent, widening.determinant().max(1.0).sqrt().recip())
     }
 
@@ -115,7 +123,21 @@ impl State {
     }
 }
 
-fn symmetric(matrix: Matrix) -> Matrix {
+/// In 2D only the top left of each matrix changes, and working on that alone is much faster.
+#[inline]
+fn corner<const R: usize, const C: usize, const W: usize>(whole: &SMatrix<f64, 3, W>) -> SMatrix<f64, R, C> {
+    whole.fixed_view::<R, C>(0, 0).into_owned()
+}
+
+#[inline]
+fn set_corner<const R: usize, const C: usize, const W: usize>(
+    whole: &mut SMatrix<f64, 3, W>,
+    part: SMatrix<f64, R, C>,
+) {
+    whole.fixed_view_mut::<R, C>(0, 0).copy_from(&part);
+}
+
+fn symmetric<const N: usize>(matrix: SMatrix<f64, N, N>) -> SMatrix<f64, N, N> {
     (matrix + matrix.transpose()) * 0.5
 }
 
@@ -125,6 +147,7 @@ pub struct Motion {
     states: [State; GAIT_COUNT],
     shares: [f64; GAIT_COUNT],
     unmixed_s: f64,
+    dimensions: Dimensions,
 }
 
 impl Motion {
@@ -136,16 +159,19 @@ impl Motion {
             let vv = Matrix::from_diagonal(&(freedom(dimensions) * gait.speed * gait.speed));
             State { position, pp: covariance, vv, ..State::default() }
         });
-        Self { states, shares: GAITS.map(|gait| gait.first_share), unmixed_s: 0.0 }
+        Self { states, shares: GAITS.map(|gait| gait.first_share), unmixed_s: 0.0, dimensions }
     }
 
-    pub fn predict(&mut self, elapsed_s: f64, dimensions: Dimensions) {
+    pub fn predict(&mut self, elapsed_s: f64) {
         self.unmixed_s += elapsed_s;
         if self.unmixed_s >= SWITCH_EVERY_S {
             self.switch_gaits();
         }
         for (state, gait) in self.states.iter_mut().zip(&GAITS) {
-            state.predict(gait, elapsed_s, &freedom(dimensions));
+            match self.dimensions {
+                Dimensions::Two => state.predict::<2>(gait, elapsed_s),
+                Dimensions::Three => state.predict::<3>(gait, elapsed_s),
+            }
         }
     }
 
@@ -163,7 +189,10 @@ impl Motion {
     }
 
     pub fn update(&mut self, evidence: &Evidence) {
-        let fits = self.states.each_mut().map(|state| state.update(evidence));
+        let fits = self.states.each_mut().map(|state| match self.dimensions {
+            Dimensions::Two => state.update::<2>(evidence),
+            Dimensions::Three => state.update::<3>(evidence),
+        });
         let best = fits.iter().map(|fit| fit.0).fold(f64::MIN, f64::max);
         for (share, (exponent, factor)) in self.shares.iter_mut().zip(fits) {
             *share = (*share * factor * (exponent - best).max(-100.0).exp()).max(1e-100);

@@ -135,8 +135,10 @@ impl Tracker {
         &self.site
     }
 
-    /// Takes further steps towards the best fit of the site's errors, whatever they cost.
+    /// Takes further steps towards the best fit of the site's errors, whatever they cost, and
+    /// withdraws the warnings that hindsight does not bear out.
     pub(crate) fn study(&mut self, steps: usize) {
         (0..steps).for_each(|_| self.learner.learn(&mut self.site));
+        self.watch.reconsider(&self.site);
     }
 }

@@ -68,6 +68,16 @@ impl Watch {
         std::mem::take(&mut self.pending)
     }
 
+    /// Drops the pending warnings about anchors that have fitted most of the time after all.
+    pub fn reconsider(&mut self, site: &Site) {
+        self.pending.retain(|warning| match *warning {
+            Warning::AnchorNeverFits { anchor: AnchorId(index), .. } => {
+                self.anchors[index].misfits > self.anchors[index].ranges / 2.0 || !site.trusts(index)
+            }
+            _ => true,
+        });
+    }
+
     fn once(&mut self, warning: Warning) {
         if !self.given.iter().any(|given| std::mem::discriminant(given) == std::mem::discriminant(&warning)) {
             self.given.push(warning);

@@ -88,7 +88,7 @@ fn join_filters(site: &Site, rounds: &[Round], evidence: &[Evidence], path: &mut
     let mut forward: Vec<State> = Vec::with_capacity(path.len());
     for (index, evidence) in evidence.iter().enumerate() {
         if index > 0 {
-            motion.predict(gap(index), dimensions);
+            motion.predict(gap(index));
         }
         motion.update(evidence);
         forward.push(motion.state());
@@ -99,7 +99,7 @@ fn join_filters(site: &Site, rounds: &[Round], evidence: &[Evidence], path: &mut
         (step.position, step.passing) = (position, horizontal(&covariance).max(0.0));
         motion.update(&evidence[index]);
         if index > 0 {
-            motion.predict(gap(index), dimensions);
+            motion.predict(gap(index));
         }
     }
 }

@@ -175,7 +175,7 @@ impl Track {
         self.time_s = self.time_s.max(time_s);
         let mut window_s = FIRST_WINDOW_S;
         if let Some(motion) = &mut self.motion {
-            motion.predict(elapsed_s, site.layout.dimensions);
+            motion.predict(elapsed_s);
             window_s = (WINDOW_INTERVALS * self.interval_s).max(LEAST_WINDOW_S);
         }
         self.links.retain_mut(|link| {

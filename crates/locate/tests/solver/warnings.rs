@@ -65,6 +65,17 @@ fn an_anchor_that_is_listed_in_the_wrong_place_is_named_and_outvoted() {
 }
 
 #[test]
+fn the_smoother_does_not_blame_an_anchor_that_was_blocked_only_at_first() {
+    let (mut dice, mut scene) = (Dice::new(3), Scene::flat(&HALL[..6]));
+    for (rounds, extra_m) in [(40, 8.0), (200, 0.0)] {
+        scene.stand(rounds, lap(5.0), |anchor, range| {
+            range + dice.normal(0.2) + if anchor == 2 { extra_m } else { 0.0 }
+        });
+    }
+    assert_eq!((scene.track().warnings.len(), scene.smooth().warnings.len()), (1, 0));
+}
+
+#[test]
 fn an_anchor_that_never_fits_is_named_and_outvoted() {
     for (count, extra_m, speed) in
         [(4, 8.0, 1.0), (5, 6.0, 0.0), (6, 4.0, 1.0), (6, -6.0, 1.0), (8, 30.0, 0.0)]
