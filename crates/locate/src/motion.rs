@@ -29,17 +29,20 @@ const DWELL_S: f64 = 100.0;
 /// Allowing for a change of gait is costly, and is done at most this often.
 const SWITCH_EVERY_S: f64 = 0.9;
 
+/// A covariance between rounds. Single precision, since each of 10,000 tags has twelve.
+type Stored = nalgebra::Matrix3<f32>;
+
 /// A Gaussian belief about a position and a velocity.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct State {
     pub position: Vector,
     pub velocity: Vector,
     /// The covariance of the position.
-    pub pp: Matrix,
+    pp: Stored,
     /// The covariance of the position (rows) with the velocity (columns).
-    pv: Matrix,
+    pv: Stored,
     /// The covariance of the velocity.
-    vv: Matrix,
+    vv: Stored,
 }
 
 /// The share of a gait's velocity variance that goes to each axis.
@@ -48,6 +51,12 @@ fn freedom(dimensions: Dimensions) -> Vector {
 }
 
 impl State {
+    /// The first `N` axes of `pp`, `pv` and `vv`.
+    #[inline]
+    fn covariances<const N: usize>(&self) -> [SMatrix<f64, N, N>; 3] {
+        [load(&self.pp), load(&self.pv), load(&self.vv)]
+    }
+
     /// Lets time pass on the first `N` axes.
     fn predict<const N: usize>(&mut self, gait: &Gait, elapsed_s: f64) {
         // A rational stand-in for the exponential decay, which is right for both short and long steps.
@@ -56,12 +65,12 @@ impl State {
         let fresh = gait.speed * gait.speed * (1.0 - kept * kept);
         self.position += self.velocity * reach;
         self.velocity *= kept;
-        let [pp, pv, vv] = [&self.pp, &self.pv, &self.vv].map(corner::<N, N, 3>);
+        let [pp, pv, vv] = self.covariances::<N>();
         let freedom = SMatrix::from_diagonal(&corner::<N, 1, 1>(&freedom(Dimensions::Three))) * fresh;
         let wander = elapsed_s * elapsed_s / (3.0 + 0.5 * elapsed_s / gait.memory_s);
-        set_corner(&mut self.pp, pp + (pv + pv.transpose() + vv * reach) * reach + freedom * wander);
-        set_corner(&mut self.pv, (pv + vv * reach) * kept + freedom * (reach / 2.0));
-        set_corner(&mut self.vv, vv * (kept * kept) + freedom);
+        store(&mut self.pp, pp + (pv + pv.transpose() + vv * reach) * reach + freedom * wander);
+        store(&mut self.pv, (pv + vv * reach) * kept + freedom * (reach / 2.0));
+        store(&mut self.vv, vv * (kept * kept) + freedom);
     }
 
     /// Updates the first `N` axes. Returns how well the evidence was foreseen: a likelihood, as an exponent
@@ -70,8 +79,8 @@ impl State {
     where
         Const<N>: DimMin<Const<N>, Output = Const<N>>,
     {
-        let [information, pp, pv, vv] =
-            [&evidence.information, &self.pp, &self.pv, &self.vv].map(corner::<N, N, 3>);
+        let information = corner::<N, N, 3>(&evidence.information);
+        let [pp, pv, vv] = self.covariances::<N>();
         let widening = SMatrix::<f64, N, N>::identity() + information * pp;
         let Some(narrowing) = widening.try_inverse() else { return (f64::MIN, 0.0) };
         let (aside, first_pull) = (corner::<N, 1, 1>(&(self.position - evidence.at)), corner(&evidence.pull));
@@ -82,9 +91,9 @@ impl State {
             (corner(&self.position) + step, corner(&self.velocity) + pv.transpose() * push);
         set_corner(&mut self.position, position);
         set_corner(&mut self.velocity, velocity);
-        set_corner(&mut self.vv, symmetric(vv - pv.transpose() * (narrowing * information * pv)));
-        set_corner(&mut self.pv, narrowing.transpose() * pv);
-        set_corner(&mut self.pp, symmetric(pp * narrowing));
+        store(&mut self.vv, symmetric(vv - pv.transpose() * (narrowing * information * pv)));
+        store(&mut self.pv, narrowing.transpose() * pv);
+        store(&mut self.pp, symmetric(pp * narrowing));
         let exponent = 0.5 * (aside.dot(&(first_pull + pull)) + pull.dot(&step));
         (exponent, widening.determinant().max(1.0).sqrt().recip())
     }
@@ -98,27 +107,29 @@ impl State {
         }
         for &(share, part) in parts {
             let (aside, faster) = (part.position - sum.position, part.velocity - sum.velocity);
-            sum.pp += (part.pp + outer(&aside, &aside)) * share;
-            sum.pv += (part.pv + outer(&aside, &faster)) * share;
-            sum.vv += (part.vv + outer(&faster, &faster)) * share;
+            sum.pp += (part.pp + outer(&aside, &aside).cast()) * share as f32;
+            sum.pv += (part.pv + outer(&aside, &faster).cast()) * share as f32;
+            sum.vv += (part.vv + outer(&faster, &faster).cast()) * share as f32;
         }
         sum
     }
 
     /// Joins this belief with one that a filter running backwards in time formed from other ranges.
     pub fn join(&self, backward: &Self) -> (Vector, Matrix) {
-        let vv = inverse(self.vv + backward.vv + Matrix::identity() * 1e-12);
+        let [own_pp, own_pv, own_vv] = self.covariances::<3>();
+        let [back_pp, back_pv, back_vv] = backward.covariances::<3>();
+        let vv = inverse(own_vv + back_vv + Matrix::identity() * 1e-12);
         // First on the condition that the velocities agree, then that the positions do.
-        let pv = self.pv - backward.pv;
-        let (own, both) = (self.pv * vv, pv * vv);
+        let pv = own_pv - back_pv;
+        let (own, both) = (own_pv * vv, pv * vv);
         let faster = -backward.velocity - self.velocity;
         let apart = backward.position - self.position - both * faster;
-        let shared = self.pp - own * pv.transpose();
-        let total = self.pp + backward.pp - both * pv.transpose() + Matrix::identity() * 1e-12;
+        let shared = own_pp - own * pv.transpose();
+        let total = own_pp + back_pp - both * pv.transpose() + Matrix::identity() * 1e-12;
         let gain = shared * inverse(total);
         (
             self.position + own * faster + gain * apart,
-            self.pp - own * self.pv.transpose() - gain * shared.transpose(),
+            own_pp - own * own_pv.transpose() - gain * shared.transpose(),
         )
     }
 }
@@ -135,6 +146,16 @@ fn set_corner<const R: usize, const C: usize, const W: usize>(
     part: SMatrix<f64, R, C>,
 ) {
     whole.fixed_view_mut::<R, C>(0, 0).copy_from(&part);
+}
+
+#[inline]
+fn load<const N: usize>(stored: &Stored) -> SMatrix<f64, N, N> {
+    SMatrix::from_fn(|row, column| stored[(row, column)].into())
+}
+
+#[inline]
+fn store<const N: usize>(stored: &mut Stored, part: SMatrix<f64, N, N>) {
+    stored.fixed_view_mut::<N, N>(0, 0).zip_apply(&part, |stored, value| *stored = value as f32);
 }
 
 fn symmetric<const N: usize>(matrix: SMatrix<f64, N, N>) -> SMatrix<f64, N, N> {
@@ -157,7 +178,7 @@ impl Motion {
         }
         let states = GAITS.map(|gait| {
             let vv = Matrix::from_diagonal(&(freedom(dimensions) * gait.speed * gait.speed));
-            State { position, pp: covariance, vv, ..State::default() }
+            State { position, pp: covariance.cast(), vv: vv.cast(), ..State::default() }
         });
         Self { states, shares: GAITS.map(|gait| gait.first_share), unmixed_s: 0.0, dimensions }
     }
@@ -211,7 +232,9 @@ impl Motion {
         let position = self.mean(|state| state.position);
         (
             position,
-            self.mean(|state| state.pp + outer(&(state.position - position), &(state.position - position))),
+            self.mean(|state| {
+                load::<3>(&state.pp) + outer(&(state.position - position), &(state.position - position))
+            }),
         )
     }
 
