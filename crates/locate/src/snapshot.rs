@@ -80,11 +80,11 @@ impl Snapshot<'_> {
         (meets && self.spheres.len() >= self.layout.dimensions.anchors_needed()).then_some(at)
     }
 
-    /// How far away the mirror image of a position is, if no range differs by `tolerance_m` between the two.
-    pub fn twin_distance(&self, at: &Vector, tolerance_m: f64) -> Option<f64> {
+    /// The mirror image of a position, if no range differs by `tolerance_m` between the two.
+    pub fn twin(&self, at: &Vector, tolerance_m: f64) -> Option<Vector> {
         let twin = self.cloud().mirror(*at, self.layout.dimensions);
         let alike = |sphere: &Sphere| (sphere.residual(at) - sphere.residual(&twin)).abs() < tolerance_m;
-        self.spheres.iter().all(alike).then(|| (twin - at).norm())
+        self.spheres.iter().all(alike).then_some(twin)
     }
 
     fn cloud(&self) -> Cloud {

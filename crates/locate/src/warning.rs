@@ -60,7 +60,7 @@ impl Warning {
             ),
             Self::MirrorAmbiguity { tag } => format!(
                 "mirror ambiguity: the anchors that tag {} hears are nearly in one line or plane, and its \
-                 mirror image fits as well; add an anchor away from them",
+                 mirror image fits as well; add an anchor away from them, or in 3D give --height",
                 tag_name(tag)
             ),
             Self::AnchorNeverFits { anchor, residual_m } => format!(

@@ -104,7 +104,11 @@ pub fn survey(heights: &[Option<f64>], baselines: &[Baseline], noise_m: f64) -> 
 
     let squares: f64 = baselines.iter().map(|line| line.uncertainty_m.unwrap_or(noise_m).powi(2)).sum();
     let uncertainty_m = (squares / baselines.len() as f64).sqrt();
-    let deviation_m = network.deviation().unwrap_or(uncertainty_m);
+    // With few spare baselines the residuals can be small by luck, but the error is no less than the means' own.
+    let measured: f64 =
+        baselines.iter().filter_map(|line| line.uncertainty_m).map(|error| error * error).sum();
+    let deviation_m =
+        network.deviation().unwrap_or(uncertainty_m).max((measured / baselines.len() as f64).sqrt());
     let anchors =
         placed.iter().zip(&network.points).zip(network.dilutions()).map(|((&id, point), dilution)| {
             Surveyed {

@@ -3,7 +3,7 @@
 use crate::sphere::likeness;
 
 /// A tag remembers this many anchors, the nearest that it hears.
-const MAX_LINKS: usize = 16;
+const MAX_LINKS: usize = 20;
 /// A link's mean forgets over this distance travelled,
 const MEMORY_M: f64 = 0.7;
 /// and over this time.
@@ -20,7 +20,7 @@ const LEAP_DEVIATIONS: f64 = 4.0;
 /// beyond what this speed, in m/s, would explain.
 const BRISK_SPEED: f64 = 2.0;
 
-/// The recent ranges between one tag and one anchor. Single precision, since a site may have 160,000 of these.
+/// The recent ranges between one tag and one anchor. Single precision, since a site may have 200,000 of these.
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
     pub anchor: u16,

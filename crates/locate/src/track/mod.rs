@@ -130,7 +130,7 @@ impl Track {
         if !ranges.iter().any(|range| site.can_use(range)) {
             return None;
         }
-        self.advance(site, time_s);
+        self.advance(time_s);
         let predicted = self.motion.as_ref().map(Motion::position);
         self.record(site, predicted.map(|(at, _)| at), ranges, &mut scratch.readings);
         let enough = self.heard() >= site.layout.dimensions.anchors_needed();
@@ -166,7 +166,7 @@ impl Track {
     }
 
     /// Lets time pass.
-    fn advance(&mut self, site: &Site, time_s: f64) {
+    fn advance(&mut self, time_s: f64) {
         let fresh = self.links.is_empty() && self.motion.is_none();
         let Some(elapsed_s) = elapsed(self.time_s, time_s).filter(|_| !fresh) else {
             *self = Self { time_s, ..Self::default() };

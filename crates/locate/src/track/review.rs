@@ -2,13 +2,13 @@
 
 use super::links::Link;
 use super::{Step, Track};
+use crate::Vector;
 use crate::evidence::horizontal;
 use crate::learner::Sample;
 use crate::motion::Motion;
 use crate::site::Site;
 use crate::snapshot::{MEETING_M, Snapshot};
 use crate::sphere::Sphere;
-use crate::{Dimensions, Vector};
 
 /// Reviews start a round apart, and grow to this many rounds apart.
 const LONGEST_PAUSE: f64 = 8.0;
@@ -60,8 +60,7 @@ impl Track {
         let snapshot = self.snapshot(site, spheres);
         // An exact meeting outweighs the belief that tags are among the anchors, unless its mirror image
         // meets too.
-        let exact =
-            snapshot.meeting_point().filter(|at| snapshot.twin_distance(at, 2.0 * MEETING_M).is_none());
+        let exact = snapshot.meeting_point().filter(|at| snapshot.twin(at, 2.0 * MEETING_M).is_none());
         let position = exact.unwrap_or_else(|| snapshot.solve(hint).0);
         let covariance = snapshot.evidence(&position).covariance();
         self.motion = Some(Motion::new(position, covariance * FIRST_WIDENING, site.layout.dimensions));
@@ -160,11 +159,7 @@ impl Track {
 /// The mean squared horizontal error that averaging cannot remove, and whether a mirror image fits as well.
 fn lasting_error(site: &Site, snapshot: &Snapshot, at: &Vector) -> (f64, bool) {
     let geometry = horizontal(&snapshot.evidence(at).covariance()) * site.persistence * LASTING_WIDENING;
-    let twin_m = snapshot.twin_distance(at, site.variance.sqrt());
-    match twin_m.filter(|&distance| distance > 2.0 * site.settings.noise_m) {
-        // In 3D the image is above or below, which is no horizontal error.
-        Some(_) if site.layout.dimensions == Dimensions::Three => (geometry, true),
-        Some(distance) => (geometry + distance * distance / 2.0, true),
-        None => (geometry, false),
-    }
+    let aside = snapshot.twin(at, site.variance.sqrt()).map_or(Vector::zeros(), |twin| twin - at);
+    // Either image may be the true one.
+    (geometry + aside.xy().norm_squared() / 2.0, aside.norm() > 2.0 * site.settings.noise_m)
 }

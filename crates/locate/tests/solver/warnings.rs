@@ -42,7 +42,10 @@ fn a_tag_that_hears_only_one_wall_has_a_mirror_image() {
 fn anchors_on_a_sloping_plane_have_a_mirror_image() {
     let mut scene = Scene::solid(&ROOM.map(|[x, y]| [x, y, 3.0 + x / 5.0]));
     scene.stand(30, [14.0, 4.0, 3.0], exact);
-    assert_eq!(scene.track().warnings, [Warning::MirrorAmbiguity { tag: TagId(0) }]);
+    let outcome = scene.track();
+    assert_eq!(outcome.warnings, [Warning::MirrorAmbiguity { tag: TagId(0) }]);
+    // The image is 1.08 m to one side, as well as above.
+    assert!(outcome.fixes[29].0.sigma_m > 0.54, "{:?}", outcome.fixes[29]);
 }
 
 #[test]
