@@ -135,7 +135,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l json -d 'Write 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l append -d 'Add to a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l force -d 'Replace a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l to -d 'The nodes to range to [default: all in reach]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l to -d 'The nodes to range to, or the peer of log lines that name none [default: all in reach]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l from -d 'The nodes that ask, or the tag of log lines that name none [default: the attached node]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l read -d 'Convert a log, ours or from the vendor\'s demo, a swarm bee or a DWM1001; - is standard input' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l plot -d 'At the end, draw each pair\'s distances over time and as a histogram' -r -F
@@ -155,7 +155,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l baud -d 'Speed
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l unit -d 'The unit of distances whose header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -173,7 +173,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l log -d 'Recor
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l anchors -d 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l height -d 'The tags\' known height in metres; positions are then in 2D' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l noise -d 'The radio\'s usual range noise in metres' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l from -d 'The tags to locate, or the tag of log lines that name none [default: all that are alive]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l from -d 'The tags to locate live, or the tag of log lines that name none [default: all that are alive]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
@@ -190,7 +190,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l baud -d 'Spee
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l unit -d 'The unit of distances whose header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -222,7 +222,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l sim -d 'Us
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l unit -d 'The unit of distances whose header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -255,7 +255,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l sim -d 'Use s
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l unit -d 'The unit of distances whose header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -286,7 +286,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l baud -d 'Speed
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l unit -d 'The unit of distances whose header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l from -d 'The tags to locate [default: all that are alive]' -r
