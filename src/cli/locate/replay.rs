@@ -1,13 +1,14 @@
 //! Locating from a log or a pipe.
 
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use color_eyre::eyre::bail;
 use color_eyre::{Report, Result, Section};
 
-use super::Args;
 use super::network::needs_anchors;
 use super::results::Results;
+use super::{Args, STANDARD_STREAM};
 use crate::cli::exit::Usage;
 use crate::formats::Source;
 use crate::formats::foreign::Firmware;
@@ -24,7 +25,9 @@ pub fn run(args: &Args, path: &Path) -> Result<()> {
     }
     let anchors = listed.unwrap_or_default();
     let mut locator = args.locator(&anchors);
-    let mut results = Results::open(args, args.read_truth()?, &anchors, log.is_stream())?;
+    // A map would take the keyboard from someone who is typing or pasting the log.
+    let is_typed = path == Path::new(STANDARD_STREAM) && io::stdin().is_terminal();
+    let mut results = Results::open(args, args.read_truth()?, &anchors, log.is_stream() && !is_typed)?;
     if log.is_stream() {
         // Ctrl-C is how a stream ends. On a file it is a change of mind, and simply ends the process.
         interrupt::catch();

@@ -1,6 +1,8 @@
 //! Borrowing the terminal, and giving it back.
 
 use std::io;
+#[cfg(unix)]
+use std::os::fd::AsRawFd;
 use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -27,6 +29,10 @@ impl Borrowed {
         });
         BORROWED.store(true, Ordering::Relaxed);
         let borrowed = Self { has_keys: is_in_foreground() && terminal::enable_raw_mode().is_ok() };
+        #[cfg(unix)]
+        if borrowed.has_keys {
+            keep_ctrl_c()?;
+        }
         execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
         Ok(borrowed)
     }
@@ -45,11 +51,28 @@ fn give_back() {
     }
 }
 
+/// Raw mode makes Ctrl-C a mere byte, which any reader may take. As a signal it reaches a whole pipeline.
+#[cfg(unix)]
+fn keep_ctrl_c() -> nix::Result<()> {
+    use nix::sys::termios::{
+        self, LocalFlags, SetArg,
+        SpecialCharacterIndices::{VQUIT, VSUSP},
+    };
+
+    let terminal = io::stdout().as_raw_fd();
+    let mut mode = termios::tcgetattr(terminal)?;
+    // Flushing on a signal could cut an escape sequence in two.
+    mode.local_flags |= LocalFlags::ISIG | LocalFlags::NOFLSH;
+    // The other signal keys would leave the terminal as it is now.
+    for key in [VQUIT, VSUSP] {
+        mode.control_chars[key as usize] = termios::_POSIX_VDISABLE;
+    }
+    termios::tcsetattr(terminal, SetArg::TCSANOW, &mode)
+}
+
 /// The system stops a background job that touches the keyboard, such as one that a script runs with `timeout`.
 #[cfg(unix)]
 fn is_in_foreground() -> bool {
-    use std::os::fd::AsRawFd;
-
     nix::unistd::tcgetpgrp(io::stdout().as_raw_fd()) == Ok(nix::unistd::getpgrp())
 }
 

@@ -73,6 +73,33 @@ fn q_ends_a_whole_pipeline() {
     terminal.wait_for("status 0, terminal as it was");
 }
 
+const MAKE_FILES: &str =
+    "nanoloc sim --print-site > site.toml; nanoloc range --sim --from 17 --count 5 > ranges.csv";
+
+#[test]
+#[ignore = "needs tmux"]
+fn ctrl_c_reaches_a_stage_that_is_idle_or_reads_the_keyboard() {
+    for idle in ["sleep 1000", "cat"] {
+        let terminal = Terminal::run(&format!(
+            "{MAKE_FILES}; (cat ranges.csv; {idle}) | nanoloc locate --anchors site.toml"
+        ));
+        terminal.wait_for("● 17");
+        terminal.press("C-c");
+        terminal.wait_for("status 0, terminal as it was");
+    }
+}
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_log_that_is_typed_gets_rows_and_no_map() {
+    let terminal = Terminal::run(&format!("{MAKE_FILES}; nanoloc locate --anchors site.toml -"));
+    terminal.press("time_s,tag,anchor,distance_m\n0,17,1,7.2\n0,17,2,7.2\n0,17,3,7.2\n0,17,4,7.2\n");
+    terminal.wait_for("sigma_m");
+    assert!(!terminal.is_borrowed());
+    terminal.press("C-d");
+    terminal.wait_for("status 0, terminal as it was");
+}
+
 #[test]
 #[ignore = "needs tmux"]
 fn the_table_of_ranges_stays_on_the_screen() {

@@ -19,7 +19,7 @@ impl Terminal {
         let terminal = Self { folder: tempfile::tempdir().unwrap() };
         let binaries = Path::new(env!("CARGO_BIN_EXE_nanoloc")).parent().unwrap().display();
         let script = format!(
-            r#"PATH="{binaries}:$PATH"; unset NO_COLOR NANOLOC_PORT; before=$(stty -g)
+            r#"PATH="{binaries}:$PATH"; unset NO_COLOR NANOLOC_PORT; trap : INT; before=$(stty -g)
             {line}
             echo "status $?, terminal $([ "$(stty -g)" = "$before" ] && echo as it was)"; read -r _"#
         );
