@@ -27,7 +27,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Its address: a number, or six bytes such as F2:00:00:00:00:00
-    #[arg(long, value_parser = connect::node)]
+    #[arg(long, value_parser = connect::own_address)]
     address: Option<Address>,
 
     /// What it does by itself: base, anchor, tag, pinger, switch or lamp

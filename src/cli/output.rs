@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use color_eyre::{Report, Result, Section};
 
 use super::exit::Usage;
+use crate::protocol::Address;
 use crate::report::{Destination, Format, IfExists, OpenError, Rows, colour_allowed, printable};
 
 const APPEND_OR_FORCE: &str = "add to it with --append, or replace it with --force";
@@ -153,11 +154,15 @@ pub fn what_was_meant(word: &str) -> String {
     let name = printable(word);
     if name.to_lowercase().ends_with(".toml") {
         format!("to simulate that site, write `--sim={name}`")
+    } else if word.parse::<Address>().is_ok() {
+        format!("to name a node, write `--to {name}`")
     } else if Path::new(word).is_file() {
         format!(
             "to write over that file, use `-o {name} --force`; `range` and `sniff` read one with `--read {name}`"
         )
-    } else {
+    } else if word.contains(['.', '/', '\\']) {
         format!("to write to that file, use `-o {name}`")
+    } else {
+        "everything is given by flags, such as `-o FILE`; --help lists them".into()
     }
 }

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use color_eyre::Result;
+use color_eyre::eyre::eyre;
+use color_eyre::{Result, Section};
 use nanoloc_protocol::Address;
 
 use super::connect::{self, ConnectArgs, RadioArgs, StreamArgs};
@@ -26,7 +27,7 @@ const COLUMNS: &[&str] = &["time_s", "peer", "sequence", "rtt_ms", "retries", "s
 /// The times are taken on the attached node, so the serial line has no part in them. The other node needs no
 /// PC. The exit status is 1 if nothing answers.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("count", |count| count.visible_short_alias('c')))]
 pub struct Args {
     /// The node to ping [default with --sim: the site's second node]
     #[arg(long, value_name = "ADDRESS", value_parser = connect::node)]
@@ -66,11 +67,13 @@ pub fn run(args: Args) -> Result<()> {
     note(format_args!("PING {peer} from {}: {} bytes of data", client.address(), args.size));
 
     let mut statistics = Statistics::default();
+    let mut acknowledged = false;
     let mut schedule = Schedule::start(client, args.stream.limit(), args.interval)?;
     while schedule.wait(client, warn)? {
         let sequence = statistics.sent + 1;
         let echo = ping(client, peer, sequence, args.size, args.timeout)?;
         statistics.record(&echo);
+        acknowledged |= echo.round_trip == Err(Miss::NoReply);
         if let Some(rows) = &mut rows {
             write_row(rows, peer, sequence, &echo)?;
         }
@@ -79,7 +82,12 @@ pub fn run(args: Args) -> Result<()> {
         }
     }
     summarise(peer, &statistics);
-    if statistics.received == 0 { Err(no_answer(peer)) } else { Ok(()) }
+    match (statistics.received, acknowledged) {
+        (0, true) => Err(eyre!("node {peer} acknowledges, but does not answer")
+            .suggestion("a board on the vendor's firmware does that; try `nanoloc range --to`, or flash it")),
+        (0, false) => Err(no_answer(peer)),
+        _ => Ok(()),
+    }
 }
 
 fn write_row(rows: &mut Rows, peer: Address, sequence: u64, echo: &Echo) -> io::Result<()> {

@@ -143,7 +143,10 @@ impl fmt::Display for Notice {
             Self::BaudFailed(baud) => {
                 write!(f, "{} baud does not work on this line; staying at 115200", baud.rate())
             }
-            Self::NotRetuned(node) => write!(f, "node {node} does not answer on this run's radio settings"),
+            Self::NotRetuned(node) => write!(
+                f,
+                "node {node} has not confirmed this run's radio settings, and may not be using them"
+            ),
             Self::Silent(node) => write!(f, "node {node} does not answer"),
             Self::Back(node) => write!(f, "node {node} is back"),
             Self::NoTags => {

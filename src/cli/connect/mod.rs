@@ -17,7 +17,7 @@ use crate::report::warn;
 pub use radio::RadioArgs;
 pub use ranging::RangingArgs;
 pub use target::{Target, TargetArgs};
-pub use values::{duration, node, switch};
+pub use values::{duration, node, own_address, switch};
 
 #[derive(clap::Args, Clone, Default)]
 pub struct ConnectArgs {

@@ -38,6 +38,14 @@ pub fn node(text: &str) -> Result<Address, String> {
     }
 }
 
+/// An address to give to a node.
+pub fn own_address(text: &str) -> Result<Address, String> {
+    match node(text)? {
+        address if address == Address::default() => Err("0 stands for a node that has no address yet".into()),
+        address => Ok(address),
+    }
+}
+
 pub fn baud(text: &str) -> Result<Baud, &'static str> {
     Baud::ALL.into_iter().find(|baud| text.parse() == Ok(baud.rate())).ok_or(
         "a node speaks at 115200, 230400 or 460800 baud; the vendor's demo, at 38400, is recognised without this flag",

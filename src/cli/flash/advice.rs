@@ -30,7 +30,8 @@ pub fn after_failed_write(Failure { error, state }: Failure, connection: &Connec
 
 pub fn explain(error: Error, connection: &Connection) -> Report {
     let advice = cure(&error, connection);
-    let avrdude_said = if let Error::Avrdude { output } = &error { Some(last_lines(output)) } else { None };
+    let avrdude_said =
+        if let Error::Avrdude { output } = &error { Some(telling_lines(output)) } else { None };
     let mut report = match (&error, connection.port()) {
         (Error::Unplugged(_) | Error::NoProgrammer | Error::Bootloader | Error::NoAnswer, Some(port)) => {
             Report::msg(format!("{}: {error}", printable(port)))
@@ -43,9 +44,13 @@ pub fn explain(error: Error, connection: &Connection) -> Report {
     advice.into_iter().fold(report, |report, advice| report.suggestion(advice))
 }
 
-fn last_lines(output: &str) -> String {
+fn telling_lines(output: &str) -> String {
     let lines: Vec<_> = output.lines().filter(|line| !line.trim().is_empty()).map(printable).collect();
-    lines[lines.len().saturating_sub(AVRDUDE_LINES)..].join("\n")
+    // Its error can be followed by a long list, such as that of every programmer.
+    let first_error = lines.iter().position(|line| line.to_lowercase().contains("error"));
+    let last_start = lines.len().saturating_sub(AVRDUDE_LINES);
+    let start = first_error.map_or(last_start, |line| line.min(last_start));
+    lines[start..lines.len().min(start + AVRDUDE_LINES)].join("\n")
 }
 
 fn cure(error: &Error, connection: &Connection) -> Option<String> {

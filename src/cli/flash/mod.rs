@@ -50,7 +50,7 @@ pub struct Args {
     role: Option<Role>,
 
     /// The node's address [default: the one it has, or a random one]
-    #[arg(long, value_parser = address)]
+    #[arg(long, value_parser = connect::own_address)]
     address: Option<Address>,
 
     /// Erase without saving what the chip holds
@@ -77,13 +77,6 @@ pub struct Args {
 
     #[command(flatten)]
     programmer: ProgrammerArgs,
-}
-
-fn address(text: &str) -> Result<Address, String> {
-    match connect::node(text)? {
-        address if address == Address::default() => Err("0 stands for a node that has no address yet".into()),
-        address => Ok(address),
-    }
 }
 
 pub fn run(args: Args) -> Result<()> {

@@ -16,11 +16,6 @@ pub fn run(args: &Args) -> Result<()> {
     let mut log = log.transpose()?;
     let mut locator = args.locator(&anchors);
     let mut results = Results::open(args, truth, &anchors, true)?;
-    if ranging.askers().is_empty() {
-        results.note(
-            "no tag has answered yet; waiting for one (`nanoloc config --role tag` makes a board a tag)",
-        );
-    }
     let outcome = follow(&mut ranging, log.as_mut(), &mut locator, &mut results);
     let losses = ranging.client().losses();
     // Smoothing can take a while, and the nodes need not go on meanwhile.

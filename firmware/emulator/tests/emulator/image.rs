@@ -263,7 +263,8 @@ fn the_console_ranges_chats_and_sniffs() {
     assert_shows(&pair.console(PEER, ""), "good morning");
 
     pair.console(PEER, "\x1b");
-    pair.console(PEER, "sniff\r");
+    // The arrow key must leave nothing on the line.
+    assert_shows(&pair.console(PEER, "\x1b[Asniff\r"), "Listening");
     pair.console(NODE, "AB\r");
     assert_shows(&pair.console(PEER, ""), "4142");
 }

@@ -31,6 +31,8 @@ const CTRL_C: u8 = 0x03;
 const BACKSPACE: u8 = 0x08;
 const ESCAPE: u8 = 0x1B;
 const DELETE: u8 = 0x7F;
+/// The one-byte form of Escape and a bracket.
+const IN_SEQUENCE: u8 = 0x9B;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Mode {
@@ -50,7 +52,7 @@ pub struct Console {
     /// Text that goes out as the line has room for it.
     saying: Text,
     prompt_due: bool,
-    after_return: bool,
+    last_key: u8,
     dropped: u16,
     chat_to: Address,
     chat_sequence: u16,
@@ -64,7 +66,7 @@ impl Console {
         mode: Mode::Closed,
         saying: Text::NONE,
         prompt_due: false,
-        after_return: false,
+        last_key: 0,
         dropped: 0,
         chat_to: Address([0; 6]),
         chat_sequence: 0,
@@ -121,14 +123,18 @@ impl<B: Board, P: Port> App<B, P> {
 
     fn take_key(&mut self, now: Instant, key: u8, line: &mut Line) {
         let console = &mut self.console;
-        let after_return = core::mem::replace(&mut console.after_return, key == b'\r');
+        let last_key = core::mem::replace(&mut console.last_key, key);
         let mut screen = Screen(&mut self.board);
         match (key, console.mode) {
             (link::DELIMITER, _) => {
                 self.end_activity(Mode::Closed, line);
                 self.clear_line();
             }
-            (b'\n', _) if after_return => {}
+            (b'\n', _) if last_key == b'\r' => {}
+            // Keys such as the arrows send Escape, a bracket, maybe digits, and a last character.
+            (b'[', _) if last_key == ESCAPE => console.last_key = IN_SEQUENCE,
+            (b' '..=b'?', _) if last_key == IN_SEQUENCE => console.last_key = IN_SEQUENCE,
+            (b'@'..=b'~', _) if last_key == IN_SEQUENCE => {}
             (_, Mode::Sniff | Mode::Range) => self.end_activity(Mode::Prompt, line),
             (ESCAPE | CTRL_C, _) => {
                 screen.byte(b'\n');
@@ -173,7 +179,10 @@ impl<B: Board, P: Port> App<B, P> {
                 self.console.say(text::CHAT_HINT);
                 self.order(now, Mode::Chat, Command::Listen);
             }
-            Some(4) => self.order(now, Mode::Sniff, Command::Sniff { snap: records::SNAP }),
+            Some(4) => {
+                self.console.say(text::SNIFF_HINT);
+                self.order(now, Mode::Sniff, Command::Sniff { snap: records::SNAP });
+            }
             Some(_) => self.range_from_console(now, first, second)?,
             None => return Err(text::UNKNOWN_COMMAND),
         }

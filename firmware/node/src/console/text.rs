@@ -46,6 +46,7 @@ range ADDRESS [MODE]  metres, by 3w-a, 3w-b or 2w-pp; any key ends it
     FLAGS = " flags ";
     LENGTH = " length ";
     CHAT_HINT = "Each line is sent. Esc ends the chat.\n";
+    SNIFF_HINT = "Listening. Any key ends it.\n";
     UNDELIVERED = "(not delivered)\n";
     DROPPED = " dropped\n";
     STORED = "stored\n";
