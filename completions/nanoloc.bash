@@ -1286,7 +1286,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__ping)
-            opts="-i -s -p -n -o -h --to --interval --size --timeout --port --sim --seed --baud --channel --frequency --power --fec --retries --count --duration --no-reconnect --csv --json --output --append --force --help"
+            opts="-i -s -p -o -c -n -h --to --interval --size --timeout --port --sim --seed --baud --channel --frequency --power --fec --retries --duration --no-reconnect --csv --json --output --append --force --count --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1378,14 +1378,6 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
-                --count)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                -n)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
                 --duration)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1395,6 +1387,18 @@ _nanoloc() {
                     return 0
                     ;;
                 -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --count)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -n)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -c)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -384,9 +384,9 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l frequency -d 'F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s o -l output -d 'Write to FILE instead of standard output' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s n -s c -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l no-reconnect -d 'Fail if the board is unplugged or reset, instead of waiting for it'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
