@@ -59,8 +59,9 @@ fn an_open_ended_power_down_ends_on_a_pin_or_a_restart() {
 fn pins_are_driven_and_read_and_outlast_a_restart() {
     let mut rig = Rig::pair();
     let pins = [DigitalPin::D0, DigitalPin::D1, DigitalPin::D2, DigitalPin::D3];
-    for (pin, mode) in pins.into_iter().zip([PinMode::High, PinMode::Low, PinMode::PullUp, PinMode::PullDown])
-    {
+    let modes = [PinMode::High, PinMode::Low, PinMode::PullUp, PinMode::PullDown];
+    assert_eq!(pins.map(|pin| rig[0].driver.pin_mode(pin)), [None; 4]);
+    for (pin, mode) in pins.into_iter().zip(modes) {
         rig[0].driver.set_pin(pin, mode);
     }
     rig[0].driver.restart();
@@ -69,6 +70,7 @@ fn pins_are_driven_and_read_and_outlast_a_restart() {
         rig.chip(0, |chip| [0, 1, 2, 3].map(|pin| chip.pin_output(pin))),
         [Some(true), Some(false), None, None]
     );
+    assert_eq!(pins.map(|pin| rig[0].driver.pin_mode(pin)), modes.map(Some));
     assert_eq!(pins.map(|pin| rig[0].driver.pin_is_high(pin).unwrap()), [true, false, true, false]);
     rig.air(|air, now| air.drive_pin(rig[0].chip, now, 2, Some(false)));
     assert_eq!(rig[0].driver.pin_is_high(DigitalPin::D2), Ok(false));
