@@ -111,11 +111,11 @@ impl Drop for Rig {
 /// The emulator: `NANOLOC_EMULATOR`, or else its release build in this source tree.
 pub fn emulator() -> Command {
     let built =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("firmware/emulator/target/release/nanoloc-emulator");
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/emulator/target/release/nanoloc-emulator");
     let path = env::var_os("NANOLOC_EMULATOR").map_or(built, PathBuf::from);
     assert!(
         path.is_file(),
-        "no emulator at {}: run `cargo build --release` in firmware/emulator, or set NANOLOC_EMULATOR",
+        "no emulator at {}: run `cargo build --release` in crates/emulator, or set NANOLOC_EMULATOR",
         path.display()
     );
     Command::new(path)

@@ -29,7 +29,7 @@ Examples:
   nanoloc-bench soak                       Ten emulated minutes of mixed work and faults";
 
 const BUILT_ELF: &str =
-    concat!(env!("CARGO_MANIFEST_DIR"), "/../dk-board/target/avr-none/release/nanoloc-dk.elf");
+    concat!(env!("CARGO_MANIFEST_DIR"), "/../../firmware/dk-board/target/avr-none/release/nanoloc-dk.elf");
 
 /// Measure the nanoloc image in the emulator
 #[derive(Parser)]

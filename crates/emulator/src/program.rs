@@ -11,7 +11,7 @@ use object::{LittleEndian as LE, ReadRef};
 
 use crate::mcu::{EEPROM_BYTES, FLASH_BYTES};
 
-const COMMITTED_IMAGE: &[u8] = include_bytes!("../../images/nanoloc-dk.hex");
+const COMMITTED_IMAGE: &[u8] = include_bytes!("../../../firmware/images/nanoloc-dk.hex");
 
 /// The AVR tools give RAM, EEPROM and fuses addresses from here up.
 const OTHER_MEMORIES: usize = 0x80_0000;
