@@ -14,7 +14,7 @@ fn main() -> std::io::Result<()> {
 
     use nanoloc::flash::simulated::{Model, VirtualChip, VirtualStk500};
     use nanoloc::flash::{Image, Memory, hex};
-    use rand::{RngCore, SeedableRng};
+    use rand::{Rng, SeedableRng};
 
     const NANOLOC: &str = env!("CARGO_BIN_EXE_nanoloc");
     const RUNS: [(&str, Model, &str, &str); 5] = [

@@ -5,7 +5,7 @@ use color_eyre::{Report, Result, Section};
 use nanoloc_formats::site::Node;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Command;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::connect::{ConnectArgs, RadioArgs, Target};
@@ -32,7 +32,7 @@ impl Bench {
             Target::Sim { site, seed } => (site, seed),
             port => {
                 let client = connect.open_at(port, pace)?;
-                return Ok(Self { client, neighbours: Vec::new(), random: ChaCha8Rng::from_os_rng() });
+                return Ok(Self { client, neighbours: Vec::new(), random: rand::make_rng() });
             }
         };
         let first = Simulated::new(&site, seed, pace);

@@ -48,7 +48,7 @@ impl Aligned {
         let header = self.header.take();
         let bold = header.is_some() && self.bold_header;
         let mut table = Table::new();
-        table.load_preset(presets::NOTHING).add_rows(header).add_rows(self.pending.drain(..));
+        table.load_style(presets::NOTHING).add_rows(header).add_rows(self.pending.drain(..));
         let needed = table.column_max_content_widths();
         for (index, column) in table.column_iter_mut().enumerate() {
             self.widths[index] = self.widths[index].max(needed[index]);

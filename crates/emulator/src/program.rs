@@ -113,7 +113,7 @@ fn elf_flash(file: &[u8]) -> Result<Vec<u8>, Fault> {
 
 #[cfg(test)]
 mod tests {
-    use rand::{Rng, SeedableRng};
+    use rand::{RngExt, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
     use super::*;

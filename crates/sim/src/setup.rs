@@ -6,7 +6,7 @@ use std::time::Duration;
 use nanoloc_formats::site::{Node, Site};
 use nanoloc_protocol::Settings;
 use nanoloc_protocol::settings::{AREA, SensorPins};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::air::{Air, Conditions, Point, RadioId, Track, Wall};

@@ -12,8 +12,8 @@ use color_eyre::Result;
 use nanoloc_flash::backup::Backup;
 use nanoloc_flash::{Contents, Flashed, Job, NodeSettings, firmware};
 use nanoloc_protocol::{Address, Role};
-use rand::rngs::OsRng;
-use rand::{Rng, TryRngCore};
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
 
 use super::connect;
 use crate::report::{note, warn};
@@ -128,7 +128,7 @@ fn contents(args: &Args) -> Result<Contents> {
         return Ok(Contents::Backup(files::load_backup(directory)?));
     }
     let program = args.file.as_deref().map_or_else(|| Ok(firmware::built_in()), files::load_program)?;
-    let spare_address = OsRng.unwrap_err().random_range(RANDOM_ADDRESSES).into();
+    let spare_address = rand::make_rng::<ChaCha8Rng>().random_range(RANDOM_ADDRESSES).into();
     Ok(Contents::Program(program, NodeSettings { role: args.role, address: args.address, spare_address }))
 }
 

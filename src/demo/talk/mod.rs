@@ -22,7 +22,7 @@ use std::time::Duration;
 use na5tr1::{Header, MAX_PAYLOAD};
 use nanoloc_protocol::air::{self, Message};
 use nanoloc_protocol::{Address, Wire};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub use chat::{Chat, Event};

@@ -4,7 +4,6 @@ use na5tr1::{Flags, FrameKind};
 use nanoloc_protocol::air::{self, Message};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use rand::{Rng as _, RngCore};
 
 use super::*;
 

@@ -1,6 +1,6 @@
 //! Made-up runs for the tests of the views and the plots.
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{RangeStats, Scene, Spot};

@@ -7,7 +7,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use ratatui::Terminal;
-use ratatui::backend::CrosstermBackend;
+use ratatui::backend::{CrosstermBackend, IntoCrossterm};
 use ratatui::buffer::Buffer;
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use ratatui::crossterm::style::{Attribute, ContentStyle, PrintStyledContent, Stylize};
@@ -176,7 +176,7 @@ fn print(buffer: &Buffer) -> io::Result<()> {
                 covered -= 1;
             }
             let mut style = ContentStyle::new();
-            style.foreground_color = (run[0].fg != Color::Reset).then(|| run[0].fg.into());
+            style.foreground_color = (run[0].fg != Color::Reset).then(|| run[0].fg.into_crossterm());
             for (modifier, attribute) in [(Modifier::BOLD, Attribute::Bold), (Modifier::DIM, Attribute::Dim)]
             {
                 if run[0].modifier.contains(modifier) {

@@ -3,7 +3,7 @@
 use std::io::{Seek, Write};
 use std::process::{Child, Stdio};
 
-use rand::{RngCore, SeedableRng};
+use rand::{Rng, SeedableRng};
 
 use super::*;
 use crate::support::stderr_of;

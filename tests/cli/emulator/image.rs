@@ -30,7 +30,8 @@ fn sources(path: String) -> Vec<String> {
 /// As `sha256sum` prints it. A checkout on Windows may have changed the line endings.
 fn checksum_line(path: &str) -> String {
     let text = fs::read_to_string(firmware().join(path)).unwrap().replace('\r', "");
-    format!("{:x}  {path}", Sha256::digest(text))
+    let digest: String = Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect();
+    format!("{digest}  {path}")
 }
 
 #[test]

@@ -17,7 +17,7 @@ use nanoloc::flash::simulated::{Model, VirtualChip, VirtualStk500};
 use nanoloc::flash::{Image, Memory, hex};
 use nanoloc::protocol::Settings;
 use nanoloc::protocol::settings::Stored;
-use rand::{RngCore, SeedableRng};
+use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tempfile::TempDir;
 

@@ -10,7 +10,7 @@ use nanoloc::protocol::Address;
 use nanoloc::protocol::link::{Command, MAX_FRAME, encode};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{ROW, addresses, gather, simulated};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use nanoloc_emulator::{BusEvent, Emulator, Fault, Program, RamUse, Symbols};
 use nanoloc_sim::radio::Rule;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
 
 use crate::support::{NODE, ONE_NODE, assemble, millis, running, site};

@@ -28,7 +28,11 @@ fn every_sample_gets_its_verdict_and_its_image() {
             panic!("{row}")
         };
         let found = match hex::parse(&sample(name)) {
-            Ok(file) => ["accept".into(), format!("{:x}", Sha256::digest(file.flash.bytes())), String::new()],
+            Ok(file) => [
+                "accept".into(),
+                Sha256::digest(file.flash.bytes()).iter().map(|byte| format!("{byte:02x}")).collect(),
+                String::new(),
+            ],
             Err(error) => ["reject".into(), String::new(), error.line.to_string()],
         };
         assert_eq!(found, [verdict, hash, line], "{name}");

@@ -1,20 +1,14 @@
 //! Reading a capture: ours, or one that Wireshark has saved again as pcapng or pcap.
 
-use std::io::{Chain, Cursor, ErrorKind, Read};
+use std::io::{self, Chain, Cursor, ErrorKind, Read};
 use std::time::Duration;
 
-use pcap_file::pcap::PcapReader;
+use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
-use pcap_file::pcapng::blocks::interface_description::{
-    InterfaceDescriptionBlock, InterfaceDescriptionOption,
-};
-use pcap_file::pcapng::{Block, PcapNgReader};
-use pcap_file::{PcapError, TsResolution};
+use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader};
 
 use super::{Frame, LINK_TYPE};
 use crate::Error;
-
-const NANOS_PER_SECOND: u128 = 1_000_000_000;
 
 /// The input, with the bytes that told its format put back in front.
 type Rewound<R> = Chain<Cursor<Vec<u8>>, R>;
@@ -40,8 +34,10 @@ impl<R: Read> Reader<R> {
         let rewound = Cursor::new(magic.clone()).chain(input);
         let refuse = |message| Err(Error::new(origin, None, message));
         let format = match magic[..] {
-            [0x0A, 0x0D, 0x0D, 0x0A] => PcapNgReader::new(rewound).map(Format::Pcapng),
-            [0xA1, 0xB2, _, _] | [_, _, 0xB2, 0xA1] => PcapReader::new(rewound).map(Format::Pcap),
+            [0x0A, 0x0D, 0x0D, 0x0A] => PcapNgReader::new(rewound).map(Format::Pcapng).map_err(Damage::from),
+            [0xA1, 0xB2, _, _] | [_, _, 0xB2, 0xA1] => {
+                PcapReader::new(rewound).map(Format::Pcap).map_err(Damage::from)
+            }
             [] => return refuse("is empty; `nanoloc sniff --pcap FILE` makes a capture"),
             [0x1F, 0x8B, ..] => return refuse("is compressed; unpack it first, with gunzip"),
             _ => return refuse("is neither pcapng nor pcap; `nanoloc sniff --pcap FILE` makes a capture"),
@@ -79,70 +75,73 @@ impl<R: Read> Reader<R> {
 }
 
 /// The next packet, if there is one, and the frame in it, if it is ours.
-type Packet = Option<Result<Option<Frame>, PcapError>>;
+type Packet = Option<Result<Option<Frame>, Damage>>;
+
+/// Why the rest of a capture cannot be read.
+enum Damage {
+    Io(io::Error),
+    Content,
+}
+
+impl From<PcapNgReadError> for Damage {
+    fn from(error: PcapNgReadError) -> Self {
+        if let PcapNgReadError::Io(cause) = error { Self::Io(cause) } else { Self::Content }
+    }
+}
+
+impl From<PcapReadError> for Damage {
+    fn from(error: PcapReadError) -> Self {
+        if let PcapReadError::Io(cause) = error { Self::Io(cause) } else { Self::Content }
+    }
+}
 
 fn next_in_pcapng(reader: &mut PcapNgReader<impl Read>) -> Packet {
     loop {
         match reader.next_block()? {
-            Ok(Block::EnhancedPacket(packet)) => {
-                let packet = packet.into_owned();
-                let interface = reader.packet_interface(&packet);
-                return Some(Ok(interface.and_then(|interface| frame_in(&packet, interface))));
+            Ok((Block::EnhancedPacket(packet), state)) => {
+                let interface = state.interfaces().get(packet.interface_id as usize);
+                let is_ours = interface.is_some_and(|interface| interface.linktype == LINK_TYPE);
+                return Some(Ok(frame_in(&packet).filter(|_| is_ours)));
             }
-            Ok(Block::Packet(_) | Block::SimplePacket(_)) => return Some(Ok(None)),
+            Ok((Block::Packet(_) | Block::SimplePacket(_), _)) => return Some(Ok(None)),
             Ok(_) => {}
-            Err(cause) => return Some(Err(cause)),
+            Err(cause) => return Some(Err(cause.into())),
         }
     }
 }
 
-fn frame_in(packet: &EnhancedPacketBlock, interface: &InterfaceDescriptionBlock) -> Option<Frame> {
-    let mut ticks_per_second = 1_000_000;
-    let mut offset_s = 0;
-    for option in &interface.options {
-        match *option {
-            InterfaceDescriptionOption::IfTsResol(power) => {
-                let base: u128 = if power & 0x80 == 0 { 10 } else { 2 };
-                ticks_per_second = base.checked_pow((power & 0x7F).into())?;
-            }
-            InterfaceDescriptionOption::IfTsOffset(seconds) => offset_s = seconds as i64,
-            _ => {}
-        }
-    }
-    // `pcap_file` takes every time stamp for nanoseconds, whatever its interface says.
-    let nanos = packet.timestamp.as_nanos() * NANOS_PER_SECOND / ticks_per_second;
-    let nanos = nanos.checked_add_signed(i128::from(offset_s) * NANOS_PER_SECOND as i128)?;
-    let time = Duration::from_nanos(nanos.try_into().ok()?);
-
-    let mut frame = Frame::from_packet(time, &packet.data, packet.original_len)?;
+fn frame_in(packet: &EnhancedPacketBlock) -> Option<Frame> {
+    // A time that cannot be written again, in 64 bits of nanoseconds, is no time of ours.
+    u64::try_from(packet.timestamp.as_nanos()).ok()?;
+    let mut frame = Frame::from_packet(packet.timestamp, &packet.data, packet.original_len)?;
     for option in &packet.options {
         if let EnhancedPacketOption::DropCount(count) = *option {
             frame.dropped_before = count;
         }
     }
-    (interface.linktype == LINK_TYPE).then_some(frame)
+    Some(frame)
 }
 
 fn next_in_pcap(reader: &mut PcapReader<impl Read>) -> Packet {
     let header = reader.header();
     let packet = reader.next_raw_packet()?;
-    Some(packet.map(|packet| {
+    Some(packet.map_err(Damage::from).map(|packet| {
         let fraction = match header.ts_resolution {
-            TsResolution::MicroSecond => Duration::from_micros(packet.ts_frac.into()),
-            TsResolution::NanoSecond => Duration::from_nanos(packet.ts_frac.into()),
+            PcapTsResolution::MicroSecond => Duration::from_micros(packet.ts_frac.into()),
+            PcapTsResolution::NanoSecond => Duration::from_nanos(packet.ts_frac.into()),
         };
         let time = Duration::from_secs(packet.ts_sec.into()) + fraction;
         Frame::from_packet(time, &packet.data, packet.orig_len).filter(|_| header.datalink == LINK_TYPE)
     }))
 }
 
-fn damaged(origin: &str, packets: u64, cause: PcapError) -> Error {
+fn damaged(origin: &str, packets: u64, cause: Damage) -> Error {
     let fault = match cause {
-        PcapError::IoError(cause) if cause.kind() != ErrorKind::UnexpectedEof => {
+        Damage::Io(cause) if cause.kind() != ErrorKind::UnexpectedEof => {
             return Error::io(origin, cause);
         }
-        PcapError::IoError(_) | PcapError::IncompleteBuffer => "is cut short",
-        _ => "is damaged",
+        Damage::Io(_) => "is cut short",
+        Damage::Content => "is damaged",
     };
     let message = match packets {
         0 => format!("{fault} before its first packet; copy or capture it again"),

@@ -36,8 +36,8 @@ fn read(file: &[u8]) -> Result<Vec<Frame>, Error> {
 fn classic_pcap(datalink: DataLink) -> Vec<u8> {
     let mut writer =
         PcapWriter::with_header(Vec::new(), PcapHeader { datalink, ..Default::default() }).unwrap();
-    writer.write_packet(&PcapPacket::new(frame().time, 32, &frame().packet())).unwrap();
-    writer.into_writer()
+    writer.write_packet(&PcapPacket::new(frame().time, 32, frame().packet()).unwrap()).unwrap();
+    writer.into_inner()
 }
 
 #[test]

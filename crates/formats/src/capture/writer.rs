@@ -7,13 +7,10 @@ use pcap_file::Endianness;
 use pcap_file::pcapng::PcapNgWriter;
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
 use pcap_file::pcapng::blocks::interface_description::{
-    InterfaceDescriptionBlock, InterfaceDescriptionOption,
+    InterfaceDescriptionBlock, InterfaceDescriptionOption, InterfaceTsResolution,
 };
 
 use super::{Frame, HEADER_LENGTH, LINK_TYPE};
-
-/// The power of ten of the time stamps' unit. `pcap_file` always writes nanoseconds.
-const NANOSECONDS: u8 = 9;
 
 /// Writes frames as pcapng, each in one piece and flushed, so that the file is whole at any moment.
 pub struct Writer<W> {
@@ -31,7 +28,7 @@ impl<W: Write> Writer<W> {
             snaplen: (HEADER_LENGTH + MAX_PAYLOAD) as u32,
             options: vec![
                 InterfaceDescriptionOption::IfName("nanoloc".into()),
-                InterfaceDescriptionOption::IfTsResol(NANOSECONDS),
+                InterfaceDescriptionOption::IfTsResol(InterfaceTsResolution::NANO),
             ],
         };
         blocks.write_pcapng_block(interface).map_err(io::Error::other)?;

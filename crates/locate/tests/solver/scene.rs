@@ -3,7 +3,7 @@
 use nanoloc_locate::{
     Accuracy, AccuracySummary, Anchor, AnchorId, Fix, Range, Settings, Smoother, TagId, Tracker, Warning,
 };
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 pub type Point = [f64; 3];

@@ -1,6 +1,6 @@
 //! A transmission's course from its first chirp to its last, and who receives it.
 
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Exp1, StandardNormal};
 

@@ -1,7 +1,7 @@
 //! The baseband RAM, and the chirp and correlator tables.
 
 use crc::{CRC_32_ISO_HDLC, Crc};
-use rand::RngCore;
+use rand::Rng;
 
 use crate::air::{Mode, Station, Waveform};
 
@@ -69,7 +69,7 @@ pub struct Memory {
 
 impl Memory {
     /// RAM as it is after a reset: nothing is known of it, so it holds rubbish.
-    pub fn spoiled(random: &mut impl RngCore) -> Self {
+    pub fn spoiled(random: &mut impl Rng) -> Self {
         let mut pages = [[0; PAGE_SIZE]; 4];
         random.fill_bytes(pages.as_flattened_mut());
         Self {

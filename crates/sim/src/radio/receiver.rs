@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use rand::Rng;
+use rand::RngExt;
 
 use super::analogue::gain_for;
 use super::memory::{BEACON_RX_TIME, HALF, OWN_ADDRESSES, RX_DESTINATION, RX_LENGTH, RX_SOURCE};

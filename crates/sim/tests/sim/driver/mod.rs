@@ -20,7 +20,7 @@ use nanoloc_sim::Time;
 use nanoloc_sim::air::{Air, Conditions, RadioId, Track};
 use nanoloc_sim::radio::{self, Quirks};
 use nanoloc_sim::stock::{Demo, StockPeer};
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];

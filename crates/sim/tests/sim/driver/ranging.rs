@@ -89,7 +89,7 @@ fn stations_that_all_ask_at_once_get_no_wrong_distance() {
     for turn in 0..30_000 {
         let (station, now) = (turn % 3, rig.instant());
         let (peer, method) = ((station + 1 + turn / 700 % 2) % 3, METHODS[turn / 1000 % 3]);
-        if rand::Rng::random_bool(&mut rig.random, 0.1) {
+        if rand::RngExt::random_bool(&mut rig.random, 0.1) {
             _ = rig[station].driver.range(now, &address(peer), method, &[]);
         }
         rig.run_until(std::time::Duration::from_micros(300), |_| false);

@@ -6,7 +6,7 @@ use std::time::Duration;
 use nanoloc_protocol::Address;
 use nanoloc_sim::air::{Damage, Frame, FrameKind};
 use nanoloc_sim::radio::Failure;
-use rand::Rng;
+use rand::RngExt;
 use rand::seq::IndexedRandom;
 
 use super::{NODES, SLICE};
@@ -27,7 +27,7 @@ pub struct Faults {
 
 impl Faults {
     /// Deals out the faults of the next slice of time.
-    pub fn strike(&mut self, network: &mut Network, random: &mut impl Rng) {
+    pub fn strike(&mut self, network: &mut Network, random: &mut impl RngExt) {
         let emulator = &mut network.emulator;
         let now = emulator.now();
         if random.random_bool(0.3) {
@@ -56,7 +56,7 @@ impl Faults {
 }
 
 /// Any type, flags and length, often from a real node's address, and often starting like a real message.
-fn malformed_frame(random: &mut impl Rng, victim: Address) -> Frame {
+fn malformed_frame(random: &mut impl RngExt, victim: Address) -> Frame {
     let length = pick(random, &[1, 2, 5, 11, 12, 12, 13, 40, 127, 128, 129, 600]);
     let mut payload = bytes(random, length);
     if random.random() {
@@ -75,11 +75,11 @@ fn malformed_frame(random: &mut impl Rng, victim: Address) -> Frame {
     }
 }
 
-fn bytes(random: &mut impl Rng, length: usize) -> Vec<u8> {
+fn bytes(random: &mut impl RngExt, length: usize) -> Vec<u8> {
     (0..length).map(|_| random.random()).collect()
 }
 
-pub fn pick<T: Copy>(random: &mut impl Rng, choices: &[T]) -> T {
+pub fn pick<T: Copy>(random: &mut impl RngExt, choices: &[T]) -> T {
     *choices.choose(random).expect("there is a choice")
 }
 

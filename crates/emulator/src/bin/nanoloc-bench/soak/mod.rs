@@ -11,7 +11,7 @@ use nanoloc_protocol::air::{Audience, Message};
 use nanoloc_protocol::link::{Baud, BlastJob, Command};
 use nanoloc_protocol::{Address, Method, Micros, Role, Settings};
 use nanoloc_sim::setup::SENSOR_PINS;
-use rand::{Rng, SeedableRng};
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use self::faults::Faults;
