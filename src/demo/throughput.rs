@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use na5tr1::{LogicalChannel, Power};
 use nanoloc_protocol::air::{self, Message, TestCount};
-use nanoloc_protocol::link::{BlastJob, BlastResult, Command, RangeJob};
+use nanoloc_protocol::link::{Command, RangeJob, ThroughputJob, ThroughputResult};
 use nanoloc_protocol::{Address, Micros, RadioSettings};
 
 use super::{ask, settle};
@@ -65,7 +65,7 @@ pub struct Measurement {
     /// What was asked for.
     pub test: Test,
     /// The sender's counts.
-    pub sender: BlastResult,
+    pub sender: ThroughputResult,
     /// The receiver's.
     pub receiver: TestCount,
 }
@@ -166,9 +166,9 @@ impl Test {
         }
     }
 
-    fn blast(&self, client: &mut Client) -> Result<BlastResult, Error> {
+    fn blast(&self, client: &mut Client) -> Result<ThroughputResult, Error> {
         let duration = self.limit.duration.unwrap_or(MAX_DURATION).min(MAX_DURATION);
-        let job = BlastJob {
+        let job = ThroughputJob {
             to: self.peer,
             size: self.size,
             acknowledged: self.acknowledged,

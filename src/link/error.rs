@@ -3,7 +3,7 @@
 use std::io;
 
 use nanoloc_protocol::link::{Refusal, ResetCause, VERSION};
-use nanoloc_protocol::{Address, MAX_ASKERS, MAX_PEERS};
+use nanoloc_protocol::{Address, MAX_INITIATORS, MAX_PEERS};
 
 use super::event::reset_reason;
 
@@ -97,7 +97,7 @@ pub enum Error {
     #[error("{0} nodes are to be ranged to, and a round holds at most {MAX_PEERS}; name fewer")]
     TooManyPeers(usize),
 
-    #[error("{0} nodes are to ask, and at most {MAX_ASKERS} take turns; name fewer")]
+    #[error("{0} nodes are to ask, and at most {MAX_INITIATORS} take turns; name fewer")]
     TooManyAskers(usize),
 }
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use na5tr1::Header;
 use nanoloc_protocol::air::{MESSAGE, Message};
-use nanoloc_protocol::link::{Baud, BlastResult, ResetCause};
-use nanoloc_protocol::{Address, MAX_ASKERS, Outcome, Role, Wire};
+use nanoloc_protocol::link::{Baud, ResetCause, ThroughputResult};
+use nanoloc_protocol::{Address, MAX_INITIATORS, Outcome, Role, Wire};
 
 use super::Time;
 
@@ -25,7 +25,7 @@ pub enum Event {
     /// A frame was sent.
     Sent(Sent),
     /// A blast is over.
-    Blasted(BlastResult),
+    Blasted(ThroughputResult),
     /// Something to tell the user.
     Notice(Notice),
 }
@@ -153,7 +153,7 @@ impl fmt::Display for Notice {
                 f.write_str("no tag is in reach yet; `nanoloc config --role tag` makes a board one")
             }
             Self::Arrived(tag) => write!(f, "tag {tag} has joined"),
-            Self::NoRoom(tag) => write!(f, "tag {tag} is left out: at most {MAX_ASKERS} take turns"),
+            Self::NoRoom(tag) => write!(f, "tag {tag} is left out: at most {MAX_INITIATORS} take turns"),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use nanoloc_formats::site::Point;
-use nanoloc_protocol::{Address, MAX_ASKERS, MAX_PEERS};
+use nanoloc_protocol::{Address, MAX_INITIATORS, MAX_PEERS};
 
 use super::command::Edit;
 use super::lines::{Event, Listed, Position};
@@ -131,8 +131,8 @@ impl Network {
         let known = self.known_tags();
         if self.plan.anchors.contains_key(&tag) {
             return Err(format!("{tag} is an anchor; remove anchor {tag} first"));
-        } else if known.len() >= MAX_ASKERS && !known.contains(&tag) {
-            return Err(format!("the network takes at most {MAX_ASKERS} tags; remove one first"));
+        } else if known.len() >= MAX_INITIATORS && !known.contains(&tag) {
+            return Err(format!("the network takes at most {MAX_INITIATORS} tags; remove one first"));
         }
         self.plan.removed_tags.remove(&tag);
         self.plan.tags.insert(tag);

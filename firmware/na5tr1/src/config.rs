@@ -186,6 +186,46 @@ impl SyncWord {
     pub const STOCK: Self = Self([0xAB, 0x69, 0xCA, 0x94, 0x92, 0xD5, 0x2C, 0xAB]);
 }
 
+/// How far the driver trusts the chip where its documents are silent. Stations of either kind work together.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Timing {
+    /// Works on a chip with every [`Quirk`](crate::Quirk).
+    #[default]
+    Safe = 0,
+    /// Answers at once, and sends with the receiver off. On a chip with a quirk it may fail, but it gives no
+    /// wrong distance.
+    Fast = 1,
+}
+
+impl Timing {
+    /// Both, in the order of their codes.
+    pub const ALL: [Self; 2] = [Self::Safe, Self::Fast];
+
+    /// The timing with this code.
+    pub const fn from_code(code: u8) -> Option<Self> {
+        match code {
+            0 => Some(Self::Safe),
+            1 => Some(Self::Fast),
+            _ => None,
+        }
+    }
+
+    /// Its name in files and on the command line.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Safe => "safe",
+            Self::Fast => "fast",
+        }
+    }
+}
+
+impl core::fmt::Display for Timing {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.pad(self.name())
+    }
+}
+
 /// Every setting of the radio.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -37,10 +37,12 @@
 
 mod address;
 mod chip;
+mod compat;
 mod config;
 mod error;
 mod frame;
 mod port;
+mod quirk;
 mod radio;
 pub mod ranging;
 mod registers;
@@ -50,10 +52,11 @@ mod time;
 pub use address::{Address, ParseAddressError};
 pub use config::{
     Backoff, CarrierSense, Checksum, Config, Frequency, LogicalChannel, Mode, Power, Retries, Source,
-    SyncWord,
+    SyncWord, Timing,
 };
 pub use error::{Error, Refused};
 pub use frame::{ClockTicks, Confirm, Destination, Flags, FrameKind, Header, MAX_PAYLOAD};
 pub use port::{BusError, Port, Wiring};
+pub use quirk::{Finding, Quirk};
 pub use radio::{DigitalPin, Event, Gain, PinMode, PowerDown, Radio, TestSignal, Wake};
 pub use time::{Instant, Micros};

@@ -2,7 +2,7 @@
 
 use na5tr1::{Destination, MAX_PAYLOAD, Port};
 use nanoloc_protocol::air::{self, TestCount};
-use nanoloc_protocol::link::{BlastJob, BlastResult, Record};
+use nanoloc_protocol::link::{Record, ThroughputJob, ThroughputResult};
 use nanoloc_protocol::{Address, Instant, Micros};
 
 use crate::app::Job;
@@ -22,7 +22,7 @@ pub struct Blast {
     duration: Micros,
     started: Option<Instant>,
     last_end: Instant,
-    result: BlastResult,
+    result: ThroughputResult,
 }
 
 impl Blast {
@@ -36,7 +36,7 @@ impl Blast {
         duration: Micros(0),
         started: None,
         last_end: Instant(0),
-        result: BlastResult { sent: 0, acknowledged: 0, retries: 0, elapsed: Micros(0) },
+        result: ThroughputResult { sent: 0, acknowledged: 0, retries: 0, elapsed: Micros(0) },
     };
 
     #[inline(always)]
@@ -50,13 +50,13 @@ impl Blast {
 }
 
 impl<B: Board, P: Port> App<B, P> {
-    pub(crate) fn begin_blast(&mut self, job: &BlastJob) {
+    pub(crate) fn begin_blast(&mut self, job: &ThroughputJob) {
         let acknowledged = job.acknowledged && self.radio.config().retries.limit().is_some();
         // The receiver's chip would acknowledge a data frame even if nobody waited, and be deaf meanwhile.
         let to = if acknowledged { Destination::Station(job.to) } else { Destination::Broadcast(job.to) };
         let blast = &mut self.blast;
         (blast.acknowledged, blast.to, blast.size) = (acknowledged, to, job.size);
-        (blast.count, blast.duration, blast.result) = (job.count, job.duration, BlastResult::default());
+        (blast.count, blast.duration, blast.result) = (job.count, job.duration, ThroughputResult::default());
         // Its buffer takes each next payload while the other is on the air.
         self.radio.set_receiver(false);
     }
@@ -125,7 +125,7 @@ impl<B: Board, P: Port> App<B, P> {
         let elapsed = self.blast.started.take().map_or(Micros(0), |started| last_end.since(started));
         self.blast.sending = false;
         self.radio.set_receiver(true);
-        self.report(Record::Blasted { result: BlastResult { elapsed, ..result } });
+        self.report(Record::Blasted { result: ThroughputResult { elapsed, ..result } });
     }
 }
 

@@ -47,6 +47,10 @@ pub trait Board {
     /// Pulls these pins of that port low, and lets the others float. It never drives one high.
     fn sensor_port_pull_low(&mut self, pins: u8);
 
+    /// Turns on the weak pull-ups of these pins, and of no others. A pin's is off while it is pulled low.
+    /// A board whose sensor lines have resistors of their own may leave this out.
+    fn sensor_port_pull_up(&mut self, _pins: u8) {}
+
     /// The byte at `offset` in [`TEXT`](crate::TEXT), which an AVR keeps in program memory.
     fn text_byte(&self, offset: usize) -> u8;
 }

@@ -2,7 +2,7 @@
 
 use na5tr1::{MAX_PAYLOAD, Port};
 use nanoloc_protocol::Instant;
-use nanoloc_protocol::link::{self, BlastJob, Command, Identity, RangeJob, Refusal, Reply};
+use nanoloc_protocol::link::{self, Command, Identity, RangeJob, Refusal, Reply, ThroughputJob};
 
 use crate::app::Job;
 use crate::outbox::Purpose;
@@ -157,7 +157,7 @@ impl<B: Board, P: Port> App<B, P> {
         Ok(())
     }
 
-    fn begin_test(&mut self, job: &BlastJob) -> Result<(), Refusal> {
+    fn begin_test(&mut self, job: &ThroughputJob) -> Result<(), Refusal> {
         let fits = (1..=MAX_PAYLOAD).contains(&job.size.into()) && job.duration <= RangeJob::MAX_INTERVAL;
         require(fits && !job.to.is_broadcast(), Refusal::Invalid)?;
         require(!self.health.radio_down, Refusal::RadioDown)?;

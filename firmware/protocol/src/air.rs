@@ -5,14 +5,14 @@
 
 use na5tr1::Flags;
 
-use crate::{Address, List, Method, Micros, Outcome, RadioSettings, Role};
+use crate::{Address, List, Method, Micros, Millimetres, Outcome, RadioSettings, Role, Timing};
 
 /// The header flags of a [`Message`].
 pub const MESSAGE: Flags = Flags::new(2);
 /// The header flags of a throughput test's frames, whose payloads come from [`fill_test_payload`].
 pub const TEST: Flags = Flags::new(4);
 
-/// How long a node keeps borrowed radio settings after it last heard the borrower.
+/// How long a node keeps borrowed settings after it last heard the borrower.
 pub const LEASE: Micros = Micros::from_millis(3000);
 /// How long after a [`Message::Retune`] a node is surely listening on the new settings.
 pub const RETUNE_TIME: Micros = Micros::from_millis(80);
@@ -101,6 +101,12 @@ wire_enum! {
             /// One for each peer, in the request's order.
             outcomes: List<'a, Outcome>,
         },
+        /// Goes before a `RoundReport` whose distances hold an
+        /// [outdated offset](crate::settings::Offsets::fec_is_outdated).
+        0x05 => OutdatedOffset {
+            /// The sender's stored offset for FEC.
+            offset: Millimetres,
+        },
         /// Borrows a node's radio. It goes back to its stored settings when the [`LEASE`] runs out.
         0x10 => Retune {
             /// The settings to use.
@@ -110,6 +116,12 @@ wire_enum! {
         0x11 => Hold,
         /// Ends that lease.
         0x12 => Release,
+        /// Borrows a node as `Retune` does, and under the same lease, to set its timing. The two may come in
+        /// either order.
+        0x13 => SetTiming {
+            /// The timing to use.
+            timing: Timing,
+        },
         /// Asks for a `Pong`.
         0x20 => Ping {
             /// Echoed.
@@ -153,7 +165,7 @@ wire_enum! {
         0x25 => Count {
             /// As in the request.
             test: u16,
-            /// Test frames from the asker since the first request with that number.
+            /// Test frames from that sender since the first request with that number.
             count: TestCount,
         },
         /// A line of chat.

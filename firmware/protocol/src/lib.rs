@@ -14,21 +14,22 @@ mod wire;
 
 pub mod air;
 mod checksum;
+mod compat;
+mod limits;
 pub mod link;
 mod list;
 mod outcome;
 mod radio;
 pub mod settings;
 
+pub use limits::{MAX_INITIATORS, MAX_PEERS};
 pub use list::List;
 pub use na5tr1::ranging::{Method, Millimetres};
-pub use na5tr1::{Address, Instant, Micros};
+pub use na5tr1::{Address, Finding, Instant, Micros, Quirk, Timing};
 pub use outcome::{Cause, Outcome};
 pub use radio::RadioSettings;
 pub use settings::{Role, Settings};
 pub use wire::{Reader, Wire, Writer};
 
-/// The most nodes that one asker ranges to in a round.
-pub const MAX_PEERS: usize = 16;
-/// The most askers that take turns.
-pub const MAX_ASKERS: usize = 32;
+#[doc(hidden)]
+pub use compat::root::*;

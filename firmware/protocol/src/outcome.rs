@@ -45,9 +45,9 @@ causes! {
     4 => NoTiming, "no_timing", "One end had no valid timing for a frame.";
     5 => LegsDisagree, "legs_disagree", "The two directions differ by more than 10 m.";
     6 => OutOfRange, "out_of_range", "The timing gives an impossible distance.";
-    7 => StockPeer, "stock_peer", "The peer runs the vendor's firmware, which gives the asker a distance only in 3W_A.";
+    7 => StockPeer, "stock_peer", "The peer runs the vendor's firmware, which gives the initiator a distance only in 3W_A.";
     8 => Unsupported, "unsupported", "Ranging needs logical channel 0 and acknowledgements.";
-    9 => RadioFault, "radio_fault", "The asker's radio stopped answering and is being reset.";
+    9 => RadioFault, "radio_fault", "The initiator's radio stopped answering and is being reset.";
     10 => TagSilent, "tag_silent", "The remote node that was to ask did not answer.";
     11 => OutOfTime, "out_of_time", "The round ran out of time before this peer's turn.";
 }

@@ -13,7 +13,7 @@
 //! assert_eq!(Stored::load(&eeprom).map(|stored| stored.settings), Some(settings));
 //! ```
 
-use crate::{Address, Millimetres, RadioSettings, Wire, Writer, checksum};
+use crate::{Address, Millimetres, RadioSettings, Reader, Timing, Wire, Writer, checksum};
 
 /// The length of a slot.
 pub const SLOT: usize = 64;
@@ -117,7 +117,7 @@ wire_as! {
 }
 
 wire_struct! {
-    /// What a node adds to each distance that it asks for, in each radio mode that can range.
+    /// What a node adds to each distance that it measures as initiator, in each radio mode that can range.
     #[derive(Default)]
     pub struct Offsets {
         /// Without error correction.
@@ -131,6 +131,15 @@ impl Offsets {
     /// The largest offset either way. A node applies no more than this.
     pub const LIMIT: Millimetres = Millimetres(1_000_000);
 
+    /// How much shorter than today's firmware version 0.1.0 read with FEC on.
+    pub const FEC_CORRECTION: Millimetres = Millimetres(18_390);
+
+    /// Whether the offset for FEC seems to make up for the ranging constant of version 0.1.0, and so now
+    /// makes distances too long: it is within half of [`Self::FEC_CORRECTION`] of that figure.
+    pub const fn fec_is_outdated(&self) -> bool {
+        self.fec.0.abs_diff(Self::FEC_CORRECTION.0) < Self::FEC_CORRECTION.0 as u32 / 2
+    }
+
     /// The offset in force with these radio settings.
     pub fn of(&self, radio: &RadioSettings) -> Millimetres {
         if radio.fec { self.fec } else { self.plain }
@@ -142,24 +151,54 @@ impl Offsets {
     }
 }
 
-wire_struct! {
-    /// A node's stored settings.
-    #[non_exhaustive]
-    pub struct Settings {
-        /// Its address.
-        pub address: Address,
-        /// Its role.
-        pub role: Role,
-        /// Whom a pinger or a switch talks to; [`Address::BROADCAST`] is everyone.
-        pub peer: Address,
-        /// Its radio.
-        pub radio: RadioSettings,
-        /// Its range corrections.
-        pub offsets: Offsets,
-        /// Where its light sensor is. Until this is set, PORTA is left alone.
-        pub sensor: Option<SensorPins>,
-        /// Below this many lux a switch counts it as dark.
-        pub dark_lux: u16,
+/// A node's stored settings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Its address.
+    pub address: Address,
+    /// Its role.
+    pub role: Role,
+    /// Whom a pinger or a switch talks to; [`Address::BROADCAST`] is everyone.
+    pub peer: Address,
+    /// Its radio.
+    pub radio: RadioSettings,
+    /// Its range corrections.
+    pub offsets: Offsets,
+    /// Where its light sensor is. Until this is set, PORTA is left alone.
+    pub sensor: Option<SensorPins>,
+    /// Below this many lux a switch counts it as dark.
+    pub dark_lux: u16,
+    /// How far it trusts its radio.
+    pub timing: Timing,
+}
+
+/// The timing is written only if it is not `safe`, so settings that version 0.1.0 could hold keep their bytes.
+impl<'a> Wire<'a> for Settings {
+    fn write(&self, writer: &mut Writer<'_>) {
+        self.address.write(writer);
+        self.role.write(writer);
+        self.peer.write(writer);
+        self.radio.write(writer);
+        self.offsets.write(writer);
+        self.sensor.write(writer);
+        self.dark_lux.write(writer);
+        if self.timing != Timing::Safe {
+            self.timing.write(writer);
+        }
+    }
+
+    fn read(reader: &mut Reader<'a>) -> Option<Self> {
+        Some(Self {
+            address: Wire::read(reader)?,
+            role: Wire::read(reader)?,
+            peer: Wire::read(reader)?,
+            radio: Wire::read(reader)?,
+            offsets: Wire::read(reader)?,
+            sensor: Wire::read(reader)?,
+            dark_lux: Wire::read(reader)?,
+            timing: Wire::read(reader).unwrap_or(Timing::Safe),
+        })
     }
 }
 
@@ -174,6 +213,7 @@ impl Settings {
             offsets: Offsets { plain: Millimetres(0), fec: Millimetres(0) },
             sensor: None,
             dark_lux: 20,
+            timing: Timing::Safe,
         }
     }
 

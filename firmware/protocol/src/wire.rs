@@ -1,7 +1,7 @@
 //! Reading and writing fields. Numbers are little-endian.
 
 use na5tr1::ranging::{Method, Millimetres};
-use na5tr1::{Address, Flags, FrameKind, Header, Instant, Micros};
+use na5tr1::{Address, Finding, Flags, FrameKind, Header, Instant, Micros, Quirk, Timing};
 
 /// A value with a form on the wire.
 pub trait Wire<'a>: Sized {
@@ -173,6 +173,9 @@ wire_as! {
     Micros: u32, |span| span.0, |count| Some(Micros(count));
     Millimetres: u32, |length| (length.0 as u32), |bits| Some(Millimetres(bits as i32));
     Method: u8, |method| (method as u8), Method::from_code;
+    Timing: u8, |timing| (timing as u8), Timing::from_code;
+    Quirk: u8, |quirk| (quirk as u8), Quirk::from_code;
+    Finding: u8, |finding| (finding as u8), Finding::from_code;
     Flags: u8, |flags| flags.bits(), |bits| (bits <= 7).then_some(Flags::new(bits));
 }
 

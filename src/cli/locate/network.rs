@@ -12,7 +12,7 @@ use crate::formats::anchors::AnchorList;
 use crate::formats::escape::quoted;
 use crate::link::{Pace, Plan, Ranging};
 use crate::locate::Settings;
-use crate::protocol::{Address, MAX_ASKERS, MAX_PEERS};
+use crate::protocol::{Address, MAX_INITIATORS, MAX_PEERS};
 
 #[derive(clap::Args)]
 pub struct NetworkArgs {
@@ -82,7 +82,7 @@ impl NetworkArgs {
         plan.limit = self.stream.limit();
         plan.find_tags = self.from.is_empty();
         plan.askers = match &list.site {
-            Some(site) if plan.find_tags => site.tags().map(|tag| tag.address).take(MAX_ASKERS).collect(),
+            Some(site) if plan.find_tags => site.tags().map(|tag| tag.address).take(MAX_INITIATORS).collect(),
             _ => self.from.iter().map(|name| tag_address(name)).collect::<Result<_, _>>()?,
         };
         Ok(plan)

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use na5tr1::ranging::{Mark, Method, Status, Step, StepFrame};
+use na5tr1::ranging::{ExchangeStep, Mark, Method, Status, StepFrame};
 use na5tr1::{Flags, FrameKind};
 use nanoloc_formats::capture::Frame;
 use nanoloc_protocol::air::{self, Audience, Light, Message};
@@ -146,10 +146,10 @@ fn plain_data(f: &mut Formatter, payload: &[u8], length: u8) -> fmt::Result {
 /// Shows only the timing values that the frame's status vouches for: the rest are leftovers.
 fn ranging(f: &mut Formatter, frame: &StepFrame, mut user_data: &[u8], missing: usize) -> fmt::Result {
     let purpose = match frame.step {
-        Step::Request => "request",
-        Step::Reply => "reply",
-        Step::Values => "values",
-        Step::Report => "report",
+        ExchangeStep::Request => "request",
+        ExchangeStep::Reply => "reply",
+        ExchangeStep::Values => "values",
+        ExchangeStep::Report => "report",
     };
     let (method, status) = (frame.method.name(), frame.status);
     write!(f, "{method} step {} ({purpose}) status {:02X}", frame.step as u8, status.0)?;

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use nanoloc_protocol::air::Audience;
 use nanoloc_protocol::link::Command;
-use nanoloc_protocol::{Address, MAX_ASKERS, MAX_PEERS, Role};
+use nanoloc_protocol::{Address, MAX_INITIATORS, MAX_PEERS, Role};
 
 use super::{Client, Error, Event, Notice, Peer, Progress, Result, Round, Time};
 use crate::interrupt;
@@ -78,7 +78,7 @@ pub struct Ranging {
 impl Ranging {
     /// Sets up the nodes and starts. With no asker or no peer yet, it waits for one.
     pub fn start(mut client: Client, mut plan: Plan) -> Result<Self> {
-        plan.askers = distinct(&plan.askers, MAX_ASKERS, Error::TooManyAskers)?;
+        plan.askers = distinct(&plan.askers, MAX_INITIATORS, Error::TooManyAskers)?;
         plan.peers = distinct(&plan.peers, MAX_PEERS, Error::TooManyPeers)?;
         let radio = plan.radio.unwrap_or(client.radio());
         check_ranging(&radio)?;
@@ -175,7 +175,7 @@ impl Ranging {
 
     /// Changes who asks. A tag that is left out stays out until it is named again.
     pub fn set_askers(&mut self, askers: &[Address]) -> Result<()> {
-        let askers = distinct(askers, MAX_ASKERS, Error::TooManyAskers)?;
+        let askers = distinct(askers, MAX_INITIATORS, Error::TooManyAskers)?;
         self.dismissed.extend(&self.plan.askers);
         self.dismissed.retain(|tag| !askers.contains(tag));
         let before = std::mem::replace(&mut self.plan.askers, askers);
@@ -285,7 +285,7 @@ impl Ranging {
         if role != Role::Tag || is_known || address.is_broadcast() {
             return false;
         }
-        if askers.len() < MAX_ASKERS {
+        if askers.len() < MAX_INITIATORS {
             askers.push(address);
         } else if let Some(place) = askers.iter_mut().find(|asker| self.presence.is_silent(**asker)) {
             *place = address;

@@ -1,6 +1,6 @@
 //! The dialogue with one client, without a socket.
 
-use nanoloc_protocol::{MAX_ASKERS, MAX_PEERS};
+use nanoloc_protocol::{MAX_INITIATORS, MAX_PEERS};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -126,7 +126,7 @@ fn the_limits_of_the_network_hold() {
         dialogue.say(&format!("add anchor 1{n} 0 0"));
     }
     let plan = dialogue.network.changed_plan().unwrap();
-    assert_eq!((plan.anchors.len(), plan.tags.len()), (MAX_PEERS, MAX_ASKERS));
+    assert_eq!((plan.anchors.len(), plan.tags.len()), (MAX_PEERS, MAX_INITIATORS));
 }
 
 #[test]

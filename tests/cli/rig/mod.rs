@@ -110,8 +110,7 @@ impl Drop for Rig {
 
 /// The emulator: `NANOLOC_EMULATOR`, or else its release build in this source tree.
 pub fn emulator() -> Command {
-    let built =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/emulator/target/release/nanoloc-emulator");
+    let built = Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/emulator/target/release/nanoloc-emulator");
     let path = env::var_os("NANOLOC_EMULATOR").map_or(built, PathBuf::from);
     assert!(
         path.is_file(),

@@ -8,7 +8,9 @@ use super::send::Sender;
 use super::{Event, Radio};
 use crate::chip::Loaded;
 use crate::ranging::memory::{Memory, Round};
-use crate::ranging::{Failure, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, Step, StepFrame};
+use crate::ranging::{
+    ExchangeStep, Failure, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, StepFrame,
+};
 use crate::{Address, Confirm, Instant, MAX_PAYLOAD, Micros, Port, Refused};
 
 /// A responder on the vendor's firmware may tune its oscillator, twice 6 ms, in the middle of an exchange.
@@ -142,7 +144,7 @@ impl<P: Port> Radio<P> {
         {
             self.start_step(now, Sender::Asker, StepFrame::LENGTH as u8);
         } else {
-            self.load_and_send(now, Step::Request, user_data);
+            self.load_and_send(now, ExchangeStep::Request, user_data);
         }
         self.asker.stage = Stage::Requesting;
         self.asker.still_aimed = true;
@@ -150,13 +152,13 @@ impl<P: Port> Radio<P> {
     }
 
     #[inline(never)]
-    fn load_and_send(&mut self, now: Instant, step: Step, user_data: &[u8]) {
+    fn load_and_send(&mut self, now: Instant, step: ExchangeStep, user_data: &[u8]) {
         let asker = &self.asker;
         let Round { sound, ack, frame, .. } = asker.memory.current;
-        let vouched = sound || step == Step::Values;
+        let vouched = sound || step == ExchangeStep::Values;
         let status = Status(if vouched { Status::REQUEST_SENT | Status::REPLY_HEARD } else { 0 });
         let blank = asker.method == Method::ThreeWayA;
-        let marked = if step == Step::Values { asker.peer_is_ours } else { !blank };
+        let marked = if step == ExchangeStep::Values { asker.peer_is_ours } else { !blank };
         let mark = marked.then_some(Mark { round: asker.round, carries_last: sound });
         let frame = StepFrame { method: asker.method, ack, frame, status, step };
         let length = self.load_step(&frame, mark, 0, user_data);
@@ -168,7 +170,7 @@ impl<P: Port> Radio<P> {
 
     pub(super) fn send_values(&mut self, now: Instant) {
         self.chip.set_destination(&self.asker.memory.current.peer);
-        self.load_and_send(now, Step::Values, &[]);
+        self.load_and_send(now, ExchangeStep::Values, &[]);
         self.asker.stage = Stage::SendingValues;
     }
 
@@ -211,8 +213,8 @@ impl<P: Port> Radio<P> {
         }
         asker.result.back.sender = frame.ack;
         match (asker.stage, frame.step) {
-            (Stage::AwaitingValues, Step::Values)
-            | (Stage::SendingValues | Stage::AwaitingReport, Step::Report) => {
+            (Stage::AwaitingValues, ExchangeStep::Values)
+            | (Stage::SendingValues | Stage::AwaitingReport, ExchangeStep::Report) => {
                 let agree = frame.frame == asker.result.out.receiver;
                 if agree && frame.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT) {
                     self.conclude(None);
@@ -221,12 +223,14 @@ impl<P: Port> Radio<P> {
                 }
             }
             // In 3W_A the responder times the acknowledgement that it hears, which is that of the last copy.
-            (Stage::AwaitingReply | Stage::AwaitingValues, Step::Reply) => match self.frame_timing() {
-                Some(timing) if frame.status.has(Status::REQUEST_HEARD) => {
-                    self.take_reply(frame, mark, timing)
+            (Stage::AwaitingReply | Stage::AwaitingValues, ExchangeStep::Reply) => {
+                match self.frame_timing() {
+                    Some(timing) if frame.status.has(Status::REQUEST_HEARD) => {
+                        self.take_reply(frame, mark, timing)
+                    }
+                    _ => self.fail(now, Failure::NoTiming),
                 }
-                _ => self.fail(now, Failure::NoTiming),
-            },
+            }
             _ => {}
         }
     }

@@ -2,7 +2,7 @@
 
 use super::send::Sender;
 use super::{Event, Radio};
-use crate::ranging::{FrameTiming, Mark, Method, Step, StepFrame};
+use crate::ranging::{ExchangeStep, FrameTiming, Mark, Method, StepFrame};
 use crate::registers::{
     FRAME_TIMING_AND_STATUS, Page, ReadBlock, STATUS_PAYLOAD_OK, STATUS_SECOND_ADDRESS, STATUS_TYPE, WINDOW,
     header,
@@ -100,7 +100,7 @@ impl<P: Port> Radio<P> {
     fn is_plain_request(&mut self) -> bool {
         self.chip.select(self.chip.rx_page());
         self.chip.read_block(ReadBlock(WINDOW)) == [Method::ThreeWayA as u8]
-            && self.chip.read_block(ReadBlock(WINDOW + StepFrame::STEP_AT)) == [Step::Request as u8]
+            && self.chip.read_block(ReadBlock(WINDOW + StepFrame::STEP_AT)) == [ExchangeStep::Request as u8]
     }
 
     /// Says whether it is a ranging frame all the same.
@@ -162,8 +162,8 @@ impl<P: Port> Radio<P> {
             }
         }
         match (frame.step, frame.method) {
-            (Step::Request, method) => self.take_request(method, mark),
-            (Step::Values, Method::ThreeWayB) => self.take_askers_values(mark),
+            (ExchangeStep::Request, method) => self.take_request(method, mark),
+            (ExchangeStep::Values, Method::ThreeWayB) => self.take_askers_values(mark),
             _ => self.take_answer(now, &frame, mark),
         }
     }

@@ -4,7 +4,9 @@ use super::send::Sender;
 use super::{Event, Radio};
 use crate::chip::Loaded;
 use crate::ranging::memory::{Memory, Round};
-use crate::ranging::{AckTiming, FrameTiming, Leg, Mark, Measurement, Method, Status, Step, StepFrame};
+use crate::ranging::{
+    AckTiming, ExchangeStep, FrameTiming, Leg, Mark, Measurement, Method, Status, StepFrame,
+};
 use crate::{Address, Confirm, Instant, Port};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,19 +132,19 @@ impl<P: Port> Radio<P> {
         let responder = &mut self.responder;
         let plain = responder.method == Method::ThreeWayA;
         let replying = core::mem::replace(&mut responder.stage, Stage::Idle) == Stage::OwingReply;
-        let (mut step, mut sender, mut user_data) = (Step::Report, Sender::Abandoned, &[][..]);
+        let (mut step, mut sender, mut user_data) = (ExchangeStep::Report, Sender::Abandoned, &[][..]);
         let mut skip = 0;
         if replying {
             let Some(answer) = answer(&responder.memory.current.peer) else {
                 return self.events &= !(Event::Answered as u8);
             };
             (responder.stage, step, sender, user_data) =
-                (Stage::Replying, Step::Reply, Sender::Responder, answer);
+                (Stage::Replying, ExchangeStep::Reply, Sender::Responder, answer);
             if plain && self.chip.loaded == Loaded::Answer {
                 skip = StepFrame::FRAME_AT;
             }
         } else if plain {
-            step = Step::Values;
+            step = ExchangeStep::Values;
         }
         self.chip.set_destination(&responder.memory.current.peer);
         // In step 1 of 2W_PP `ack` is still that of the round before, which is how the asker learns it.
@@ -164,7 +166,7 @@ impl<P: Port> Radio<P> {
             ack,
             frame: self.responder.memory.current.frame,
             status: Status(self.responder.status.0 | Status::REPLY_SENT),
-            step: Step::Values,
+            step: ExchangeStep::Values,
         };
         let page = self.chip.tx_page();
         let mut bytes = [0; StepFrame::LENGTH];

@@ -1,6 +1,6 @@
 //! From timing registers to a distance, in 32-bit integers.
 
-use super::Failure;
+use super::failure::Failure;
 use crate::Mode;
 
 /// A distance. It is signed, since noise at close range can take it below zero.

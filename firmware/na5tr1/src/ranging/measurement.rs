@@ -1,6 +1,7 @@
 //! The end of an exchange.
 
-use super::{Failure, Leg, Millimetres, Scale};
+use super::distance::{Leg, Millimetres, Scale};
+use super::failure::Failure;
 use crate::Address;
 
 /// What an exchange gave. The arithmetic waits for [`Self::distance`], so the next exchange can start first.

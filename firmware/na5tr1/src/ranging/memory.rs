@@ -1,6 +1,6 @@
 //! A station's timing values for its latest peers, which 2W_PP keeps from one round to the next.
 
-use super::{AckTiming, FrameTiming, Leg};
+use super::distance::{AckTiming, FrameTiming, Leg};
 use crate::Address;
 
 /// A peer that has dropped out of these costs one extra round.
@@ -14,7 +14,7 @@ pub struct Round {
     pub peer: Address,
     pub ack: AckTiming,
     pub frame: FrameTiming,
-    /// The responder's timing of step 0, which the asker learns from step 1.
+    /// The responder's timing of step 0, which the initiator learns from step 1.
     pub peer_frame: FrameTiming,
 }
 

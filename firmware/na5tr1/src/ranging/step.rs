@@ -1,18 +1,19 @@
 //! The payload of a ranging frame.
 
-use super::{AckTiming, FrameTiming, Method};
+use super::distance::{AckTiming, FrameTiming};
+use super::method::Method;
 
 /// The place of a frame in its exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
-pub enum Step {
-    /// Step 0, from the asker; timed.
+pub enum ExchangeStep {
+    /// Step 0, from the initiator; timed.
     Request = 0,
     /// Step 1, from the responder; timed.
     Reply = 1,
     /// Step 2, which only carries values.
     Values = 2,
-    /// Step 3, the responder's values in 3W_B. It goes only to an asker that sent a [`Mark`].
+    /// Step 3, the responder's values in 3W_B. It goes only to an initiator that sent a [`Mark`].
     Report = 3,
 }
 
@@ -21,13 +22,13 @@ pub enum Step {
 pub struct Status(pub u8);
 
 impl Status {
-    /// The asker timed the acknowledgement of step 0.
+    /// The initiator timed the acknowledgement of step 0.
     pub const REQUEST_SENT: u8 = 0x01;
     /// The responder timed the arrival of step 0.
     pub const REQUEST_HEARD: u8 = 0x02;
     /// The responder timed the acknowledgement of step 1.
     pub const REPLY_SENT: u8 = 0x04;
-    /// The asker timed the arrival of step 1.
+    /// The initiator timed the arrival of step 1.
     pub const REPLY_HEARD: u8 = 0x08;
 
     /// Whether all of `bits` are set.
@@ -39,7 +40,7 @@ impl Status {
 /// The first two bytes of user data in 3W_B and 2W_PP, by which this driver knows its own kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark {
-    /// The asker's count of exchanges, 7 bits, which the responder echoes.
+    /// The initiator's count of exchanges, 7 bits, which the responder echoes.
     pub round: u8,
     /// In 2W_PP: the frame carries sound values of the round before.
     pub carries_last: bool,
@@ -78,7 +79,7 @@ pub struct StepFrame {
     /// Which of those count.
     pub status: Status,
     /// The step.
-    pub step: Step,
+    pub step: ExchangeStep,
 }
 
 impl StepFrame {
@@ -102,10 +103,10 @@ impl StepFrame {
             frame: FrameTiming { phase: bytes[6], fine: word(7) },
             status: Status(bytes[9]),
             step: match bytes[11] {
-                0 => Step::Request,
-                1 => Step::Reply,
-                2 => Step::Values,
-                3 => Step::Report,
+                0 => ExchangeStep::Request,
+                1 => ExchangeStep::Reply,
+                2 => ExchangeStep::Values,
+                3 => ExchangeStep::Report,
                 _ => return None,
             },
         };
@@ -145,7 +146,7 @@ mod tests {
             ack: AckTiming { phase: 5, fine: 0x172, round_trip: 741 },
             frame: FrameTiming { phase: 2, fine: 280 },
             status: Status(Status::REQUEST_HEARD | Status::REPLY_SENT),
-            step: Step::Values,
+            step: ExchangeStep::Values,
         };
         assert_eq!(StepFrame::parse(&bytes), Some((frame, &[][..])));
         assert_eq!(frame.emit(), bytes);

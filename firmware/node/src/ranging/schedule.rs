@@ -3,7 +3,7 @@
 use na5tr1::Port;
 use nanoloc_protocol::air::Message;
 use nanoloc_protocol::link::{RangeJob, Record, Refusal};
-use nanoloc_protocol::{Address, Cause, Instant, List, MAX_ASKERS, MAX_PEERS, Method, Micros};
+use nanoloc_protocol::{Address, Cause, Instant, List, MAX_INITIATORS, MAX_PEERS, Method, Micros};
 
 use super::NEXT_IN_SHIFT;
 use super::roster::{Member, Roster};
@@ -52,7 +52,7 @@ pub struct Schedule {
     /// When a remote asker's report is given up, once its request has arrived.
     report_deadline: Option<Instant>,
     peers: Roster<MAX_PEERS>,
-    askers: Roster<MAX_ASKERS>,
+    askers: Roster<MAX_INITIATORS>,
 }
 
 impl Schedule {

@@ -3,7 +3,7 @@
 use na5tr1::Flags;
 
 use crate::air::Audience;
-use crate::{Address, List, Method, Micros, RadioSettings, Settings};
+use crate::{Address, List, Method, Micros, Quirk, RadioSettings, Settings, Timing};
 
 wire_enum! {
     /// A speed of the serial line. The board's crystal gives each exactly.
@@ -30,7 +30,7 @@ impl Baud {
 }
 
 wire_struct! {
-    /// How to run the ranging schedule. In each cycle every asker has one round, with every peer.
+    /// How to run the ranging schedule. In each cycle every initiator has one round, with every peer.
     pub struct RangeJob {
         /// How to range.
         pub method: Method,
@@ -38,7 +38,7 @@ wire_struct! {
         pub interval: Micros,
         /// How many cycles to run before [`Record::Finished`](super::Record::Finished); 0 has no end.
         pub cycles: u32,
-        /// The most exchanges to spend on one peer in a round, and requests on one remote asker.
+        /// The most exchanges to spend on one peer in a round, and requests on one remote initiator.
         pub attempts: u8,
         /// Leave nodes that have stopped answering out of most cycles, so that they delay nobody.
         pub skip_silent: bool,
@@ -54,7 +54,7 @@ impl RangeJob {
 
 wire_struct! {
     /// The sending half of a throughput test. It ends at whichever limit comes first.
-    pub struct BlastJob {
+    pub struct ThroughputJob {
         /// The receiver.
         pub to: Address,
         /// Bytes in each payload, 1 to 128.
@@ -71,7 +71,7 @@ wire_struct! {
 wire_enum! {
     /// A request to the attached node. Its reply is `Done` unless another is named.
     ///
-    /// A node runs one *job* at a time (ranging, sniffing or a blast), and a new one ends the old.
+    /// A node runs one *job* at a time (ranging, sniffing or a throughput test), and a new one ends the old.
     /// A *slow* command is answered when its work is over, within two seconds.
     #[non_exhaustive]
     pub enum Command<'a> {
@@ -82,7 +82,7 @@ wire_enum! {
         /// Ends the job.
         0x03 => Stop,
         /// Ends the job and listening, releases borrowed nodes, and goes back to the stored radio settings
-        /// and, after the reply, to 115200 baud.
+        /// and timing and, after the reply, to 115200 baud.
         0x04 => Release,
         /// Replies `Status`.
         0x05 => Status,
@@ -110,8 +110,21 @@ wire_enum! {
             /// How many samples, each of about 1.5 ms.
             samples: u8,
         },
-        /// Searches the PORTA pins that idle high for the light sensor, storing nothing. Slow; replies `Sensor`.
+        /// Searches PORTA for the light sensor, storing nothing. Slow; replies `Sensor`.
         0x14 => FindSensor,
+        /// Uses this timing until `Release`. Borrowed nodes are told by
+        /// [`SetTiming`](crate::air::Message::SetTiming).
+        0x15 => SetTiming {
+            /// The timing.
+            timing: Timing,
+        },
+        /// Tries once whether the node's radio has a quirk, ending the job. Slow; replies `Probe`.
+        0x16 => Probe {
+            /// What to look for.
+            quirk: Quirk,
+            /// A node that answers ranging requests, if the quirk [needs one](Quirk::needs_peer).
+            peer: Address,
+        },
         /// Has nodes announce themselves, between two rounds if ranging. Each gives a `Found` record, maybe
         /// twice. Slow.
         0x20 => Discover {
@@ -120,12 +133,12 @@ wire_enum! {
             /// How long they have. Answers collide unless there are several milliseconds for each.
             window_ms: u8,
         },
-        /// Sets who takes turns to ask, also while ranging. The list may hold the node itself.
+        /// Sets the initiators, which take turns, also while ranging. The list may hold the node itself.
         0x21 => SetAskers {
-            /// Up to [`MAX_ASKERS`](crate::MAX_ASKERS).
+            /// Up to [`MAX_INITIATORS`](crate::MAX_INITIATORS).
             askers: List<'a, Address>,
         },
-        /// Sets whom each asker ranges to, leaving itself out; also while ranging.
+        /// Sets whom each initiator ranges to, leaving itself out; also while ranging.
         0x22 => SetPeers {
             /// Up to [`MAX_PEERS`](crate::MAX_PEERS).
             peers: List<'a, Address>,
@@ -153,11 +166,11 @@ wire_enum! {
             /// 1 to 128 bytes.
             payload: &'a [u8],
         },
-        /// Starts the job of sending test frames at full speed, which gives a `Blasted` record when it ends,
+        /// Starts the job of a throughput test, which gives a `Blasted` record when it ends,
         /// also by `Stop`.
         0x33 => Blast {
             /// How.
-            job: BlastJob,
+            job: ThroughputJob,
         },
     }
 }

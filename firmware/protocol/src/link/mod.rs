@@ -18,17 +18,20 @@
 //! assert_eq!(Wire::parse(content), Some((7u8, Command::Hello)));
 //! ```
 
-mod command;
+pub(crate) mod command;
 mod framing;
-mod record;
+pub(crate) mod record;
 
-pub use command::{Baud, BlastJob, Command, RangeJob};
+pub use command::{Baud, Command, RangeJob, ThroughputJob};
 pub use framing::{DELIMITER, Damaged, Decoder, MAX_FRAME, encode, encode_with};
-pub use record::{BlastResult, Identity, RadioFault, Record, Refusal, Reply, ResetCause, Status};
+pub use record::{Identity, RadioFault, Record, Refusal, Reply, ResetCause, Status, ThroughputResult};
 
 use crate::Micros;
+#[doc(hidden)]
+pub use crate::compat::link::*;
 
-/// The version of the host link. Later versions only add commands, records and trailing fields.
+/// The version of the host link. Commands, records and trailing fields are added without changing it: a node
+/// refuses a command that it does not know as [`Refusal::Unknown`].
 pub const VERSION: u8 = 1;
 
 /// With no command for this long, a node acts as on [`Command::Release`].

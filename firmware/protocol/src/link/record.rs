@@ -3,7 +3,7 @@
 use na5tr1::Header;
 
 use crate::settings::SensorPins;
-use crate::{Address, Instant, List, Micros, Outcome, Role, Settings};
+use crate::{Address, Finding, Instant, List, Micros, Millimetres, Outcome, Role, Settings};
 
 wire_enum! {
     /// Why the node last started.
@@ -100,7 +100,7 @@ wire_struct! {
 wire_struct! {
     /// What the sender of a throughput test counted.
     #[derive(Default)]
-    pub struct BlastResult {
+    pub struct ThroughputResult {
         /// Different payloads sent.
         pub sent: u32,
         /// Those that were acknowledged.
@@ -154,10 +154,16 @@ wire_enum! {
         },
         /// To `FindSensor`.
         0x07 => Sensor {
-            /// The PORTA pins that idled high, and so were tried.
+            /// The PORTA pins that idled high by themselves. If the sensor's are not among them, its lines rise
+            /// only through the AVR's own pull-ups.
             idle_high: u8,
             /// Where a TSL2561 answered.
             pins: Option<SensorPins>,
+        },
+        /// To `Probe`.
+        0x08 => Probe {
+            /// What this try showed.
+            finding: Finding,
         },
     }
 }
@@ -185,6 +191,12 @@ wire_enum! {
         },
         /// The lease ran out, and the node has acted as on `Release`.
         0x04 => Lapsed,
+        /// Resetting the radio does not help: it has failed three times or more, over a second or more, with
+        /// no frame sent or received in between. The node goes on trying, and repeats this at each failure.
+        0x05 => RadioDead {
+            /// The last failure.
+            fault: RadioFault,
+        },
         /// A node announced itself.
         0x10 => Found {
             /// Its address.
@@ -192,17 +204,25 @@ wire_enum! {
             /// Its role.
             role: Role,
         },
-        /// One asker's round.
+        /// One initiator's round.
         0x11 => Round {
             /// When it began.
             time: Instant,
-            /// Who asked.
+            /// Its initiator.
             asker: Address,
-            /// Each peer that was tried, and the result, with the asker's offset added.
+            /// Each peer that was tried, and the result, with the initiator's offset added.
             ranges: List<'a, (Address, Outcome)>,
         },
         /// The ranging job has run all its cycles.
         0x12 => Finished,
+        /// An initiator adds an [outdated offset](crate::settings::Offsets::fec_is_outdated) to its distances.
+        /// This comes at the start of the job for the node itself, and with each request to a remote one.
+        0x13 => OutdatedOffset {
+            /// The initiator.
+            node: Address,
+            /// Its stored offset for FEC.
+            offset: Millimetres,
+        },
         /// A frame was received.
         0x20 => Frame {
             /// When it ended.
@@ -223,10 +243,10 @@ wire_enum! {
             /// How often it was repeated.
             retries: u8,
         },
-        /// A `Blast` is over.
+        /// A throughput test is over.
         0x22 => Blasted {
             /// The sender's counts.
-            result: BlastResult,
+            result: ThroughputResult,
         },
     }
 }

@@ -5,12 +5,13 @@ use std::fmt::Debug;
 use na5tr1::{Flags, FrameKind, Header};
 use nanoloc_protocol::air::{Audience, Light, Message, TestCount};
 use nanoloc_protocol::link::{
-    Baud, BlastJob, BlastResult, Command, Identity, RadioFault, RangeJob, Record, Refusal, Reply, ResetCause,
-    Status,
+    Baud, Command, Identity, RadioFault, RangeJob, Record, Refusal, Reply, ResetCause, Status, ThroughputJob,
+    ThroughputResult,
 };
 use nanoloc_protocol::settings::SensorPins;
 use nanoloc_protocol::{
-    Address, Cause, Instant, Method, Micros, Millimetres, RadioSettings, Role, Settings, Wire,
+    Address, Cause, Finding, Instant, Method, Micros, Millimetres, Quirk, RadioSettings, Role, Settings,
+    Timing, Wire,
 };
 
 use crate::hex;
@@ -46,6 +47,11 @@ fn commands() {
     check(Command::Tune { radio: RadioSettings::STOCK, hold_peers: true }, &format!("12 {RADIO} 01"));
     check(Command::MeasureEnergy { samples: 9 }, "13 09");
     check(Command::FindSensor, "14");
+    check(Command::SetTiming { timing: Timing::Fast }, "15 01");
+    check(Command::Probe { quirk: Quirk::IrqDead, peer: PEERS[0] }, "16 07 01");
+    let (mut fast, bytes) = settings();
+    fast.timing = Timing::Fast;
+    check(Command::WriteSettings { settings: fast }, &format!("11 {bytes} 01"));
     check(Command::Discover { audience: Audience::IdleTags, window_ms: 32 }, "20 01 20");
     check(Command::SetAskers { askers: PEERS.into() }, "21 02 01 FA E8 03");
     check(Command::SetPeers { peers: PEERS.into() }, "22 02 01 FA E8 03");
@@ -61,7 +67,7 @@ fn commands() {
     check(Command::Sniff { snap: 16 }, "30 10");
     check(Command::Listen, "31");
     check(Command::Send { to: Address::BROADCAST, flags: Flags::new(2), payload: b"hi" }, "32 FF 02 68 69");
-    let job = BlastJob { to: PEERS[0], size: 128, acknowledged: true, count: 7, duration: Micros(256) };
+    let job = ThroughputJob { to: PEERS[0], size: 128, acknowledged: true, count: 7, duration: Micros(256) };
     check(Command::Blast { job }, "33 01 80 01 07 00 00 00 00 01 00 00");
 }
 
@@ -87,6 +93,7 @@ fn replies() {
     check(Reply::Settings { settings: settings().0 }, &format!("05 {}", settings().1));
     check(Reply::Energy { busy: 1, least_gain: 2, total_gain: 3 }, "06 01 02 03 00");
     check(Reply::Sensor { idle_high: 0x0C, pins: SensorPins::new(3, 2) }, "07 0C 01 32");
+    check(Reply::Probe { finding: Finding::Present }, "08 02");
 }
 
 #[test]
@@ -96,11 +103,13 @@ fn records() {
     check(Record::Started { cause: ResetCause::PowerOn }, "02 01");
     check(Record::Dropped { count: 3 }, "03 03 00");
     check(Record::Lapsed, "04");
+    check(Record::RadioDead { fault: RadioFault::Stuck }, "05 03");
     check(Record::Found { address: PEERS[0], role: Role::Lamp }, "10 01 05");
     let ranges = vec![(PEERS[0], Ok(Millimetres(-2))), (PEERS[1], Err(Cause::NoReply))].leak();
     let round = Record::Round { time, asker: Address::from(17), ranges: (&*ranges).into() };
     check(round, "11 02 00 00 00 11 02 01 FE FF FF FA E8 03 02 00 80");
     check(Record::Finished, "12");
+    check(Record::OutdatedOffset { node: PEERS[0], offset: Millimetres(18_400) }, "13 01 E0 47 00 00");
     let header = Header {
         kind: FrameKind::Broadcast,
         flags: Flags::new(2),
@@ -110,7 +119,7 @@ fn records() {
     };
     check(Record::Frame { time, header, payload: b"hi" }, "20 02 00 00 00 23 01 FF 05 68 69");
     check(Record::Sent { id: 9, time, delivered: true, retries: 3 }, "21 09 02 00 00 00 01 03");
-    let result = BlastResult { sent: 1, acknowledged: 2, retries: 3, elapsed: Micros(4) };
+    let result = ThroughputResult { sent: 1, acknowledged: 2, retries: 3, elapsed: Micros(4) };
     check(Record::Blasted { result }, "22 01 00 00 00 02 00 00 00 03 00 00 00 04 00 00 00");
 }
 
@@ -134,6 +143,8 @@ fn air_messages() {
     check(Message::Retune { radio: RadioSettings::STOCK }, &format!("10 {RADIO}"));
     check(Message::Hold, "11");
     check(Message::Release, "12");
+    check(Message::SetTiming { timing: Timing::Safe }, "13 00");
+    check(Message::OutdatedOffset { offset: Millimetres(18_400) }, "05 E0 47 00 00");
     check(Message::Ping { sequence: 1, data: b"hi" }, "20 01 00 68 69");
     check(Message::Pong { sequence: 1, data: b"hi" }, "21 01 00 68 69");
     check(Message::Leds { token: 1, clear: 2, flip: 3 }, "22 01 00 02 03");

@@ -1,7 +1,7 @@
 //! Stored settings across releases and power cuts.
 
-use nanoloc_protocol::settings::{AREA, SLOT, Stored};
-use nanoloc_protocol::{Address, Millimetres, Role, Settings};
+use nanoloc_protocol::settings::{AREA, Offsets, SLOT, Stored};
+use nanoloc_protocol::{Address, Millimetres, Role, Settings, Timing};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -32,6 +32,25 @@ fn version_1_opens() {
 }
 
 #[test]
+fn settings_stored_with_no_timing_are_safe_and_can_become_fast() {
+    let mut eeprom: [u8; AREA] = with_checksum(&format!("6E 4C 01 00 1C {BODY}")).try_into().unwrap();
+    let mut settings = load(&eeprom).unwrap();
+    assert_eq!(settings.timing, Timing::Safe);
+    settings.timing = Timing::Fast;
+    settings.store(&mut eeprom);
+    assert_eq!(load(&eeprom), Some(settings));
+    // Version 0.1.0 reads this slot too, as it skips what follows the fields that it knows.
+    assert_eq!(eeprom[SLOT..], with_checksum(&format!("6E 4C 01 01 1D {BODY} 01"))[..SLOT]);
+}
+
+#[test]
+fn only_an_offset_near_the_old_error_is_outdated() {
+    let outdated = |fec| Offsets { plain: Millimetres(18_400), fec: Millimetres(fec) }.fec_is_outdated();
+    assert!([10_000, 18_400, 25_000].into_iter().all(outdated));
+    assert!(![i32::MIN, -18_400, 0, 4_100, 40_000].into_iter().any(outdated));
+}
+
+#[test]
 fn a_later_version_with_more_fields_opens() {
     assert_eq!(load(&with_checksum(&format!("6E 4C 02 00 1E {BODY} 12 34"))), Some(tag()));
 }
@@ -40,6 +59,7 @@ fn a_later_version_with_more_fields_opens() {
 fn the_longest_addresses_fit() {
     let mut settings = Settings::new(Address([0xAB; 6]), Role::Switch);
     settings.peer = Address([0xCD; 6]);
+    settings.timing = Timing::Fast;
     settings.sensor = nanoloc_protocol::settings::SensorPins::new(0, 7);
     let mut eeprom = [0xFF; AREA];
     settings.store(&mut eeprom);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use color_eyre::Result;
 use color_eyre::eyre::{OptionExt, ensure};
 use nanoloc_emulator::Program;
-use nanoloc_protocol::link::{Baud, BlastJob, Command, Record};
+use nanoloc_protocol::link::{Baud, Command, Record, ThroughputJob};
 use nanoloc_protocol::{Address, Method, Micros};
 
 use crate::network::{ANCHORS, BASE, Network, Setup, TAG};
@@ -94,7 +94,7 @@ fn goodput(network: &mut Network, time: Duration) -> Result<Measured> {
     const TEST: u16 = 1;
     network.test_count(PEER, TEST)?;
     let duration = Micros(time.as_micros() as u32);
-    let job = BlastJob { to: PEER, size: PAYLOAD_BYTES, acknowledged: true, count: u32::MAX, duration };
+    let job = ThroughputJob { to: PEER, size: PAYLOAD_BYTES, acknowledged: true, count: u32::MAX, duration };
     network.ask(Command::Blast { job })?;
     let started = network.emulator.now();
     let is_over = |record: Record<'_>| matches!(record, Record::Blasted { .. }).then_some(());

@@ -8,7 +8,7 @@ use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure};
 use nanoloc_emulator::{Host, HostError, Program};
 use nanoloc_protocol::air::{Audience, Message};
-use nanoloc_protocol::link::{Baud, BlastJob, Command};
+use nanoloc_protocol::link::{Baud, Command, ThroughputJob};
 use nanoloc_protocol::{Address, Method, Micros, Role, Settings};
 use nanoloc_sim::setup::SENSOR_PINS;
 use rand::{RngExt, SeedableRng};
@@ -109,8 +109,13 @@ impl Soak {
             Work::Locate => network.range(method, &[TAG, peer], &ANCHORS),
             Work::Blast => {
                 let (size, acknowledged) = (self.random.random_range(1..=128), self.random.random());
-                let job =
-                    BlastJob { to: peer, size, acknowledged, count: u32::MAX, duration: Micros(3_000_000) };
+                let job = ThroughputJob {
+                    to: peer,
+                    size,
+                    acknowledged,
+                    count: u32::MAX,
+                    duration: Micros(3_000_000),
+                };
                 network.ask(Command::Blast { job }).map(drop)
             }
             Work::Sniff => network.ask(Command::Sniff { snap: self.random.random() }).map(drop),
