@@ -1,4 +1,6 @@
 //! From a site file to the things that are simulated. The emulator builds its world from these too.
+//!
+//! It may use the site's types, `air`, `radio` and the light sensor, and runs nothing.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -10,8 +12,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::air::{Air, Conditions, Point, RadioId, Track, Wall};
-use crate::radio::Quirks;
-use crate::{Time, Tsl2561};
+use crate::light_sensor::Tsl2561;
+use crate::radio::Tolerances;
+use crate::time::Time;
 
 /// The text of the default site: the kit's five boards.
 pub const DEFAULT_SITE: &str = include_str!("kit.toml");
@@ -67,12 +70,12 @@ pub fn air(site: &Site, seed: u64) -> (Air, Vec<RadioId>) {
     let radios = (site.nodes.iter().enumerate())
         .map(|(index, node)| {
             let usual_ppm = random.random_range(-USUAL_CLOCK_PPM..=USUAL_CLOCK_PPM);
-            let quirks = Quirks {
+            let tolerances = Tolerances {
                 clock_ppm: node.clock_ppm.unwrap_or(usual_ppm),
                 delay_m: node.bias_m,
                 filter_offset: random.random_range(-6..=6),
             };
-            air.add_radio(track(site, index), quirks)
+            air.add_radio(track(site, index), tolerances)
         })
         .collect();
     (air, radios)

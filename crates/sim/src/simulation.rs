@@ -1,4 +1,6 @@
 //! A site's boards running their firmware, and the handles through which a host reaches them.
+//!
+//! It joins `scheduler` to `processor`, and reads the wall clock only through `throttle`.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -8,23 +10,23 @@ use nanoloc_formats::site::Site;
 use nanoloc_protocol::link::{Baud, ResetCause};
 use nanoloc_protocol::{Address, Instant};
 
-use crate::Time;
 use crate::air::{Air, Point, RadioId, Violation};
-use crate::board::processor::{self, Running};
-use crate::board::{Hardware, Program};
-use crate::pace::Pace;
+use crate::hardware::{Hardware, Program};
+use crate::processor::{self, Running};
 use crate::radio::Failure;
+use crate::scheduler::{Due, Scheduler};
 use crate::setup::Eeprom;
-use crate::world::{Due, World};
+use crate::throttle::Throttle;
+use crate::time::Time;
 
 /// In real time, the simulation may run this far ahead before it waits.
 const LEAD: Duration = Duration::from_millis(2);
 
 struct Shared {
-    world: Rc<RefCell<World>>,
-    /// Apart from the world, which the running one borrows.
+    scheduler: Rc<RefCell<Scheduler>>,
+    /// Apart from the scheduler, which the running one borrows.
     programs: RefCell<Vec<Option<Running>>>,
-    pace: Cell<Option<Pace>>,
+    throttle: Cell<Option<Throttle>>,
 }
 
 /// A site in simulation. Clones are handles on the same one.
@@ -48,9 +50,9 @@ impl Simulation {
     /// Switches on every board of `site`.
     pub fn new(site: &Site, seed: u64) -> Self {
         let simulation = Self(Rc::new(Shared {
-            world: Rc::new(RefCell::new(World::new(site, seed))),
+            scheduler: Rc::new(RefCell::new(Scheduler::new(site, seed))),
             programs: RefCell::new(site.nodes.iter().map(|_| None).collect()),
-            pace: Cell::new(None),
+            throttle: Cell::new(None),
         }));
         simulation.boards().for_each(|board| board.restart(ResetCause::PowerOn));
         simulation
@@ -58,7 +60,7 @@ impl Simulation {
 
     /// Whether time passes no faster than on the wall clock. At first it passes as fast as it can.
     pub fn set_real_time(&self, real_time: bool) {
-        self.0.pace.set(real_time.then(|| Pace::starting_at(self.time())));
+        self.0.throttle.set(real_time.then(|| Throttle::starting_at(self.time())));
     }
 
     /// The time since the start.
@@ -79,7 +81,7 @@ impl Simulation {
     /// Every board, in the site's order.
     pub fn boards(&self) -> impl Iterator<Item = Board> + use<> {
         let simulation = self.clone();
-        (0..self.0.world.borrow().boards.len())
+        (0..self.0.scheduler.borrow().boards().len())
             .map(move |index| Board { simulation: simulation.clone(), index })
     }
 
@@ -95,9 +97,9 @@ impl Simulation {
 
     /// Looks at the air or changes it. `action` must not use the simulation.
     pub fn with_air<T>(&self, action: impl FnOnce(&mut Air) -> T) -> T {
-        let mut world = self.0.world.borrow_mut();
-        let result = action(&mut world.air);
-        world.wake_interrupted();
+        let mut scheduler = self.0.scheduler.borrow_mut();
+        let result = action(scheduler.air_mut());
+        scheduler.wake_interrupted();
         result
     }
 
@@ -107,16 +109,17 @@ impl Simulation {
     }
 
     pub(crate) fn time(&self) -> Time {
-        self.0.world.borrow().now
+        self.0.scheduler.borrow().now()
     }
 
     /// Runs until `deadline`, or until the host has a byte from board `watched`.
     pub(crate) fn run_until(&self, deadline: Time, watched: Option<usize>) {
         loop {
-            let mut world = self.0.world.borrow_mut();
-            let readable = watched.map_or(Time::NEVER, |index| world.boards[index].to_host.readable_at());
-            let due = world.advance(deadline.min(readable));
-            drop(world);
+            let mut scheduler = self.0.scheduler.borrow_mut();
+            let readable =
+                watched.map_or(Time::NEVER, |index| scheduler.boards()[index].to_host.readable_at());
+            let due = scheduler.advance(deadline.min(readable));
+            drop(scheduler);
             match due {
                 Some(Due::Processor(index)) => {
                     if let Some(program) = &mut self.0.programs.borrow_mut()[index] {
@@ -124,16 +127,16 @@ impl Simulation {
                     }
                 }
                 Some(Due::Power(index, on)) => Board { simulation: self.clone(), index }.set_powered(on),
-                None => return self.keep_pace(),
+                None => return self.wait_for_wall_clock(),
             }
         }
     }
 
-    fn keep_pace(&self) {
-        let Some(mut pace) = self.0.pace.get() else { return };
+    fn wait_for_wall_clock(&self) {
+        let Some(mut throttle) = self.0.throttle.get() else { return };
         let now = self.time();
-        let ahead = now - pace.due(now);
-        self.0.pace.set(Some(pace));
+        let ahead = now - throttle.due(now);
+        self.0.throttle.set(Some(throttle));
         if ahead > LEAD {
             std::thread::sleep(ahead);
         }
@@ -234,14 +237,15 @@ impl Board {
         });
         self.with_radio(Air::abandon_transfer);
         shared.programs.borrow_mut()[self.index] =
-            program.map(|program| processor::start(&shared.world, self.index, program));
+            program.map(|program| processor::start(&shared.scheduler, self.index, program));
         let first_turn = program.map_or(Time::NEVER, |_| self.simulation.time());
-        shared.world.borrow_mut().set_turn(self.index, first_turn, false);
+        shared.scheduler.borrow_mut().set_turn(self.index, first_turn, false);
     }
 
     fn with<T>(&self, action: impl FnOnce(&mut Hardware, Time) -> T) -> T {
-        let world = &mut *self.simulation.0.world.borrow_mut();
-        action(&mut world.boards[self.index], world.now)
+        let scheduler = &mut *self.simulation.0.scheduler.borrow_mut();
+        let now = scheduler.now();
+        action(scheduler.board_mut(self.index), now)
     }
 
     fn with_radio(&self, action: impl FnOnce(&mut Air, RadioId, Time)) {
@@ -260,7 +264,7 @@ impl Port {
     /// Queues bytes for the board. Each takes ten bit times.
     pub fn write(&mut self, bytes: &[u8]) {
         self.board.with(|board, now| board.from_host.send(now, bytes, self.baud));
-        self.board.simulation.0.world.borrow_mut().stir(self.board.index);
+        self.board.simulation.0.scheduler.borrow_mut().reschedule(self.board.index);
     }
 
     /// Runs the simulation until there are bytes, for at most `timeout`, and returns how many were taken.

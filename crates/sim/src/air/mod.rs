@@ -2,40 +2,32 @@
 //!
 //! [`Air`] is driven by a host that owns the processors: it reports what each does to its radio's pins, with
 //! the time, and lets time pass with [`Air::advance_to`]. Nothing here reads a clock.
+//!
+//! It may use `radio`, `phy` and `time`, and knows nothing of boards or sites.
 
-mod delivery;
-mod frame;
+mod id;
 mod medium;
-mod signal;
+mod propagation;
+mod queue;
 mod space;
+mod transmission;
 
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BTreeMap;
 
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
-
-pub use self::frame::{Damage, Frame, FrameKind, Station};
-pub(crate) use self::medium::{Antenna, Content, Emission};
-pub(crate) use self::signal::{Mode, Signal, Waveform};
+pub use self::id::RadioId;
+use self::medium::Medium;
+use self::propagation::Propagation;
+use self::queue::EventQueue;
 pub use self::space::{Conditions, Point, Track, Wall};
-use self::{delivery::Stage, medium::Medium};
-use crate::Time;
-use crate::radio::{BitOrder, Failure, Quirks, Radio, Request, Rule, Timer};
+pub use self::transmission::Sent;
+use self::transmission::Stage;
+use crate::phy::{Content, Emission};
+pub use crate::phy::{Damage, Frame, FrameKind, Station};
+use crate::radio::{BitOrder, Failure, Radio, Request, Rule, Timer, Tolerances};
+use crate::time::Time;
 
-/// A faulty driver breaks the same rule without end; the first ones tell the story.
+/// A faulty driver breaks the same rule without end, and the first ones show the cause.
 const MAX_VIOLATIONS_KEPT: usize = 1000;
-
-/// Names one radio of an [`Air`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RadioId(usize);
-
-impl RadioId {
-    /// How many radios were added before this one.
-    pub fn index(self) -> usize {
-        self.0
-    }
-}
 
 /// A driver did something that the chip's documents forbid.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -47,19 +39,6 @@ pub struct Violation {
     pub at: Time,
     /// What it did.
     pub rule: Rule,
-}
-
-/// A frame that has been on the air.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sent {
-    /// `None` for an injected frame, and for one that its sender broke off.
-    pub sender: Option<RadioId>,
-    /// Its first chirp.
-    pub start: Time,
-    /// The end of its last chirp.
-    pub end: Time,
-    /// What it carried.
-    pub frame: Frame,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -77,10 +56,10 @@ enum Event {
 ///
 /// ```
 /// use nanoloc_sim::air::{Air, Conditions, Track};
-/// use nanoloc_sim::{Time, radio::Quirks};
+/// use nanoloc_sim::{Time, radio::Tolerances};
 ///
 /// let mut air = Air::new(Conditions::default(), 1);
-/// let radio = air.add_radio(Track::still([0.0; 3]), Quirks::default());
+/// let radio = air.add_radio(Track::still([0.0; 3]), Tolerances::default());
 /// let mut read_version = [0x01, 0x01, 0xFF];
 /// air.transfer(radio, Time::from_nanos(1_000_000), &mut read_version);
 /// assert_eq!(read_version[2], 5);
@@ -89,12 +68,10 @@ enum Event {
 pub struct Air {
     radios: Vec<Radio>,
     medium: Medium,
-    agenda: BinaryHeap<Reverse<(Time, u64, Event)>>,
-    /// Numbers events and transmissions, so that ties fall the same way in every run.
-    counter: u64,
+    propagation: Propagation,
+    events: EventQueue<Event>,
+    /// The frames still to be injected, by their number.
     injections: BTreeMap<u64, (RadioId, Frame)>,
-    seed: u64,
-    random: ChaCha8Rng,
     violations: Vec<Violation>,
     log: Option<Vec<Sent>>,
 }
@@ -104,21 +81,18 @@ impl Air {
     pub fn new(conditions: Conditions, seed: u64) -> Self {
         Self {
             radios: Vec::new(),
-            medium: Medium { conditions, tracks: Vec::new(), transmissions: Vec::new() },
-            agenda: BinaryHeap::new(),
-            counter: 0,
+            medium: Medium::default(),
+            propagation: Propagation::new(conditions, seed),
+            events: EventQueue::new(),
             injections: BTreeMap::new(),
-            seed,
-            random: ChaCha8Rng::seed_from_u64(seed),
             violations: Vec::new(),
             log: None,
         }
     }
 
     /// Adds a radio that is powered and in its reset state.
-    pub fn add_radio(&mut self, track: Track, quirks: Quirks) -> RadioId {
-        self.radios.push(Radio::new(quirks, self.random.random()));
-        self.medium.tracks.push(track);
+    pub fn add_radio(&mut self, track: Track, tolerances: Tolerances) -> RadioId {
+        self.radios.push(Radio::new(tolerances, self.propagation.add_radio(track)));
         RadioId(self.radios.len() - 1)
     }
 
@@ -134,31 +108,31 @@ impl Air {
 
     /// Where a radio is at `time`.
     pub fn position(&self, radio: RadioId, time: Time) -> Point {
-        self.medium.tracks[radio.0].at(time)
+        self.propagation.position(radio, time)
     }
 
     /// Moves a radio.
     pub fn set_track(&mut self, radio: RadioId, track: Track) {
-        self.medium.tracks[radio.0] = track;
+        self.propagation.set_track(radio, track);
     }
 
     /// The noise, loss and walls, to be changed.
     pub fn conditions_mut(&mut self) -> &mut Conditions {
-        &mut self.medium.conditions
+        self.propagation.conditions_mut()
     }
 
     /// When something next happens by itself; until then no interrupt line changes unless a host acts.
     pub fn next_event(&self) -> Time {
-        self.agenda.peek().map_or(Time::NEVER, |&Reverse((at, ..))| at)
+        self.events.next_time()
     }
 
     /// Carries out everything that is due up to and including `time`.
     pub fn advance_to(&mut self, time: Time) {
-        while self.next_event() <= time {
-            let Some(Reverse((now, _, event))) = self.agenda.pop() else { return };
+        while let Some((now, event)) = self.events.pop_until(time) {
             match event {
                 Event::Timer(radio, timer) => {
-                    self.radios[radio.0].timer_due(timer, Antenna { medium: &self.medium, radio, now });
+                    self.radios[radio.0]
+                        .timer_due(timer, &self.medium.antenna(radio, &self.propagation, now));
                     self.serve(radio, now);
                 }
                 Event::Stage(number, stage) => self.reach_stage(number, stage, now),
@@ -176,7 +150,7 @@ impl Air {
     pub fn exchange(&mut self, radio: RadioId, at: Time, byte: u8, order: BitOrder) -> u8 {
         self.advance_to(at);
         let answer =
-            self.radios[radio.0].exchange(byte, order, Antenna { medium: &self.medium, radio, now: at });
+            self.radios[radio.0].exchange(byte, order, &self.medium.antenna(radio, &self.propagation, at));
         self.serve(radio, at);
         answer
     }
@@ -232,9 +206,9 @@ impl Air {
     /// sync word and coding that radio then has. Nothing is sent if it has none.
     pub fn inject(&mut self, near: RadioId, at: Time, mut frame: Frame) {
         frame.payload.truncate(Frame::MAX_PAYLOAD);
-        let number = self.next_number();
+        let number = self.injections.last_key_value().map_or(0, |(last, _)| last + 1);
         self.injections.insert(number, (near, frame));
-        self.schedule(at, Event::Injection(number));
+        self.events.push(at, Event::Injection(number));
     }
 
     /// The violations since the last call, oldest first.
@@ -265,11 +239,11 @@ impl Air {
     fn serve(&mut self, radio: RadioId, now: Time) {
         while let Some(request) = self.radios[radio.0].next_request() {
             match request {
-                Request::Call(timer, at) => self.schedule(at, Event::Timer(radio, timer)),
+                Request::Call(timer, at) => self.events.push(at, Event::Timer(radio, timer)),
                 Request::Emit(emission) => {
                     self.transmit(Some(radio), self.position(radio, now), emission, now)
                 }
-                Request::Cut => self.cut(radio, now),
+                Request::Cut => self.medium.cut(radio, now),
                 Request::Report(rule) if self.violations.len() < MAX_VIOLATIONS_KEPT => {
                     self.violations.push(Violation { radio, at: now, rule });
                 }
@@ -278,13 +252,22 @@ impl Air {
         }
     }
 
-    fn schedule(&mut self, at: Time, event: Event) {
-        let number = self.next_number();
-        self.agenda.push(Reverse((at, number, event)));
+    fn transmit(&mut self, sender: Option<RadioId>, origin: Point, emission: Emission, now: Time) {
+        let new = self.medium.begin((sender, origin), emission, &mut self.radios, &mut self.propagation, now);
+        if let Some((at, stage)) = new.first_stage() {
+            self.events.push(at, Event::Stage(new.number(), stage));
+        }
     }
 
-    fn next_number(&mut self) -> u64 {
-        self.counter += 1;
-        self.counter
+    fn reach_stage(&mut self, number: u64, stage: Stage, now: Time) {
+        let Some(transmission) = self.medium.transmission(number) else { return };
+        match (transmission.reach(stage, &mut self.radios, &mut self.propagation, now), &mut self.log) {
+            (Some((at, next)), _) => self.events.push(at, Event::Stage(number, next)),
+            (None, Some(log)) => log.extend(transmission.as_sent()),
+            (None, None) => {}
+        }
+        for radio in transmission.radios().collect::<Vec<_>>() {
+            self.serve(radio, now);
+        }
     }
 }

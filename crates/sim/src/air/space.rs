@@ -1,6 +1,6 @@
 //! Where the radios are, and what lies between them.
 
-use crate::Time;
+use crate::time::Time;
 
 /// Metres along x, y and z.
 pub type Point = [f64; 3];

@@ -1,13 +1,13 @@
-//! The real-time clock, and sleeping by it.
+//! The real-time clock, which also ends a power-down.
 
 use std::time::Duration;
 
-use super::memory::RTC_VALUE;
-use super::registers::{self as reg, little_endian};
-use super::{Power, Radio, Rule, Timer};
-use crate::Time;
-use crate::air::Station;
-use crate::time::micros;
+use super::memory::{Memory, RTC_VALUE};
+use super::registers::{self as reg, Registers, little_endian};
+use super::requests::Requests;
+use super::rule::Rule;
+use crate::phy::Station;
+use crate::time::{Time, micros};
 
 const TICKS_PER_SECOND: f64 = 32_768.0;
 const CAPTURE_TIME: Duration = micros(31);
@@ -19,9 +19,9 @@ pub struct Clock {
     set_at: Time,
     set_to: u64,
     /// Bits 31 to 8 of the count at which to wake.
-    pub wake_time: [u8; 3],
+    wake_time: [u8; 3],
     /// When the last command is done.
-    pub busy_until: Time,
+    busy_until: Time,
 }
 
 impl Clock {
@@ -38,8 +38,36 @@ impl Clock {
         (self.set_to, self.set_at) = (count, now);
     }
 
+    /// Stores byte 0, 1 or 2 of the wake-up time.
+    pub fn set_wake_byte(&mut self, index: usize, byte: u8) {
+        self.wake_time[index] = byte;
+    }
+
+    /// Whether its last command is still under way.
+    pub fn is_busy(&self, now: Time) -> bool {
+        now < self.busy_until
+    }
+
+    /// Loads the count from the RAM or captures it there, as the command register says.
+    pub fn command(
+        &mut self,
+        registers: &Registers,
+        memory: &mut Memory,
+        requests: &mut Requests,
+        now: Time,
+    ) {
+        requests.report_if(self.is_busy(now), Rule::ClockRushed);
+        if registers.has(reg::RTC_LOAD) {
+            self.set(little_endian(&memory.header::<6>(RTC_VALUE)), now);
+            self.busy_until = now + LOAD_TIME;
+        } else {
+            memory.set_header(RTC_VALUE, &count_bytes(self.count(now)));
+            self.busy_until = now + CAPTURE_TIME;
+        }
+    }
+
     /// The chip compares for equality, so a time just past is 36 hours away.
-    fn next_wake(&self, now: Time) -> Time {
+    pub fn next_wake(&self, now: Time) -> Time {
         let step = self.count(now) >> 8;
         let steps_ahead = little_endian(&self.wake_time).wrapping_sub(step) & 0xFF_FFFF;
         let ticks = ((step + steps_ahead) << 8).saturating_sub(self.set_to);
@@ -50,43 +78,4 @@ impl Clock {
 /// The low 48 bits of a count, as the chip stores them.
 pub fn count_bytes(count: u64) -> Station {
     std::array::from_fn(|index| count.to_le_bytes()[index])
-}
-
-impl Radio {
-    pub(super) fn clock_command(&mut self, now: Time) {
-        let load = self.registers.has(reg::RTC_LOAD);
-        if !load && !self.registers.has(reg::RTC_CAPTURE) {
-            return;
-        }
-        self.forbid(self.is_busy(), Rule::ClockWhileBusy);
-        self.forbid(now < self.clock.busy_until, Rule::ClockRushed);
-        if load {
-            self.clock.set(little_endian(&self.memory.station(RTC_VALUE)), now);
-        } else {
-            self.memory.set_header(RTC_VALUE, &count_bytes(self.clock.count(now)));
-        }
-        self.clock.busy_until = now + if load { LOAD_TIME } else { CAPTURE_TIME };
-    }
-
-    pub(super) fn power_down(&mut self, now: Time) {
-        self.forbid(self.is_busy(), Rule::PowerDownWhileBusy);
-        self.halt();
-        self.power = Power::Asleep;
-        if self.registers.has(reg::WAKE_ON_RTC) {
-            self.call_at(Timer::Wake, self.clock.next_wake(now));
-        }
-    }
-
-    pub(super) fn wake(&mut self, now: Time) {
-        self.cancel(Timer::Wake);
-        self.power = Power::Awake;
-        self.crystal_started = now;
-        self.registers.clear(reg::POWER_DOWN);
-        if !self.registers.has(reg::PAD_MODE) {
-            let wake_up = self.registers.get(reg::WAKE_UP);
-            self.registers = reg::Registers::new();
-            self.registers.set(reg::WAKE_UP, wake_up);
-            self.reset_baseband();
-        }
-    }
 }

@@ -3,11 +3,11 @@
 use crc::{CRC_32_ISO_HDLC, Crc};
 use rand::Rng;
 
-use crate::air::{Mode, Station, Waveform};
+use crate::phy::{Mode, Waveform};
 
 /// The size of half a frame buffer.
 pub(crate) const HALF: usize = 64;
-pub const PAGE_SIZE: usize = 2 * HALF;
+const PAGE_SIZE: usize = 2 * HALF;
 
 // Offsets into the header page.
 pub const OWN_ADDRESSES: [usize; 2] = [0x00, 0x08];
@@ -56,20 +56,20 @@ fn checksum<const N: usize>(parts: &[[u8; N]], bytes_each: usize) -> u32 {
 
 pub struct Memory {
     /// The header page, the cipher page and the two frame buffers.
-    pub pages: [[u8; PAGE_SIZE]; 4],
+    pages: [[u8; PAGE_SIZE]; 4],
     columns: [[u8; 256]; 3],
     /// The sequencer's own write pointer.
-    pub pointer: u8,
+    pointer: u8,
     patterns: [[u8; 32]; 2],
     patterns_written: bool,
-    pub thresholds: Option<[u8; THRESHOLD_BYTES]>,
+    thresholds: Option<[u8; THRESHOLD_BYTES]>,
     /// The last answer of `waveform`, which is asked for every frame.
-    verdict: Option<(Mode, bool, Option<Waveform>)>,
+    cached_waveform: Option<(Mode, bool, Option<Waveform>)>,
 }
 
 impl Memory {
     /// RAM as it is after a reset: nothing is known of it, so it holds rubbish.
-    pub fn spoiled(random: &mut impl Rng) -> Self {
+    pub fn uninitialised(random: &mut impl Rng) -> Self {
         let mut pages = [[0; PAGE_SIZE]; 4];
         random.fill_bytes(pages.as_flattened_mut());
         Self {
@@ -79,7 +79,7 @@ impl Memory {
             patterns: [[0; 32]; 2],
             patterns_written: false,
             thresholds: None,
-            verdict: None,
+            cached_waveform: None,
         }
     }
 
@@ -102,11 +102,29 @@ impl Memory {
             0x32 if offset < THRESHOLD_BYTES => self.thresholds.get_or_insert_default()[offset] = value,
             _ => return false,
         }
-        self.verdict = None;
+        self.cached_waveform = None;
         true
     }
 
-    pub fn station(&self, offset: usize) -> Station {
+    /// Reads through the window. The tables cannot be read back.
+    pub fn read(&self, page: u8, offset: usize) -> Option<u8> {
+        self.pages.get(usize::from(page)).map(|bytes| bytes[offset])
+    }
+
+    /// The frame buffer on page 2 or 3.
+    pub fn buffer(&mut self, page: u8) -> &mut [u8; PAGE_SIZE] {
+        &mut self.pages[usize::from(page)]
+    }
+
+    pub fn rewind_sequencer(&mut self) {
+        self.pointer = 0;
+    }
+
+    pub fn thresholds(&self) -> Option<[u8; THRESHOLD_BYTES]> {
+        self.thresholds
+    }
+
+    pub fn header<const N: usize>(&self, offset: usize) -> [u8; N] {
         std::array::from_fn(|index| self.pages[0][offset + index])
     }
 
@@ -116,9 +134,9 @@ impl Memory {
 
     /// The chirp that the chip sends and looks for, if its tables suit `mode`.
     pub fn waveform(&mut self, mode: Mode, from_ram: bool) -> Option<Waveform> {
-        match self.verdict {
+        match self.cached_waveform {
             Some((for_mode, for_ram, waveform)) if (for_mode, for_ram) == (mode, from_ram) => waveform,
-            _ => self.verdict.insert((mode, from_ram, self.identify(mode, from_ram))).2,
+            _ => self.cached_waveform.insert((mode, from_ram, self.identify(mode, from_ram))).2,
         }
     }
 

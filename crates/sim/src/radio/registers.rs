@@ -1,6 +1,6 @@
 //! The register map. It is kept apart from the driver's on purpose: a slip in one shows against the other.
 
-use super::Rule;
+use super::rule::Rule;
 
 pub const SPI_SETUP: u8 = 0x00;
 pub const VERSION: u8 = 0x01;
@@ -23,6 +23,7 @@ pub const RX_EVENT_MASK: u8 = 0x14;
 pub const LO_EVENT_MASK: u8 = 0x15;
 pub const LO_RX_CAPS: u8 = 0x16;
 pub const LO_TX_CAPS: u8 = 0x19;
+pub const LO_CAPS_LAST: u8 = 0x1B;
 pub const LO_TUNING: u8 = 0x1C;
 pub const LO_TARGET: u8 = 0x1D;
 pub const LO_TARGET_HIGH: u8 = 0x1E;

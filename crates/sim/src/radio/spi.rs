@@ -1,13 +1,7 @@
-//! The SPI port: framing, bit order and what may be reached when.
+//! The SPI port: framing and bit order. It turns bytes into accesses, and knows nothing of the registers.
 
-use super::memory::RTC_VALUE;
-use super::registers as reg;
-use super::{Failure, Power, Radio, Rule};
-use crate::Time;
-use crate::air::Antenna;
-
-/// What the data line reads when the chip leaves it to the pull-up.
-const FLOATING: u8 = 0xFF;
+use super::rule::Rule;
+use crate::time::Time;
 
 /// Which bit of a byte is shifted first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,11 +12,20 @@ pub enum BitOrder {
     MsbFirst,
 }
 
+/// One data byte of a transfer.
+pub struct Access {
+    pub address: u8,
+    /// `None` for a read.
+    pub value: Option<u8>,
+}
+
+/// A transfer is a command byte, an address and the data. The bytes come one at a time, with time passing
+/// between them, so the port has to remember which is next.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Transfer {
+enum State {
     Deselected,
     /// Selected, but not listening.
-    Ignored,
+    Ignoring,
     Command,
     Address {
         write: bool,
@@ -35,117 +38,62 @@ pub enum Transfer {
     },
 }
 
-impl Radio {
-    pub(crate) fn set_selected(&mut self, selected: bool, now: Time) {
-        if selected == (self.transfer != Transfer::Deselected) {
-            return;
-        }
-        if selected {
-            self.transfer = Transfer::Command;
-            self.selected_at = now;
-            self.order =
-                if self.registers.has(reg::MSB_FIRST) { BitOrder::MsbFirst } else { BitOrder::LsbFirst };
-        } else {
-            let cut_short =
-                matches!(self.transfer, Transfer::Address { .. } | Transfer::Data { left: 1.., .. });
-            self.forbid(cut_short, Rule::WrongTransferLength);
-            self.transfer = Transfer::Deselected;
+pub struct SpiPort {
+    state: State,
+    selected_at: Time,
+    order: BitOrder,
+}
+
+impl SpiPort {
+    pub fn new() -> Self {
+        Self { state: State::Deselected, selected_at: Time::ZERO, order: BitOrder::LsbFirst }
+    }
+
+    /// The bit order holds for the whole transfer, even for one that changes it.
+    pub fn select(&mut self, order: BitOrder, now: Time) {
+        if self.state == State::Deselected {
+            *self = Self { state: State::Command, selected_at: now, order };
         }
     }
 
-    pub(crate) fn abandon_transfer(&mut self) {
-        self.transfer = Transfer::Deselected;
-    }
-
-    pub(crate) fn exchange(&mut self, byte: u8, order: BitOrder, antenna: Antenna) -> u8 {
-        if order == self.order {
-            self.shift(byte, antenna)
-        } else {
-            self.shift(byte.reverse_bits(), antenna).reverse_bits()
+    pub fn deselect(&mut self) -> Result<(), Rule> {
+        match std::mem::replace(&mut self.state, State::Deselected) {
+            State::Address { .. } | State::Data { left: 1.., .. } => Err(Rule::WrongTransferLength),
+            _ => Ok(()),
         }
     }
 
-    fn shift(&mut self, byte: u8, antenna: Antenna) -> u8 {
-        if self.transfer == Transfer::Command && !self.takes_transfer() {
-            self.transfer = Transfer::Ignored;
+    /// When the chip was selected, if the next byte is a transfer's first.
+    pub fn transfer_begins(&self) -> Option<Time> {
+        (self.state == State::Command).then_some(self.selected_at)
+    }
+
+    pub fn ignore_transfer(&mut self) {
+        if self.state != State::Deselected {
+            self.state = State::Ignoring;
         }
-        match self.transfer {
-            Transfer::Deselected | Transfer::Ignored => {}
-            Transfer::Command => {
+    }
+
+    /// A byte as it looks across the wire, to or from a host that shifts in `order`.
+    pub fn across(&self, byte: u8, order: BitOrder) -> u8 {
+        if order == self.order { byte } else { byte.reverse_bits() }
+    }
+
+    pub fn shift(&mut self, byte: u8) -> Result<Option<Access>, Rule> {
+        match self.state {
+            State::Deselected | State::Ignoring => {}
+            State::Command => {
                 let count = if byte & 0x7F == 0 { 128 } else { byte & 0x7F };
-                self.transfer = Transfer::Address { write: byte & 0x80 != 0, count };
+                self.state = State::Address { write: byte & 0x80 != 0, count };
             }
-            Transfer::Address { count, .. } if (byte & 0x7F) + count > 128 => {
-                self.refuse(Rule::TransferPastEnd)
-            }
-            Transfer::Address { write, count } => {
-                self.transfer = Transfer::Data { write, address: byte, left: count };
-            }
-            Transfer::Data { left: 0, .. } => self.refuse(Rule::WrongTransferLength),
-            Transfer::Data { write, address, left } => {
-                self.transfer = Transfer::Data { write, address: address.wrapping_add(1), left: left - 1 };
-                return self.access(address, write.then_some(byte), antenna).unwrap_or(FLOATING);
+            State::Address { count, .. } if (byte & 0x7F) + count > 128 => return Err(Rule::TransferPastEnd),
+            State::Address { write, count } => self.state = State::Data { write, address: byte, left: count },
+            State::Data { left: 0, .. } => return Err(Rule::WrongTransferLength),
+            State::Data { write, address, left } => {
+                self.state = State::Data { write, address: address.wrapping_add(1), left: left - 1 };
+                return Ok(Some(Access { address, value: write.then_some(byte) }));
             }
         }
-        FLOATING
-    }
-
-    fn takes_transfer(&mut self) -> bool {
-        if matches!(self.failure, Some(Failure::Hung | Failure::Dead)) {
-            return false;
-        }
-        match self.power {
-            Power::Off => {}
-            Power::InReset { .. } => self.report(Rule::TransferTooSoonAfterReset),
-            Power::Asleep => self.report(Rule::TransferWhileAsleep),
-            Power::Awake => self.forbid(self.selected_at < self.ready_at, Rule::TransferTooSoonAfterReset),
-        }
-        self.power == Power::Awake
-    }
-
-    fn refuse(&mut self, rule: Rule) {
-        self.report(rule);
-        self.transfer = Transfer::Ignored;
-    }
-
-    /// Writes `value`, or with `None` reads.
-    fn access(&mut self, address: u8, value: Option<u8>, antenna: Antenna) -> Option<u8> {
-        if address >= reg::FIRST_BASEBAND && !self.baseband_runs() {
-            if value.is_none() || !reg::SLICER_LEVELS.contains(&address) {
-                self.refuse(Rule::BasebandOff(address));
-            }
-            return None;
-        }
-        match (address.checked_sub(reg::WINDOW), value) {
-            (Some(offset), _) => self.access_window(usize::from(offset), value, antenna.now),
-            (None, None) => Some(self.read_register(address, antenna)),
-            (None, Some(value)) => {
-                self.write_register(address, value, antenna.now);
-                None
-            }
-        }
-    }
-
-    fn access_window(&mut self, offset: usize, value: Option<u8>, now: Time) -> Option<u8> {
-        let page = self.registers.get(reg::PAGE);
-        let in_clock_value = page == 0 && (RTC_VALUE..RTC_VALUE + 6).contains(&offset);
-        self.forbid(in_clock_value && now < self.clock.busy_until, Rule::ClockRushed);
-        let Some(value) = value else {
-            // The tables cannot be read back.
-            return self.memory.pages.get(usize::from(page)).map(|bytes| bytes[offset]);
-        };
-        if page >> 4 == 2 && !self.sequencer_is_clocked() {
-            self.refuse(Rule::SequencerUnclocked);
-        } else if !self.memory.write(page, offset, value) {
-            self.refuse(Rule::NoSuchMemory(page));
-        }
-        self.forbid(usize::from(page) == self.tx_page() && self.holds_tx_byte(offset), Rule::BufferInUse);
-        None
-    }
-
-    /// At 22 MHz the sequencer runs from the crystal, and at 80 MHz from the divided oscillator.
-    fn sequencer_is_clocked(&self) -> bool {
-        self.registers.has(reg::SEQUENCER_CLOCK)
-            && (self.registers.has(reg::NARROWBAND) || self.oscillator_is_forced_on())
+        Ok(None)
     }
 }

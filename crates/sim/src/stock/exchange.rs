@@ -6,16 +6,16 @@ use std::time::Duration;
 
 use nanoloc_protocol::{Address, Method};
 
-use crate::Time;
+use crate::time::Time;
 
 const TIMEOUT: Duration = Duration::from_millis(270);
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
 
 // Status bits.
-const ASKER_TIMED_ACK: u8 = 0x01;
+const INITIATOR_TIMED_ACK: u8 = 0x01;
 const RESPONDER_TIMED_FRAME: u8 = 0x02;
 const RESPONDER_TIMED_ACK: u8 = 0x04;
-const ASKER_TIMED_FRAME: u8 = 0x08;
+const INITIATOR_TIMED_FRAME: u8 = 0x08;
 const TIMED_OUT: u8 = 0x40;
 const LEGS_DISAGREE: u8 = 0x80;
 
@@ -32,7 +32,7 @@ pub type Timing = [u8; 7];
 
 /// A ranging frame and the station at its other end.
 #[derive(Clone, Copy)]
-pub struct Frame {
+pub struct RangingFrame {
     pub peer: Address,
     pub payload: Payload,
 }
@@ -61,11 +61,12 @@ impl fmt::Display for Report {
     }
 }
 
+/// The exchange under way. Like the vendor's, a station keeps only one, and a new request replaces it.
 #[derive(Clone, Copy)]
-struct Current {
+struct Exchange {
     peer: Address,
     method: Method,
-    asking: bool,
+    initiating: bool,
     deadline: Time,
     /// The last round of 2W_PP, which is reported once step 1 is over.
     late_report: Option<Report>,
@@ -74,10 +75,10 @@ struct Current {
 /// One station's side of the exchanges.
 #[derive(Default)]
 pub struct Exchanges {
-    current: Option<Current>,
+    current: Option<Exchange>,
     /// Our values for each peer, laid out as in a frame. Old ones stay until they are measured again.
     values: BTreeMap<Address, Payload>,
-    pub reports: Vec<Report>,
+    reports: Vec<Report>,
 }
 
 impl Exchanges {
@@ -85,9 +86,13 @@ impl Exchanges {
         self.current.is_none()
     }
 
+    pub fn take_reports(&mut self) -> Vec<Report> {
+        std::mem::take(&mut self.reports)
+    }
+
     /// Starts an exchange, and returns the frame to send.
-    pub fn ask(&mut self, peer: Address, method: Method) -> Frame {
-        let current = Current { peer, method, asking: true, deadline: Time::NEVER, late_report: None };
+    pub fn initiate(&mut self, peer: Address, method: Method) -> RangingFrame {
+        let current = Exchange { peer, method, initiating: true, deadline: Time::NEVER, late_report: None };
         if method != Method::PingPong {
             self.own(peer)[STATUS] = 0;
         }
@@ -96,18 +101,18 @@ impl Exchanges {
     }
 
     /// `sent` is over, with the `timing` of its acknowledgement if there was one. Returns the next frame.
-    pub fn sent(&mut self, sent: &Frame, timing: Option<Timing>, now: Time) -> Option<Frame> {
+    pub fn sent(&mut self, sent: &RangingFrame, timing: Option<Timing>, now: Time) -> Option<RangingFrame> {
         let current = self.current.take()?;
         let own = self.own(current.peer);
         match (sent.payload[STEP], timing) {
             (0, None) => {
-                let status = own[STATUS] & !ASKER_TIMED_ACK;
+                let status = own[STATUS] & !INITIATOR_TIMED_ACK;
                 self.reports.push(Report { peer: current.peer, distance_m: 0.0, status });
             }
             (0, Some(timing)) => {
                 own[STATUS] = 0;
-                note_ack(own, timing, ASKER_TIMED_ACK);
-                self.current = Some(Current { deadline: now + TIMEOUT, ..current });
+                note_ack(own, timing, INITIATOR_TIMED_ACK);
+                self.current = Some(Exchange { deadline: now + TIMEOUT, ..current });
             }
             (1, _) => {
                 timing.into_iter().for_each(|timing| note_ack(own, timing, RESPONDER_TIMED_ACK));
@@ -121,7 +126,7 @@ impl Exchanges {
     }
 
     /// Acts on a frame that arrived with this `timing`, and returns the frame to send.
-    pub fn received(&mut self, frame: &Frame, timing: Timing, now: Time) -> Option<Frame> {
+    pub fn received(&mut self, frame: &RangingFrame, timing: Timing, now: Time) -> Option<RangingFrame> {
         let peer = frame.peer;
         if frame.payload[STEP] == 0 {
             let method = *METHODS.get(usize::from(frame.payload[METHOD]))?;
@@ -129,14 +134,14 @@ impl Exchanges {
             let late_report = (method == Method::PingPong).then(|| combine(own, frame));
             own[STATUS] = 0;
             note_frame(own, timing, RESPONDER_TIMED_FRAME);
-            let current = Current { peer, method, asking: false, deadline: now + TIMEOUT, late_report };
+            let current = Exchange { peer, method, initiating: false, deadline: now + TIMEOUT, late_report };
             self.current = Some(current);
             return Some(self.frame(current, 1));
         }
         let current = self.current.filter(|current| current.peer == peer)?;
         match frame.payload[STEP] {
-            1 if current.asking => {
-                note_frame(self.own(peer), timing, ASKER_TIMED_FRAME);
+            1 if current.initiating => {
+                note_frame(self.own(peer), timing, INITIATOR_TIMED_FRAME);
                 self.current.take_if(|current| current.method == Method::PingPong);
                 return (current.method == Method::ThreeWayB).then(|| self.frame(current, 2));
             }
@@ -151,7 +156,7 @@ impl Exchanges {
     }
 
     pub fn check_timeout(&mut self, now: Time) {
-        if let Some(Current { peer, .. }) = self.current.take_if(|current| now >= current.deadline) {
+        if let Some(Exchange { peer, .. }) = self.current.take_if(|current| now >= current.deadline) {
             let status = self.own(peer)[STATUS] | TIMED_OUT;
             self.reports.push(Report { peer, distance_m: -1.0, status });
         }
@@ -161,11 +166,11 @@ impl Exchanges {
         self.values.entry(peer).or_default()
     }
 
-    fn frame(&mut self, current: Current, step: u8) -> Frame {
+    fn frame(&mut self, current: Exchange, step: u8) -> RangingFrame {
         let mut payload = *self.own(current.peer);
         payload[METHOD] = current.method as u8;
         payload[STEP] = step;
-        Frame { peer: current.peer, payload }
+        RangingFrame { peer: current.peer, payload }
     }
 }
 
@@ -183,7 +188,7 @@ fn note_frame(own: &mut Payload, [.., phases, fine_low, fine_high]: Timing, bit:
     }
 }
 
-fn combine(own: &Payload, theirs: &Frame) -> Report {
+fn combine(own: &Payload, theirs: &RangingFrame) -> Report {
     let legs = [leg_m(own, &theirs.payload), leg_m(&theirs.payload, own)];
     let disagreement = if (legs[0] - legs[1]).abs() > 10.0 { LEGS_DISAGREE } else { 0 };
     let status = own[STATUS] | theirs.payload[STATUS] | disagreement;

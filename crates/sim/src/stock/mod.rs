@@ -1,7 +1,7 @@
 //! A scripted imitation of the vendor's ranging demo, to try mixed networks against.
 //!
 //! It sends the vendor's register sequences and ranging frames on logical channel 0, at about the vendor's
-//! pace. Of our driver it uses only the chirp tables.
+//! pace. It may use `air`, and of our driver only the chirp tables.
 
 mod exchange;
 mod script;
@@ -11,11 +11,10 @@ use std::time::Duration;
 use nanoloc_protocol::{Address, Method};
 
 pub use self::exchange::Report;
-use self::exchange::{Exchanges, Frame};
-use self::script::{Script, Step};
-use crate::Time;
+use self::exchange::{Exchanges, RangingFrame};
+use self::script::{Instruction, Script};
 use crate::air::{Air, RadioId};
-use crate::time::micros;
+use crate::time::{Time, micros};
 
 /// The speed at which the demo prints.
 pub const BAUD: u32 = 38_400;
@@ -47,7 +46,7 @@ pub struct StockPeer {
     script: Script,
     resume_at: Time,
     exchanges: Exchanges,
-    sending: Option<Frame>,
+    sending: Option<RangingFrame>,
     next_request: Time,
     next_recalibration: Option<Time>,
 }
@@ -74,8 +73,8 @@ impl StockPeer {
     pub fn poll(&mut self, air: &mut Air, now: Time) -> Time {
         let mut bus = Bus { air, radio: self.radio, now };
         while now >= self.resume_at {
-            match self.script.0.pop_front() {
-                Some(step) => self.perform(step, &mut bus),
+            match self.script.next() {
+                Some(instruction) => self.perform(instruction, &mut bus),
                 None => self.main_loop(&mut bus),
             }
         }
@@ -84,18 +83,18 @@ impl StockPeer {
 
     /// The results since the last call.
     pub fn take_reports(&mut self) -> Vec<Report> {
-        std::mem::take(&mut self.exchanges.reports)
+        self.exchanges.take_reports()
     }
 
     fn main_loop(&mut self, bus: &mut Bus) {
         let now = bus.now;
         let [sent, received] = bus.read(0x10).map(|events| events & END_EVENT != 0);
         if sent {
-            self.script.write(0x10, &[0x3F]).wait(UNTIL_TIMING_READ).then(Step::Confirm);
+            self.script.write(0x10, &[0x3F]).wait(UNTIL_TIMING_READ).then(Instruction::Confirm);
         } else if self.sending.is_some() {
             self.script.wait(MAIN_LOOP);
         } else if received {
-            self.script.wait(UNTIL_RECEIVER_RESTART).then(Step::Collect);
+            self.script.wait(UNTIL_RECEIVER_RESTART).then(Instruction::Collect);
         } else if now >= *self.next_recalibration.get_or_insert(now + RECALIBRATION_PERIOD) {
             // Even in the middle of an exchange.
             self.next_recalibration = None;
@@ -105,7 +104,7 @@ impl StockPeer {
             && self.exchanges.is_idle()
         {
             self.next_request = now + REQUEST_PERIOD;
-            let request = self.exchanges.ask(peer, method);
+            let request = self.exchanges.initiate(peer, method);
             self.send(Some(request));
         } else {
             self.exchanges.check_timeout(now);
@@ -113,24 +112,24 @@ impl StockPeer {
         }
     }
 
-    fn perform(&mut self, step: Step, bus: &mut Bus) {
-        match step {
-            Step::Reset(held) => bus.air.set_reset(self.radio, bus.now, held),
-            Step::Write(address, bytes) => bus.write(address, &bytes),
-            Step::Wait(time) => self.resume_at = bus.now + time,
-            Step::JudgeFilter(caps) => {
+    fn perform(&mut self, instruction: Instruction, bus: &mut Bus) {
+        match instruction {
+            Instruction::Reset(held) => bus.air.set_reset(self.radio, bus.now, held),
+            Instruction::Write(address, bytes) => bus.write(address, &bytes),
+            Instruction::Wait(time) => self.resume_at = bus.now + time,
+            Instruction::JudgeFilter(caps) => {
                 match bus.read::<1>(0x27)[0] {
                     ..39 if caps < 15 => self.script.measure_filter(caps + 1),
                     44.. if caps > 0 => self.script.measure_filter(caps - 1),
                     _ => self.script.finish_boot(caps, self.address.0),
                 };
             }
-            Step::Collect => self.collect(bus),
-            Step::Answer(frame) => {
+            Instruction::Collect => self.collect(bus),
+            Instruction::Answer(frame) => {
                 let answer = self.exchanges.received(&frame, bus.read(0x2A), bus.now);
                 self.send(answer);
             }
-            Step::Confirm => {
+            Instruction::Confirm => {
                 let [retries] = bus.read(0x3C);
                 let timing = (retries & 0x0F <= RETRY_LIMIT).then(|| bus.read(0x2A));
                 let next = self.sending.take().and_then(|sent| self.exchanges.sent(&sent, timing, bus.now));
@@ -144,16 +143,16 @@ impl StockPeer {
         let peer = Address(bus.read(0xB0));
         let [_, flags] = bus.read(0xB8);
         bus.write(0x0E, &[0x02]);
-        let frame = Frame { peer, payload: bus.read(0x80) };
+        let frame = RangingFrame { peer, payload: bus.read(0x80) };
         self.script.write(0x0E, &[0x00]).write(0x11, &[0x7F]).write(0x56, &[0x0E]).wait(UNTIL_TIMING_READ);
         if flags == RANGING_FLAGS {
-            self.script.then(Step::Answer(frame));
+            self.script.then(Instruction::Answer(frame));
         }
     }
 
-    fn send(&mut self, frame: Option<Frame>) {
+    fn send(&mut self, frame: Option<RangingFrame>) {
         self.sending = frame;
-        if let Some(Frame { peer, payload }) = frame {
+        if let Some(RangingFrame { peer, payload }) = frame {
             self.script.wait(UNTIL_SEND).send_ranging_frame(peer.0, &payload);
         }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use na5tr1::tables::IMAGE;
 
-use super::exchange::Frame;
+use super::exchange::RangingFrame;
 use crate::air::Station;
 use crate::time::micros;
 
@@ -13,7 +13,7 @@ use crate::time::micros;
 const PATTERN: usize = 16;
 const COLUMN: usize = 61;
 
-pub enum Step {
+pub enum Instruction {
     Reset(bool),
     Write(u8, Vec<u8>),
     Wait(Duration),
@@ -22,31 +22,39 @@ pub enum Step {
     /// Reads the frame that has arrived, and restarts the receiver.
     Collect,
     /// Acts on a collected frame.
-    Answer(Frame),
+    Answer(RangingFrame),
     /// Acts on the end of a send.
     Confirm,
 }
 
+/// What the station has yet to do. It is queued because the vendor's code waits, and a poll may not.
 #[derive(Default)]
-pub struct Script(pub VecDeque<Step>);
+pub struct Script(VecDeque<Instruction>);
 
 impl Script {
-    pub fn then(&mut self, step: Step) -> &mut Self {
-        self.0.push_back(step);
+    pub fn next(&mut self) -> Option<Instruction> {
+        self.0.pop_front()
+    }
+
+    pub fn then(&mut self, instruction: Instruction) -> &mut Self {
+        self.0.push_back(instruction);
         self
     }
 
     pub fn write(&mut self, address: u8, bytes: &[u8]) -> &mut Self {
-        self.then(Step::Write(address, bytes.to_vec()))
+        self.then(Instruction::Write(address, bytes.to_vec()))
     }
 
     pub fn wait(&mut self, time: Duration) -> &mut Self {
-        self.then(Step::Wait(time))
+        self.then(Instruction::Wait(time))
     }
 
     /// From reset to the first filter measurement.
     pub fn boot(&mut self) -> &mut Self {
-        self.then(Step::Reset(true)).wait(micros(100)).then(Step::Reset(false)).wait(micros(400));
+        self.then(Instruction::Reset(true))
+            .wait(micros(100))
+            .then(Instruction::Reset(false))
+            .wait(micros(400));
         self.write(0x00, &[0x42]).write(0x07, &[0x06, 0x01]).wait(micros(5000));
         self.write(0x07, &[0x04, 0x03]).write(0x07, &[0x04]).write(0x07, &[0x00]).write(0x3C, &[0x30, 0x40]);
         self.write(0x42, &[0x14, 0x03, 0x3F, 0x3F, 0x0E, 0x0E, 0x73]);
@@ -57,7 +65,7 @@ impl Script {
     }
 
     pub fn measure_filter(&mut self, caps: u8) -> &mut Self {
-        self.write(0x27, &[0x30 + caps]).wait(micros(15)).then(Step::JudgeFilter(caps))
+        self.write(0x27, &[0x30 + caps]).wait(micros(15)).then(Instruction::JudgeFilter(caps))
     }
 
     /// From the filter's setting to a listening receiver.

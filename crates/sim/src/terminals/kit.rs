@@ -6,10 +6,12 @@ use nanoloc_flash::firmware;
 use nanoloc_flash::simulated::{Model, VirtualChip, VirtualStk500};
 use nanoloc_protocol::Address;
 
-use super::Machine;
+use super::machine::Machine;
 use crate::air::Violation;
-use crate::board::serial::as_heard;
-use crate::{Port, Program, Simulation, Time};
+use crate::hardware::Program;
+use crate::serial::as_heard;
+use crate::simulation::{Port, Simulation};
+use crate::time::Time;
 
 /// Something that whoever runs a [`Kit`] should hear of.
 #[derive(Clone, Debug, PartialEq)]
@@ -122,6 +124,10 @@ impl Machine for Kit {
     }
 
     fn patience(&self) -> Duration {
+        self.poll_timeout()
+    }
+
+    fn poll_timeout(&self) -> Duration {
         self.programmer.next_answer_at().map_or(Duration::MAX, |at| at.saturating_sub(self.started.elapsed()))
     }
 }

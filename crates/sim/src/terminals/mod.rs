@@ -1,6 +1,9 @@
 //! Simulated or emulated boards in real time, with their serial ports behind pseudo-terminals.
+//!
+//! This is the top layer, and the only one that opens devices. It may use all the others.
 
 mod kit;
+mod machine;
 mod terminal;
 
 use std::os::fd::AsRawFd;
@@ -14,10 +17,11 @@ use nix::sys::select::{FdSet, select};
 use nix::sys::time::{TimeVal, TimeValLike};
 
 pub use self::kit::{Kit, Notice};
+pub use self::machine::Machine;
 use self::terminal::Terminal;
-use crate::Time;
-use crate::board::serial::character_time;
-use crate::pace::Pace;
+use crate::serial::character_time;
+use crate::throttle::Throttle;
+use crate::time::Time;
 
 /// How often bytes are passed on while a host is there: as often as by a USB serial adapter.
 const BUSY_TICK: Duration = Duration::from_millis(1);
@@ -26,23 +30,6 @@ const IDLE_TICK: Duration = Duration::from_millis(5);
 const LONGEST_STEP: Duration = Duration::from_millis(5);
 /// A host that is this far ahead of its line has to wait.
 const MOST_QUEUED: Duration = Duration::from_millis(50);
-
-/// Boards with serial ports, which are numbered as the names given to [`Terminals::create`].
-pub trait Machine {
-    /// Lets time pass.
-    fn run_until(&mut self, time: Time);
-
-    /// Queues bytes that the host has written at `baud`.
-    fn write(&mut self, port: usize, bytes: &[u8], baud: u32);
-
-    /// Takes the bytes that have reached a host that listens at `baud`.
-    fn read(&mut self, port: usize, baud: u32) -> Vec<u8>;
-
-    /// The wall time within which it wants to be read again, if that matters.
-    fn patience(&self) -> Duration {
-        Duration::MAX
-    }
-}
 
 /// Why terminals could not be made or served.
 #[derive(Debug, thiserror::Error)]
@@ -64,7 +51,7 @@ pub struct Terminals {
     /// When each line has carried all that its host wrote.
     free_at: Vec<Time>,
     now: Time,
-    pace: Pace,
+    throttle: Throttle,
     _lock: fs::File,
 }
 
@@ -81,7 +68,13 @@ impl Terminals {
             .map(|link| Terminal::create(&link).map_err(|cause| Error::Create(link, cause)))
             .collect::<Result<Vec<_>, _>>()?;
         let free_at = vec![Time::ZERO; terminals.len()];
-        Ok(Self { terminals, free_at, now: Time::ZERO, pace: Pace::starting_at(Time::ZERO), _lock: lock })
+        Ok(Self {
+            terminals,
+            free_at,
+            now: Time::ZERO,
+            throttle: Throttle::starting_at(Time::ZERO),
+            _lock: lock,
+        })
     }
 
     /// Whether a host had this port open when it was last served.
@@ -92,7 +85,7 @@ impl Terminals {
     /// Runs `machine` for a few milliseconds at most, passes bytes both ways, and waits if it is ahead of the
     /// wall clock. Call it in a loop. A machine that is too slow falls behind, and is not rushed afterwards.
     pub fn serve(&mut self, machine: &mut impl Machine) -> Result<(), Error> {
-        let due = self.pace.due(self.now);
+        let due = self.throttle.due(self.now);
         self.now = due.clamp(self.now, self.now + LONGEST_STEP);
         machine.run_until(self.now);
 
@@ -116,7 +109,7 @@ impl Terminals {
             }
         }
 
-        let wait = ((self.now + tick) - self.pace.due(self.now)).min(machine.patience());
+        let wait = ((self.now + tick) - self.throttle.due(self.now)).min(machine.poll_timeout());
         match select(None, &mut awaited, None, None, &mut TimeVal::microseconds(wait.as_micros() as i64)) {
             Ok(_) | Err(Errno::EINTR) => Ok(()),
             Err(errno) => Err(Error::Serve(errno.into())),

@@ -18,7 +18,7 @@ use na5tr1::{
 };
 use nanoloc_sim::Time;
 use nanoloc_sim::air::{Air, Conditions, RadioId, Track};
-use nanoloc_sim::radio::{self, Quirks};
+use nanoloc_sim::radio::{self, Tolerances};
 use nanoloc_sim::stock::{Demo, StockPeer};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -113,8 +113,8 @@ impl Rig {
             Rc::new(RefCell::new(Shared { air: Air::new(Conditions::default(), 5), now: Time::ZERO }));
         let station = |(index, &x): (usize, &f64)| {
             let (clock_ppm, filter_offset) = [(40.0, 0), (-40.0, -9)][index % 2];
-            let quirks = Quirks { clock_ppm, filter_offset, ..Quirks::default() };
-            let chip = shared.borrow_mut().air.add_radio(Track::still([x, 0.0, 0.0]), quirks);
+            let tolerances = Tolerances { clock_ppm, filter_offset, ..Tolerances::default() };
+            let chip = shared.borrow_mut().air.add_radio(Track::still([x, 0.0, 0.0]), tolerances);
             let mut config = Config::new(address(index));
             configure(&mut config);
             Station {
@@ -143,8 +143,8 @@ impl Rig {
 
     /// Adds a station with the vendor's firmware and the next address, and lets it boot.
     fn add_stock(&mut self, place_m: f64, demo: Demo) {
-        let quirks = Quirks { clock_ppm: -40.0, ..Quirks::default() };
-        let chip = self.air(|air, _| air.add_radio(Track::still([place_m, 0.0, 0.0]), quirks));
+        let tolerances = Tolerances { clock_ppm: -40.0, ..Tolerances::default() };
+        let chip = self.air(|air, _| air.add_radio(Track::still([place_m, 0.0, 0.0]), tolerances));
         self.stock = Some(StockPeer::new(chip, address(self.stations.len()), demo));
         self.run_ms(25);
     }

@@ -12,7 +12,7 @@ use std::time::Duration;
 use nanoloc_protocol::Address;
 use nanoloc_sim::Time;
 use nanoloc_sim::air::{Air, Conditions, RadioId, Track};
-use nanoloc_sim::radio::{Quirks, Rule};
+use nanoloc_sim::radio::{Rule, Tolerances};
 use nanoloc_sim::stock::{Demo, StockPeer};
 
 /// The bit of the send and receive event registers that marks the end of a frame.
@@ -33,8 +33,10 @@ impl Bench {
     /// Radios that have recovered from reset, and have had no transfer.
     fn fresh(conditions: Conditions, places_m: &[f64]) -> Self {
         let mut air = Air::new(conditions, 7);
-        let radios =
-            places_m.iter().map(|&x| air.add_radio(Track::still([x, 0.0, 0.0]), Quirks::default())).collect();
+        let radios = places_m
+            .iter()
+            .map(|&x| air.add_radio(Track::still([x, 0.0, 0.0]), Tolerances::default()))
+            .collect();
         Self { air, radios, now: Time::from_nanos(1_000_000) }
     }
 

@@ -5,16 +5,17 @@ use std::time::Duration;
 use nanoloc_protocol::{Address, Method};
 use nanoloc_sim::Time;
 use nanoloc_sim::air::{Air, Conditions, FrameKind, Sent, Track, Wall};
-use nanoloc_sim::radio::Quirks;
+use nanoloc_sim::radio::Tolerances;
 use nanoloc_sim::stock::{Demo, Report, StockPeer};
 
-/// The asker's reports, the responder's, and the frames. The two are 37.5 m and 80 ppm apart.
+/// The initiator's reports, the responder's, and the frames. The two are 37.5 m and 80 ppm apart.
 fn run(conditions: Conditions, method: Method, seconds: u64) -> ([Vec<Report>; 2], Vec<Sent>) {
     let mut air = Air::new(conditions, 3);
     air.take_frames();
     let stations = [(241, 0.0, 40.0, Some((Address::from(242), method))), (242, 37.5, -40.0, None)];
     let mut peers = stations.map(|(address, x, clock_ppm, asks)| {
-        let radio = air.add_radio(Track::still([x, 0.0, 0.0]), Quirks { clock_ppm, ..Quirks::default() });
+        let radio =
+            air.add_radio(Track::still([x, 0.0, 0.0]), Tolerances { clock_ppm, ..Tolerances::default() });
         StockPeer::new(radio, Address::from(address), Demo { asks })
     });
     let mut now = Time::ZERO;

@@ -10,7 +10,7 @@ const KEEP_ALIVE: Duration = Duration::from_secs(1);
 const REPLY_LIMIT: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Round {
+pub struct ReportedRound {
     pub time: Instant,
     pub asker: Address,
     pub ranges: Vec<(Address, Outcome)>,
@@ -22,7 +22,7 @@ pub struct Host {
     id: u8,
     last_command: Duration,
     reply: Option<Reply>,
-    rounds: Vec<Round>,
+    rounds: Vec<ReportedRound>,
 }
 
 impl Host {
@@ -74,7 +74,7 @@ impl Host {
     }
 
     /// The rounds that are reported in the next `time`.
-    pub fn rounds(&mut self, time: Duration) -> Vec<Round> {
+    pub fn rounds(&mut self, time: Duration) -> Vec<ReportedRound> {
         let end = self.port.now() + time;
         while self.port.now() < end {
             if self.port.now() >= self.last_command + KEEP_ALIVE {
@@ -93,7 +93,7 @@ impl Host {
             match <(u8, Record)>::parse(frame) {
                 Some((_, Record::Reply { id, reply })) if id == self.id => self.reply = Some(reply),
                 Some((_, Record::Round { time, asker, ranges })) => {
-                    self.rounds.push(Round { time, asker, ranges: ranges.iter().collect() });
+                    self.rounds.push(ReportedRound { time, asker, ranges: ranges.iter().collect() });
                 }
                 _ => {}
             }

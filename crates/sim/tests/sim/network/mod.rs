@@ -12,7 +12,7 @@ use nanoloc_formats::site::Site;
 use nanoloc_protocol::Address;
 use nanoloc_sim::{Board, Simulation};
 
-use self::host::{Host, Round};
+use self::host::{Host, ReportedRound};
 
 const fn millis(count: u64) -> Duration {
     Duration::from_millis(count)
@@ -54,7 +54,7 @@ impl Drop for Network {
     }
 }
 
-fn distances(rounds: &[Round]) -> Vec<f64> {
+fn distances(rounds: &[ReportedRound]) -> Vec<f64> {
     let outcomes = rounds.iter().flat_map(|round| &round.ranges);
     outcomes.filter_map(|(_, outcome)| Some(outcome.ok()?.metres())).collect()
 }

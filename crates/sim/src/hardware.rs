@@ -1,8 +1,6 @@
 //! A simulated DK board: everything around the processor.
-
-mod light_sensor;
-pub(crate) mod processor;
-pub(crate) mod serial;
+//!
+//! It is passive, and is told the time. It may use the serial line, the light sensor and `setup`.
 
 use std::time::Duration;
 
@@ -10,16 +8,15 @@ use nanoloc_formats::site::Node;
 use nanoloc_protocol::link::{Baud, ResetCause};
 use nanoloc_protocol::{Address, Instant, Method};
 
-pub use self::light_sensor::Tsl2561;
-use self::serial::Line;
-use crate::Time;
 use crate::air::RadioId;
+use crate::light_sensor::Tsl2561;
+use crate::serial::Line;
 use crate::setup::{self, Eeprom};
 use crate::stock::Demo;
-use crate::time::micros;
+use crate::time::{Time, micros};
 
 /// The size of each of the board's serial queues.
-const SERIAL_QUEUE: usize = 255;
+pub const SERIAL_QUEUE: usize = 255;
 /// What a PC keeps of a port that nobody reads.
 const HOST_BUFFER: usize = 1 << 20;
 /// The ATmega128's time to write one EEPROM byte.

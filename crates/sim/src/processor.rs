@@ -1,4 +1,7 @@
 //! A board's processor: the firmware as a coroutine that is suspended whenever something else is due first.
+//!
+//! A coroutine lets the firmware keep its own main loop and blocking SPI calls, with time passing in the
+//! middle of a transfer. This is the only module that uses the firmware's crate.
 
 use std::cell::RefCell;
 use std::convert::Infallible;
@@ -12,13 +15,12 @@ use na5tr1::tables::InMemory;
 use nanoloc_protocol::Instant;
 use nanoloc_protocol::link::{Baud, ResetCause};
 
-use super::{Hardware, Program, SERIAL_QUEUE};
-use crate::Time;
 use crate::air::{Air, RadioId};
+use crate::hardware::{Hardware, Program, SERIAL_QUEUE};
 use crate::radio::BitOrder;
+use crate::scheduler::Scheduler;
 use crate::stock::{self, Demo, StockPeer};
-use crate::time::micros;
-use crate::world::World;
+use crate::time::{Time, micros};
 
 /// Eight bits at half of 7.3728 MHz.
 const SPI_BYTE: Duration = Duration::from_nanos(2170);
@@ -30,10 +32,10 @@ const MAIN_LOOP: Duration = micros(20);
 pub type Running = Coroutine<(), (), ()>;
 
 /// The program of board `index`, ready to run from its first instruction.
-pub fn start(world: &Rc<RefCell<World>>, index: usize, program: Program) -> Running {
-    let world = Rc::clone(world);
+pub fn start(scheduler: &Rc<RefCell<Scheduler>>, index: usize, program: Program) -> Running {
+    let scheduler = Rc::clone(scheduler);
     Coroutine::new(move |yielder, ()| {
-        let processor = Processor { world: &world, index, yielder };
+        let processor = Processor { scheduler: &scheduler, index, yielder };
         match program {
             Program::Nanoloc => processor.run_nanoloc(),
             Program::Stock(demo) => processor.run_stock(demo),
@@ -45,7 +47,7 @@ pub fn start(world: &Rc<RefCell<World>>, index: usize, program: Program) -> Runn
 /// All that a program can reach. It is the board, the SPI device and both radio pins at once.
 #[derive(Clone, Copy)]
 struct Processor<'a> {
-    world: &'a RefCell<World>,
+    scheduler: &'a RefCell<Scheduler>,
     index: usize,
     yielder: &'a Yielder<(), ()>,
 }
@@ -58,7 +60,7 @@ impl Processor<'_> {
             let wake = node.poll();
             let wake = self.board(|board, now| board.time_of(wake, now));
             self.spend(MAIN_LOOP);
-            self.world.borrow_mut().sleep(self.index, wake);
+            self.scheduler.borrow_mut().sleep(self.index, wake);
             self.yielder.suspend(());
         }
     }
@@ -79,20 +81,22 @@ impl Processor<'_> {
     }
 
     fn spend(self, time: Duration) {
-        let undisturbed = self.world.borrow_mut().spend(self.index, time);
+        let undisturbed = self.scheduler.borrow_mut().spend(self.index, time);
         if !undisturbed {
             self.yielder.suspend(());
         }
     }
 
     fn board<T>(self, action: impl FnOnce(&mut Hardware, Time) -> T) -> T {
-        let world = &mut *self.world.borrow_mut();
-        action(&mut world.boards[self.index], world.now)
+        let scheduler = &mut *self.scheduler.borrow_mut();
+        let now = scheduler.now();
+        action(scheduler.board_mut(self.index), now)
     }
 
     fn radio<T>(self, action: impl FnOnce(&mut Air, RadioId, Time) -> T) -> T {
-        let world = &mut *self.world.borrow_mut();
-        action(&mut world.air, world.boards[self.index].radio, world.now)
+        let scheduler = &mut *self.scheduler.borrow_mut();
+        let (radio, now) = (scheduler.boards()[self.index].radio, scheduler.now());
+        action(scheduler.air_mut(), radio, now)
     }
 
     fn exchange(self, byte: u8) -> u8 {

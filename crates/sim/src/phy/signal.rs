@@ -3,6 +3,12 @@
 use std::time::Duration;
 
 use super::frame::{Frame, FrameKind};
+use crate::time::micros;
+
+/// From a start command, or the channel falling free, to the first chirp.
+pub(crate) const LISTENING_GAP: Duration = micros(24);
+/// From the end of a frame to its acknowledgement: 8 µs to turn round, and 3 µs inside the chips.
+pub(crate) const ACK_GAP: Duration = micros(11);
 
 const SYNC_SYMBOLS: u32 = 64;
 const TAIL_SYMBOLS: u32 = 4;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use crate::Time;
+use crate::time::Time;
 
 /// A start bit, eight data bits and a stop bit.
 const BITS_PER_CHARACTER: u64 = 10;

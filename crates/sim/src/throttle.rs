@@ -2,19 +2,19 @@
 
 use std::time::{Duration, Instant};
 
-use crate::Time;
+use crate::time::Time;
 
 /// Time lost beyond this is not made up for, so that a stall is not followed by a rush.
 const MOST_CATCHING_UP: Duration = Duration::from_millis(100);
 
 /// Ties an instant of simulated time to one of the wall clock.
 #[derive(Clone, Copy)]
-pub struct Pace {
+pub struct Throttle {
     simulated: Time,
     wall: Instant,
 }
 
-impl Pace {
+impl Throttle {
     pub fn starting_at(simulated: Time) -> Self {
         Self { simulated, wall: Instant::now() }
     }

@@ -1,4 +1,6 @@
 //! The boards and the air on one time line, and whose turn it is.
+//!
+//! It may use `air` and `hardware`. It says which processor is due, and `simulation` resumes that one.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,8 +9,9 @@ use std::time::Duration;
 use nanoloc_formats::site::Site;
 
 use crate::air::Air;
-use crate::board::Hardware;
-use crate::{Time, setup};
+use crate::hardware::Hardware;
+use crate::setup;
+use crate::time::Time;
 
 /// When a board's processor goes on.
 #[derive(Clone, Copy)]
@@ -25,10 +28,10 @@ pub enum Due {
     Power(usize, bool),
 }
 
-pub struct World {
-    pub now: Time,
-    pub air: Air,
-    pub boards: Vec<Hardware>,
+pub struct Scheduler {
+    now: Time,
+    air: Air,
+    boards: Vec<Hardware>,
     turns: Vec<Turn>,
     /// Every turn in `turns`, and some that have since been moved.
     queue: BinaryHeap<Reverse<(Time, usize)>>,
@@ -38,11 +41,11 @@ pub struct World {
     horizon: Time,
 }
 
-impl World {
+impl Scheduler {
     pub fn new(site: &Site, seed: u64) -> Self {
         let (air, radios) = setup::air(site, seed);
         let boards: Vec<_> = (site.nodes.iter().zip(radios))
-            .map(|(node, radio)| Hardware::new(node, radio, air.radio(radio).quirks().clock_rate()))
+            .map(|(node, radio)| Hardware::new(node, radio, air.radio(radio).tolerances().clock_rate()))
             .collect();
         let mut power_changes = Vec::new();
         for (index, node) in site.nodes.iter().enumerate() {
@@ -58,6 +61,22 @@ impl World {
             power_changes,
             horizon: Time::ZERO,
         }
+    }
+
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    pub fn boards(&self) -> &[Hardware] {
+        &self.boards
+    }
+
+    pub fn board_mut(&mut self, index: usize) -> &mut Hardware {
+        &mut self.boards[index]
+    }
+
+    pub fn air_mut(&mut self) -> &mut Air {
+        &mut self.air
     }
 
     /// Lets time pass until a board needs attention, or else until `limit`.
@@ -83,7 +102,8 @@ impl World {
         }
     }
 
-    /// Charges the running processor `time`. With `false` it must be suspended until its turn.
+    /// Charges the running processor `time`. With `false` it must be suspended until its turn. While nothing
+    /// else is due it runs on, which saves a context switch for every SPI byte.
     pub fn spend(&mut self, index: usize, time: Duration) -> bool {
         let until = self.now + time;
         let undisturbed = until < self.horizon && until < self.air.next_event();
@@ -104,7 +124,7 @@ impl World {
     }
 
     /// Something may have happened that ends a processor's sleep sooner.
-    pub fn stir(&mut self, index: usize) {
+    pub fn reschedule(&mut self, index: usize) {
         if self.turns[index].asleep {
             self.sleep(index, self.turns[index].at);
         }

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use nanoloc_protocol::settings::SensorPins;
 
-use crate::Time;
-use crate::time::micros;
+use crate::time::{Time, micros};
 
 /// The address with the select pin floating. The real board's is unknown.
 const ADDRESS: u8 = 0x39;
@@ -27,6 +26,7 @@ const INTEGRATIONS: [(Duration, f64, f64); 3] = [
     (micros(402_000), 1.0, 65_535.0),
 ];
 
+/// The sensor sees only edges, so it has to remember what the byte being clocked means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Phase {
     Idle,
