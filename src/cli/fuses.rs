@@ -1,4 +1,4 @@
-//! `nanoloc fuses`.
+//! `nanoloc fuses`: arguments and wording. It reaches its programmer as `flash` does.
 
 use color_eyre::Result;
 use nanoloc_flash::fuses::{Fuse, parse_byte};
@@ -50,9 +50,9 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let given = Fuse::ALL.into_iter().zip([args.low, args.high, args.extended]);
     let values: Vec<_> = given.filter_map(|(fuse, value)| Some((fuse, value?))).collect();
-    let connection = args.programmer.choose()?;
+    let programmer = args.programmer.choose()?;
     let (before, after) =
-        connection.with_session(|session| session.update_fuses(&values, args.output.force))?;
+        programmer.with_session(|session| session.update_fuses(&values, args.output.force))?;
     for (fuse, value) in before.changes_to(after) {
         note(format_args!(
             "Wrote and verified the {} fuse: {value:#04X}, was {:#04X}.",
@@ -70,6 +70,6 @@ pub fn run(args: Args) -> Result<()> {
         rows.write(&[field.byte, &value, field.name, &field.bits, &field.meaning].map(Cell::Text))?;
     }
     rows.finish()?;
-    connection.warn_of(after, &after.obstacles());
+    programmer.warn_of(after, &after.obstacles());
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Setting up a site: from named ranges between nodes that stand still to offsets and anchor positions.
 
 mod calibration;
+pub(crate) mod flashing;
 mod pairs;
 mod surveying;
 

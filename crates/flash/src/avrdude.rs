@@ -1,7 +1,8 @@
 //! Every other programmer, through avrdude.
 //!
 //! avrdude erases the chip before it parses its file, and misreads some files without a word. So it only
-//! ever sees files that are written here, from an image that has been checked.
+//! ever sees files that are written here, from an image that has been checked. This is the only module
+//! that starts a process.
 
 use std::ffi::{OsStr, OsString};
 use std::fs;

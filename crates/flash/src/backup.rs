@@ -1,4 +1,5 @@
-//! Everything that a chip held, as a directory of plain files.
+//! Everything that a chip held, as a directory of plain files. It uses `hex` and the file system, and no
+//! programmer.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};

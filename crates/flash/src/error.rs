@@ -1,4 +1,5 @@
-//! What can go wrong, and what it leaves behind.
+//! What can go wrong, and what it leaves behind. It uses the chip's and the backup's types, and no
+//! programmer's. Advice that names a flag belongs to the command line.
 
 use std::io;
 

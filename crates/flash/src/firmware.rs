@@ -1,4 +1,5 @@
-//! The node firmware that comes with nanoloc, and how to recognise any version of it.
+//! The node firmware that comes with nanoloc, and how to recognise any version of it. It uses `hex`, and
+//! reads no file: the image is compiled in.
 
 use crate::hex;
 use crate::image::Image;

@@ -1,6 +1,7 @@
 //! The fuse and lock bytes: what they mean, which stop a program, and which lock the user out.
 //!
-//! A bit that is 0 is "programmed", which turns its feature on.
+//! A bit that is 0 is "programmed", which turns its feature on. This module uses `chip` and `image`, and
+//! does no I/O.
 
 use std::fmt;
 

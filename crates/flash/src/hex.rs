@@ -1,4 +1,5 @@
-//! Intel HEX files. `ihex` reads single records; the rules for a whole file are here.
+//! Intel HEX files. `ihex` reads single records; the rules for a whole file are here. It turns bytes into
+//! an [`Image`] and back, and opens no file.
 //!
 //! ```
 //! let file = nanoloc_flash::hex::parse(b":02000000FFCF30\n:00000001FF\n")?;

@@ -1,4 +1,4 @@
-//! The contents of a memory.
+//! The contents of a memory, page by page. It needs only the sizes in `chip`.
 
 use crate::chip::{ERASED, Memory, PAGE, is_erased};
 

@@ -1,4 +1,4 @@
-//! What is to be written, and what came of it.
+//! What is to be written, and what came of it. It uses the node's settings format, and does no I/O.
 
 use std::path::PathBuf;
 

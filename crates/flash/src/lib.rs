@@ -1,7 +1,8 @@
 //! Intel HEX images, STK500 programmers, fuses and backups for the ATmega128.
 //!
 //! A [`Session`] does the work in an order that loses nothing, through any [`Programmer`]: the native
-//! [`stk500`] or [`avrdude`]. It prints nothing, and reports to an [`Observer`].
+//! [`stk500`] or [`avrdude`]. It prints nothing, and reports to an [`Observer`]. The crate knows the
+//! node's stored settings from `nanoloc-protocol`, and nothing else of the project.
 //!
 //! ```
 //! use nanoloc_flash::simulated::{Model, VirtualChip, VirtualPort, VirtualStk500};
@@ -22,11 +23,13 @@
 pub mod avrdude;
 pub mod backup;
 mod chip;
+mod compat;
 mod error;
 pub mod firmware;
 pub mod fuses;
 pub mod hex;
 mod image;
+mod isp;
 mod job;
 mod observer;
 mod port;
@@ -36,10 +39,12 @@ pub mod simulated;
 pub mod stk500;
 
 pub use chip::{Memory, Signature, Voltage};
+#[doc(hidden)]
+pub use compat::*;
 pub use error::{ChipState, Error, Failure};
 pub use image::Image;
 pub use job::{Contents, Flashed, Job, NodeSettings};
-pub use observer::{Notice, Observer, Step};
+pub use observer::{FlashStep, Notice, Observer};
 pub use port::Port;
 pub use programmer::{Programmer, Progress, Supply};
 pub use session::Session;

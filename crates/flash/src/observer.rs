@@ -1,13 +1,13 @@
-//! How a session reports.
+//! How a session reports its progress and learns of Ctrl-C. It uses only the chip's types.
 
 use std::path::PathBuf;
 
 use crate::chip::Memory;
 use crate::fuses::Fuses;
 
-/// A stretch of work.
+/// A step of a session, as a progress bar shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum FlashStep {
     /// Entering programming mode and checking the signature.
     Identify,
     /// Reading a whole memory.
@@ -42,7 +42,7 @@ pub enum Notice {
 /// Follows a session. `()` ignores everything.
 pub trait Observer {
     /// A step begins, of so many bytes; 0 if it cannot be measured.
-    fn begin(&mut self, _step: Step, _bytes: usize) {}
+    fn begin(&mut self, _step: FlashStep, _bytes: usize) {}
 
     /// So many more bytes of the step are done.
     fn advance(&mut self, _bytes: usize) {}

@@ -1,4 +1,4 @@
-//! The serial line to a programmer, with its clock.
+//! The serial line to a programmer, with its clock. It uses `serialport`, and knows no protocol.
 
 use std::io::{self, ErrorKind};
 use std::time::{Duration, Instant};
@@ -8,10 +8,10 @@ use serialport::SerialPort;
 use crate::error::Error;
 
 /// A line that has been silent for this long has nothing more on its way, USB latency included.
-const QUIET: Duration = Duration::from_millis(25);
+const IDLE_TIME: Duration = Duration::from_millis(25);
 /// How long a line that never falls silent is listened to.
-const NOISE_LIMIT: Duration = Duration::from_millis(300);
-const SEND_LIMIT: Duration = Duration::from_secs(5);
+const DRAIN_TIMEOUT: Duration = Duration::from_millis(300);
+const SEND_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// A serial line. Time comes from the port too, so that a simulated one need not really wait.
 pub trait Port {
@@ -37,7 +37,7 @@ pub trait Port {
 
 impl Port for Box<dyn SerialPort> {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.set_timeout(SEND_LIMIT)?;
+        self.set_timeout(SEND_TIMEOUT)?;
         self.write_all(bytes)
     }
 
@@ -73,10 +73,10 @@ impl dyn Port + '_ {
     }
 
     /// Throws away input until the line is quiet. Returns whether there was any.
-    pub(crate) fn discard(&mut self) -> Result<bool, Error> {
-        let deadline = self.now() + NOISE_LIMIT;
+    pub(crate) fn drain(&mut self) -> Result<bool, Error> {
+        let deadline = self.now() + DRAIN_TIMEOUT;
         let mut any = false;
-        while !self.read(QUIET, deadline)?.is_empty() {
+        while !self.read(IDLE_TIME, deadline)?.is_empty() {
             any = true;
         }
         Ok(any)

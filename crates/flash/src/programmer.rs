@@ -1,4 +1,4 @@
-//! What a session needs from a programmer.
+//! What a session needs from a programmer. It uses the chip's types, and none of its implementations.
 
 use std::ops::Range;
 

@@ -1,4 +1,7 @@
 //! The order of the work: whatever can refuse comes before the erase, and programming mode is always left.
+//!
+//! It reaches the chip only through a [`Programmer`], and the user only through an [`Observer`]. The only
+//! files that it touches are those that the [`Job`] names.
 
 use std::fs;
 use std::ops::Range;
@@ -13,7 +16,7 @@ use crate::firmware::{self, MARKED_BYTES};
 use crate::fuses::{BOOT_STARTS, Fuse, Fuses};
 use crate::image::Image;
 use crate::job::{Contents, Flashed, Job, own_address};
-use crate::observer::{Notice, Observer, Step};
+use crate::observer::{FlashStep, Notice, Observer};
 use crate::programmer::{Programmer, Progress, Supply};
 
 /// Work on one chip. Each method enters programming mode, and leaves it whatever happens.
@@ -83,11 +86,12 @@ impl<'a> Session<'a> {
                 Supply::Unchecked => self.observer.notice(Notice::VoltageUnchecked),
             }
         }
-        let outcome = self.step(Step::Identify, 0, |programmer, _| programmer.enter()).and_then(|fuses| {
-            self.observer.notice(Notice::Contact(fuses));
-            self.stop_if_cancelled()?;
-            work(self, fuses)
-        });
+        let outcome =
+            self.step(FlashStep::Identify, 0, |programmer, _| programmer.enter()).and_then(|fuses| {
+                self.observer.notice(Notice::Contact(fuses));
+                self.stop_if_cancelled()?;
+                work(self, fuses)
+            });
         let left = self.programmer.leave();
         outcome.and_then(|value| left.map(|()| value))
     }
@@ -111,11 +115,11 @@ impl<'a> Session<'a> {
         let size = program.used_bytes();
         self.state = ChipState::PartlyWritten;
         self.stop_if_cancelled()?;
-        self.step(Step::Write(Memory::Flash), size, |programmer, tick| {
+        self.step(FlashStep::Write(Memory::Flash), size, |programmer, tick| {
             programmer.write_flash(program, tick)
         })?;
         self.state = ChipState::Unverified;
-        self.step(Step::Verify, size, |programmer, tick| programmer.verify_flash(program, tick))?;
+        self.step(FlashStep::Verify, size, |programmer, tick| programmer.verify_flash(program, tick))?;
         self.state = ChipState::Verified;
 
         let settings = eeprom.and_then(|eeprom| Stored::load(&eeprom)).map(|stored| stored.settings);
@@ -133,9 +137,9 @@ impl<'a> Session<'a> {
             let _ = write_durably(path, bytes);
         }
         self.state = ChipState::Erased;
-        self.step(Step::Erase, 0, |programmer, _| programmer.erase())?;
+        self.step(FlashStep::Erase, 0, |programmer, _| programmer.erase())?;
         if let Some(bytes) = eeprom {
-            let step = Step::Write(Memory::Eeprom);
+            let step = FlashStep::Write(Memory::Eeprom);
             self.step(step, bytes.len(), |programmer, tick| programmer.write_eeprom(bytes, tick))?;
         }
         let _ = rescue.map(fs::remove_file);
@@ -163,9 +167,9 @@ impl<'a> Session<'a> {
 
     /// Our firmware may have come through somebody's bootloader, which the erase would take too.
     fn holds_only_our_firmware(&mut self) -> Result<bool, Error> {
-        let mut only_ours = firmware::is_ours(&self.peek(Memory::Flash, 0..MARKED_BYTES)?);
+        let mut only_ours = firmware::is_ours(&self.read_unreported(Memory::Flash, 0..MARKED_BYTES)?);
         for start in BOOT_STARTS {
-            only_ours = only_ours && is_erased(&self.peek(Memory::Flash, start..start + PAGE)?);
+            only_ours = only_ours && is_erased(&self.read_unreported(Memory::Flash, start..start + PAGE)?);
         }
         Ok(only_ours)
     }
@@ -174,7 +178,7 @@ impl<'a> Session<'a> {
     fn settings_area(&mut self, fuses: Option<Fuses>, rescue: Option<&Path>) -> Result<Vec<u8>, Error> {
         let area = match fuses {
             Some(fuses) if fuses.blocks_reading() => Err(Error::ReadLocked),
-            _ => self.peek(Memory::Eeprom, 0..AREA),
+            _ => self.read_unreported(Memory::Eeprom, 0..AREA),
         };
         let area = match area {
             Err(Error::ReadLocked | Error::Unreadable(_)) => {
@@ -187,7 +191,8 @@ impl<'a> Session<'a> {
         match rescued {
             // A chip with settings or a program is not the one that the unfinished run erased.
             Some(rescued)
-                if Stored::load(&area).is_none() && is_erased(&self.peek(Memory::Flash, 0..PAGE)?) =>
+                if Stored::load(&area).is_none()
+                    && is_erased(&self.read_unreported(Memory::Flash, 0..PAGE)?) =>
             {
                 self.observer.notice(Notice::SettingsRescued);
                 Ok(rescued)
@@ -197,27 +202,27 @@ impl<'a> Session<'a> {
     }
 
     /// A read too short to be a step.
-    fn peek(&mut self, memory: Memory, range: Range<usize>) -> Result<Vec<u8>, Error> {
+    fn read_unreported(&mut self, memory: Memory, range: Range<usize>) -> Result<Vec<u8>, Error> {
         self.programmer.read(memory, range, &mut |_| Ok(()))
     }
 
     fn read_whole(&mut self, memory: Memory) -> Result<Image, Error> {
         let size = memory.size();
-        let bytes =
-            self.step(Step::Read(memory), size, |programmer, tick| programmer.read(memory, 0..size, tick))?;
+        let bytes = self
+            .step(FlashStep::Read(memory), size, |programmer, tick| programmer.read(memory, 0..size, tick))?;
         Ok(Image::from_bytes(memory, &bytes))
     }
 
     fn step<T>(
         &mut self,
-        step: Step,
+        step: FlashStep,
         bytes: usize,
         work: impl FnOnce(&mut dyn Programmer, Progress) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let observer = &mut *self.observer;
         observer.begin(step, bytes);
         // Stopping halfway through the settings would lose them, and they take under a second.
-        let can_stop = step != Step::Write(Memory::Eeprom) || bytes > AREA;
+        let can_stop = step != FlashStep::Write(Memory::Eeprom) || bytes > AREA;
         let mut left = bytes;
         let value = work(self.programmer, &mut |done| {
             observer.advance(done);

@@ -1,26 +1,23 @@
-//! `nanoloc flash`.
+//! `nanoloc flash`: arguments and wording. The work is in `setup::flashing` and `nanoloc-flash`.
 
 mod advice;
 mod files;
 mod programmer;
 mod progress;
+mod shell;
 
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use color_eyre::Result;
-use nanoloc_flash::backup::Backup;
-use nanoloc_flash::{Contents, Flashed, Job, NodeSettings, firmware};
+use nanoloc_flash::{Contents, Flashed, Job, firmware};
 use nanoloc_protocol::{Address, Role};
-use rand::RngExt;
-use rand_chacha::ChaCha8Rng;
 
 use super::connect;
 use crate::report::{note, warn};
-pub use programmer::{Connection, ProgrammerArgs};
-
-/// Short enough to type, and clear of the small numbers that people choose.
-const RANDOM_ADDRESSES: std::ops::RangeInclusive<u32> = 1000..=65_535;
+use crate::setup::flashing::{self, FuseCheck};
+use programmer::ChosenProgrammer;
+pub use programmer::ProgrammerArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -109,17 +106,15 @@ fn read(args: &Args, path: &Path) -> Result<()> {
 fn write(args: &Args) -> Result<()> {
     // Every file is checked before the port is opened.
     let contents = contents(args)?;
-    let connection = args.programmer.choose()?;
+    let programmer = args.programmer.choose()?;
     let job = Job {
         contents,
         backup_root: (!args.no_backup).then(|| files::backup_root(args.backup_dir.as_deref())).transpose()?,
-        rescue_file: connection.port().and_then(files::rescue_file),
+        rescue_file: programmer.port().and_then(flashing::rescue_file),
     };
-    let flashed = connection
-        .with_session(|session| Ok(session.flash(&job)))?
-        .map_err(|failure| advice::after_failed_write(failure, &connection))?;
+    let flashed = programmer.flash(&job)?;
     summarise(&job.contents, &flashed);
-    check_fuses(&job.contents, &flashed, &connection);
+    warn_of_fuses(flashing::check_fuses(&job.contents, &flashed), &programmer);
     Ok(())
 }
 
@@ -128,8 +123,7 @@ fn contents(args: &Args) -> Result<Contents> {
         return Ok(Contents::Backup(files::load_backup(directory)?));
     }
     let program = args.file.as_deref().map_or_else(|| Ok(firmware::built_in()), files::load_program)?;
-    let spare_address = rand::make_rng::<ChaCha8Rng>().random_range(RANDOM_ADDRESSES).into();
-    Ok(Contents::Program(program, NodeSettings { role: args.role, address: args.address, spare_address }))
+    Ok(Contents::Program(program, flashing::node_settings(args.role, args.address)))
 }
 
 fn summarise(contents: &Contents, flashed: &Flashed) {
@@ -149,18 +143,16 @@ fn summarise(contents: &Contents, flashed: &Flashed) {
     }
 }
 
-fn check_fuses(contents: &Contents, flashed: &Flashed, connection: &Connection) {
-    let Some(present) = flashed.fuses else {
-        return warn("the fuses cannot be read through this programmer, so they have not been checked");
-    };
-    if let Contents::Backup(Backup { fuses: Some(saved), .. }) = contents {
-        if !present.changes_to(*saved).is_empty() {
-            let command = connection.fuses_command(present, *saved);
-            warn(format_args!(
-                "the fuses differ from the backup's; to put those back too, run:\n  {command}"
-            ));
+fn warn_of_fuses(check: FuseCheck, programmer: &ChosenProgrammer) {
+    match check {
+        FuseCheck::Fine => {}
+        FuseCheck::Unreadable => {
+            warn("the fuses cannot be read through this programmer, so they have not been checked");
         }
-    } else {
-        connection.warn_of(present, &present.obstacles_to(contents.flash()));
+        FuseCheck::UnlikeBackup { present, saved } => warn(format_args!(
+            "the fuses differ from the backup's; to put those back too, run:\n  {}",
+            programmer.fuses_command(present, saved)
+        )),
+        FuseCheck::StopProgram { present, obstacles } => programmer.warn_of(present, &obstacles),
     }
 }

@@ -1,32 +1,21 @@
 //! The flags that choose a programmer, which `flash` and `fuses` share.
 
-use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
 
 use color_eyre::Result;
-use color_eyre::eyre::{OptionExt, bail};
-use nanoloc_flash::avrdude::Avrdude;
+use color_eyre::eyre::bail;
 use nanoloc_flash::fuses::{Fuses, Obstacle};
-use nanoloc_flash::simulated::{Model, VirtualChip, VirtualPort, VirtualStk500};
-use nanoloc_flash::stk500::{Kind, Probe, Stk500};
-use nanoloc_flash::{Error, Port, Programmer, Session, Voltage, firmware};
-use nanoloc_formats::site::Site;
+use nanoloc_flash::{Error, Flashed, Job, Session, Voltage};
 
-use super::advice;
-use super::progress::Bars;
+use super::advice::Adviser;
+use super::progress::ProgressBars;
+use super::shell::quoted;
 use crate::cli::connect::{Target, TargetArgs};
 use crate::cli::exit::Usage;
-use crate::report::{note, warn};
-use crate::{interrupt, link};
+use crate::report::warn;
+use crate::setup::flashing::{Connection, ConnectionError, Endpoint, Route};
 
 const HEADING: &str = "Programmer";
-
-/// The speed at which a port is opened; detection then tries the others.
-const FIRST_BAUD: u32 = 115_200;
-
-/// avrdude's names for programmers on a serial port. It finds the others, on USB, by itself.
-const ON_A_SERIAL_PORT: [&str; 9] =
-    ["jtag1", "jtag1slow", "jtagmkI", "arduino", "urclock", "avrisp", "avrispv2", "stk500v1", "stk500v2"];
 
 #[derive(clap::Args)]
 pub struct ProgrammerArgs {
@@ -58,28 +47,8 @@ struct Choice {
     route: Route,
 }
 
-#[derive(Clone)]
-enum Route {
-    Native(Option<Kind>),
-    Avrdude(String),
-}
-
 fn choice(name: &str) -> Result<Choice, &'static str> {
-    let route = match name.to_ascii_lowercase().replace('_', "-").as_str() {
-        "auto" | "stk500" => Route::Native(None),
-        "stk500v2" => Route::Native(Some(Kind::V2)),
-        "stk500v1" => Route::Native(Some(Kind::V1)),
-        "arduino-as-isp" => Route::Native(Some(Kind::ArduinoIsp)),
-        _ => {
-            let id = name.strip_prefix("avrdude:").unwrap_or(name);
-            let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-.".contains(c);
-            if !id.starts_with(|c: char| c.is_ascii_alphanumeric()) || !id.chars().all(is_plain) {
-                return Err("a programmer's name holds only letters, digits, `_`, `-` and `.`");
-            }
-            Route::Avrdude(id.into())
-        }
-    };
-    Ok(Choice { name: name.into(), route })
+    Ok(Choice { name: name.into(), route: name.parse()? })
 }
 
 fn safe_voltage(text: &str) -> Result<Voltage, String> {
@@ -97,9 +66,9 @@ impl ProgrammerArgs {
     }
 
     /// Settles which programmer is meant, without opening it. It may ask the user for a port.
-    pub fn choose(&self) -> Result<Connection<'_>> {
+    pub fn choose(&self) -> Result<ChosenProgrammer> {
         let route = self.programmer.as_ref().map_or(Route::Native(None), |choice| choice.route.clone());
-        let target = match &route {
+        let endpoint = match &route {
             Route::Avrdude(id) if self.target.sim.is_some() => {
                 bail!(Usage(format!(
                     "--sim has no `{id}`; run `nanoloc sim` to try avrdude on its programmer"
@@ -108,83 +77,64 @@ impl ProgrammerArgs {
             Route::Avrdude(id) if self.sets_voltage() => {
                 bail!(Usage(format!("--set-voltage works with an STK500, not with `{id}` through avrdude")))
             }
-            Route::Avrdude(id) if !self.target.is_given() && !ON_A_SERIAL_PORT.contains(&id.as_str()) => None,
-            _ => Some(self.target.choose()?),
-        };
-        Ok(Connection { args: self, route, target })
-    }
-}
-
-/// A programmer that has been chosen.
-pub struct Connection<'a> {
-    args: &'a ProgrammerArgs,
-    route: Route,
-    target: Option<Target>,
-}
-
-impl Connection<'_> {
-    pub fn port(&self) -> Option<&str> {
-        match &self.target {
-            Some(Target::Port(path)) => Some(path),
-            _ => None,
-        }
-    }
-
-    pub fn has_set_voltage(&self) -> bool {
-        self.args.sets_voltage()
-    }
-
-    /// Opens the programmer for one session. Errors come back with their advice.
-    pub fn with_session<T>(&self, work: impl FnOnce(Session) -> Result<T, Error>) -> Result<T> {
-        let outcome = match (&self.route, &self.target) {
-            (&Route::Native(kind), Some(Target::Sim { site, .. })) => {
+            _ if !self.target.is_given() && !route.needs_a_port() => Endpoint::Usb,
+            _ => match self.target.choose()? {
+                Target::Port(path) => Endpoint::Port(path),
                 // Nobody watches a pipe, so only a terminal gets the programmer's real pace.
-                let mut port = VirtualPort::new(simulated(site, kind)?).paced(io::stderr().is_terminal());
-                self.natively(&mut port, kind, work)
-            }
-            (&Route::Native(kind), _) => {
-                let path = self.port().ok_or_eyre("name the programmer's port with --port")?;
-                self.natively(&mut link::port::open(path, self.args.baud.unwrap_or(FIRST_BAUD))?, kind, work)
-            }
-            (Route::Avrdude(id), _) => Avrdude::new(id, self.port().map(OsStr::new), self.args.baud)
-                .and_then(|mut avrdude| self.run(&mut avrdude, work)),
+                Target::Sim { site, .. } => {
+                    Endpoint::Simulated { site, real_time: io::stderr().is_terminal() }
+                }
+            },
         };
-        outcome.map_err(|error| advice::explain(error, self))
+        let connection = Connection {
+            route,
+            endpoint,
+            baud: self.baud,
+            new_voltage: self.set_voltage,
+            ignore_voltage: self.ignore_voltage,
+        };
+        Ok(ChosenProgrammer { flags: self.flags(&connection), connection })
     }
 
-    fn natively<T>(
-        &self,
-        port: &mut dyn Port,
-        kind: Option<Kind>,
-        work: impl FnOnce(Session) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let mut stk500 = Stk500::detect(port, Probe { kind, baud: self.args.baud })?;
-        let place = self.port().map_or("(simulated)".into(), |port| format!("on {port}"));
-        note(format_args!("Programmer: {} {place}", stk500.kind()));
-        if let Some(voltage) = self.args.set_voltage {
-            stk500.set_voltage(voltage)?;
-            note(format_args!("The programmer now supplies {voltage}."));
-        }
-        self.run(&mut stk500, work)
-    }
-
-    fn run<T>(&self, programmer: &mut dyn Programmer, work: impl FnOnce(Session) -> T) -> T {
-        interrupt::catch();
-        let mut bars = Bars::new(self.flags());
-        work(Session::new(programmer, &mut bars).ignoring_voltage(self.args.ignore_voltage))
-    }
-
-    /// The flags that reach this programmer again, each after a space.
-    pub fn flags(&self) -> String {
-        let args = self.args;
+    fn flags(&self, connection: &Connection) -> String {
         let flags = [
-            self.port().map(|port| format!(" --port {}", quoted(port))),
-            matches!(self.target, Some(Target::Sim { .. })).then(|| " --sim".into()),
-            args.programmer.as_ref().map(|choice| format!(" --programmer {}", choice.name)),
-            args.baud.map(|baud| format!(" --baud {baud}")),
-            args.ignore_voltage.then(|| " --ignore-voltage".into()),
+            connection.port().map(|port| format!(" --port {}", quoted(port))),
+            self.target.sim.is_some().then(|| " --sim".into()),
+            self.programmer.as_ref().map(|choice| format!(" --programmer {}", choice.name)),
+            self.baud.map(|baud| format!(" --baud {baud}")),
+            self.ignore_voltage.then(|| " --ignore-voltage".into()),
         ];
         flags.into_iter().flatten().collect()
+    }
+}
+
+/// A connection whose progress is shown, and whose errors come with their advice.
+pub struct ChosenProgrammer {
+    connection: Connection,
+    /// The flags that reach this programmer again, each after a space.
+    flags: String,
+}
+
+impl ChosenProgrammer {
+    pub fn port(&self) -> Option<&str> {
+        self.connection.port()
+    }
+
+    pub fn with_session<T>(&self, work: impl FnOnce(Session) -> Result<T, Error>) -> Result<T> {
+        let mut bars = ProgressBars::new(self.port(), &self.flags);
+        self.connection.with_session(&mut bars, work).map_err(|error| match error {
+            ConnectionError::Programmer(error) => self.adviser().explain(error),
+            other => other.into(),
+        })
+    }
+
+    pub fn flash(&self, job: &Job) -> Result<Flashed> {
+        let outcome = self.with_session(|session| Ok(session.flash(job)))?;
+        outcome.map_err(|failure| self.adviser().after_failed_write(failure))
+    }
+
+    fn adviser(&self) -> Adviser<'_> {
+        Adviser { connection: &self.connection, flags: &self.flags }
     }
 
     /// The command that turns `present` into `wanted`.
@@ -192,7 +142,7 @@ impl Connection<'_> {
         let changes = present.changes_to(wanted).into_iter();
         let values: String =
             changes.map(|(fuse, value)| format!(" --{} {value:#04X}", fuse.name())).collect();
-        format!("nanoloc fuses{values}{}", self.flags())
+        format!("nanoloc fuses{values}{}", self.flags)
     }
 
     /// Warns of fuses that stop the program, with the command that mends them.
@@ -204,28 +154,5 @@ impl Connection<'_> {
                 "the fuses keep the program from running:{list}\nTo mend them, run:\n  {command}"
             ));
         }
-    }
-}
-
-/// A programmer wired to the site's first board.
-fn simulated(site: &Site, kind: Option<Kind>) -> Result<VirtualStk500> {
-    let mut chip = VirtualChip::default();
-    chip.flash.copy_from_slice(firmware::built_in().bytes());
-    *chip.eeprom = nanoloc_sim::setup::eeprom(site.nodes.first().ok_or_eyre("the site has no node")?);
-    let model = match kind {
-        None | Some(Kind::V2) => Model::V2,
-        Some(Kind::V1) => Model::V1,
-        Some(Kind::ArduinoIsp) => Model::ArduinoIsp,
-    };
-    Ok(VirtualStk500::new(model, chip))
-}
-
-/// One word for the user's shell.
-pub fn quoted(word: &str) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "/._-:+@".contains(c) || (cfg!(windows) && c == '\\');
-    match word {
-        _ if word.chars().all(is_plain) => word.into(),
-        _ if cfg!(windows) => format!("\"{word}\""),
-        _ => format!("'{}'", word.replace('\'', r"'\''")),
     }
 }

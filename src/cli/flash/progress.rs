@@ -4,34 +4,37 @@ use std::io;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use nanoloc_flash::{Notice, Observer, Step, Voltage};
+use nanoloc_flash::stk500::Kind;
+use nanoloc_flash::{FlashStep, Notice, Observer, Voltage};
 
-use super::programmer::quoted;
+use super::shell::quoted;
 use crate::interrupt;
 use crate::report::{colour_allowed, note, warn};
+use crate::setup::flashing::ConnectionObserver;
 
 /// Keeps the spinner and the clock moving while avrdude, which reports no progress, is at work.
 const TICK: Duration = Duration::from_millis(100);
 
-pub struct Bars {
+pub struct ProgressBars<'a> {
+    port: Option<&'a str>,
     /// The flags that reach this programmer again.
-    flags: String,
+    flags: &'a str,
     bar: Option<ProgressBar>,
 }
 
-impl Bars {
-    pub fn new(flags: String) -> Self {
-        Self { flags, bar: None }
+impl<'a> ProgressBars<'a> {
+    pub fn new(port: Option<&'a str>, flags: &'a str) -> Self {
+        Self { port, flags, bar: None }
     }
 }
 
-fn label(step: Step) -> String {
+fn label(step: FlashStep) -> String {
     match step {
-        Step::Identify => "Checking signature".into(),
-        Step::Read(memory) => format!("Reading {memory}"),
-        Step::Erase => "Erasing".into(),
-        Step::Write(memory) => format!("Writing {memory}"),
-        Step::Verify => "Verifying flash".into(),
+        FlashStep::Identify => "Checking signature".into(),
+        FlashStep::Read(memory) => format!("Reading {memory}"),
+        FlashStep::Erase => "Erasing".into(),
+        FlashStep::Write(memory) => format!("Writing {memory}"),
+        FlashStep::Verify => "Verifying flash".into(),
     }
 }
 
@@ -43,8 +46,8 @@ fn style(is_measured: bool) -> ProgressStyle {
     style.progress_chars("=> ").tick_chars(r"-\|/ ")
 }
 
-impl Observer for Bars {
-    fn begin(&mut self, step: Step, bytes: usize) {
+impl Observer for ProgressBars<'_> {
+    fn begin(&mut self, step: FlashStep, bytes: usize) {
         // indicatif draws nothing without a terminal.
         let bar = ProgressBar::new(bytes.max(1) as u64).with_style(style(bytes > 0)).with_prefix(label(step));
         if bar.is_hidden() {
@@ -96,8 +99,19 @@ impl Observer for Bars {
     }
 }
 
+impl ConnectionObserver for ProgressBars<'_> {
+    fn detected(&mut self, kind: Kind) {
+        let place = self.port.map_or("(simulated)".into(), |port| format!("on {port}"));
+        note(format_args!("Programmer: {kind} {place}"));
+    }
+
+    fn voltage_set(&mut self, voltage: Voltage) {
+        note(format_args!("The programmer now supplies {voltage}."));
+    }
+}
+
 /// A step that failed stays on the screen, as far as it got.
-impl Drop for Bars {
+impl Drop for ProgressBars<'_> {
     fn drop(&mut self) {
         if let Some(bar) = self.bar.take() {
             bar.abandon();

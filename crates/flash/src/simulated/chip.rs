@@ -1,10 +1,10 @@
-//! The ATmega128, as far as its ISP pins show it.
+//! The ATmega128, as far as its ISP pins show it. It knows instructions and fuses, and no serial protocol.
 
 use std::time::Duration;
 
-use crate::chip::isp::{self, Instruction};
 use crate::chip::{ERASED, Memory, PAGE, Signature};
 use crate::fuses::{Clock, Fuse, Fuses, SPIEN};
+use crate::isp::{self, Instruction};
 
 const PAGE_WRITE: Duration = Duration::from_micros(4500);
 const FUSE_WRITE: Duration = Duration::from_micros(4500);

@@ -1,10 +1,10 @@
-//! The programmer's side of the ISP cable, which both protocol versions drive.
+//! The programmer's side of the ISP cable, which both protocol versions drive. It uses the virtual chip.
 
 use std::time::Duration;
 
 use super::chip::VirtualChip;
-use crate::chip::isp::{self, Instruction};
 use crate::chip::{ERASED, Memory, Voltage};
+use crate::isp::{self, Instruction};
 
 /// How long the programmer polls a byte before it gives up.
 const POLL_LIMIT: Duration = Duration::from_millis(100);

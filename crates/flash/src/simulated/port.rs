@@ -1,9 +1,9 @@
-//! The virtual programmer as a port within this process.
+//! The virtual programmer as a [`Port`] within this process. Only this part of the model may sleep.
 
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::VirtualStk500;
+use super::programmer::VirtualStk500;
 use crate::port::Port;
 
 /// A serial line to a [`VirtualStk500`], on a simulated clock.
@@ -21,7 +21,7 @@ pub struct VirtualPort {
 impl VirtualPort {
     /// A port whose clock jumps ahead instead of waiting.
     pub fn new(stk500: VirtualStk500) -> Self {
-        let baud = stk500.model.baud();
+        let baud = stk500.baud();
         Self {
             stk500,
             baud,
@@ -46,7 +46,7 @@ impl VirtualPort {
 
 impl Port for VirtualPort {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.baud == self.stk500.model.baud() {
+        if self.baud == self.stk500.baud() {
             self.stk500.receive(self.elapsed, bytes);
         }
         Ok(())

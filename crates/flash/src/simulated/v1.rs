@@ -1,9 +1,11 @@
-//! An STK500's firmware 1.x, and the ArduinoISP sketch, which differs from it in small ways.
+//! An STK500's firmware 1.x, and the ArduinoISP sketch, which differs from it in small ways. They reach the
+//! chip through the [`IspHeader`].
 
 use std::time::Duration;
 
 use super::header::{Access, IspHeader, Wait};
-use crate::chip::{Memory, PAGE, Voltage, isp};
+use crate::chip::{Memory, PAGE, Voltage};
+use crate::isp;
 use crate::stk500::wire_v1::*;
 
 const ARDUINO_SCK_HZ: u32 = 166_667;

@@ -1,4 +1,4 @@
-//! An STK500's firmware 2.x.
+//! An STK500's firmware 2.x. It reaches the chip through the [`IspHeader`].
 
 use std::time::Duration;
 

@@ -1,16 +1,16 @@
-//! The host's side of protocol version 1.
+//! The host's side of protocol version 1: the bytes of `wire_v1` over a [`Port`], with retries.
 //!
 //! Only an answer's first and last byte can be checked here. Damage between them is for the caller to
 //! catch, by reading again.
 
 use std::time::Duration;
 
-use super::Kind;
-use super::dialect::*;
+use super::kind::Kind;
+use super::protocol::*;
 use super::wire_v1::*;
 use crate::chip::Memory;
-use crate::chip::isp::{self, Instruction};
 use crate::error::Error;
+use crate::isp::{self, Instruction};
 use crate::port::Port;
 
 /// The ATmega128: its code and revision, four mode flags, the numbers of lock and fuse bytes, four poll
@@ -21,7 +21,7 @@ const DEVICE_EXTENDED: &[u8] = &[SET_DEVICE_EXTENDED, 5, 8, 0xD7, 0xA0, 1];
 const DEVICE_EXTENDED_UP_TO_1_10: &[u8] = &[SET_DEVICE_EXTENDED, 4, 8, 0xD7, 0xA0];
 
 /// What answers a sync.
-pub enum Speaker {
+pub enum Device {
     Programmer(Kind),
     Bootloader,
 }
@@ -32,30 +32,30 @@ pub struct V1<'p> {
 }
 
 /// Finds out who, if anyone, speaks version 1.
-pub fn probe(port: &mut dyn Port, patience: Duration) -> Result<Option<Speaker>, Error> {
-    let mut answer = attempt(port, &[SYNC], 0, patience)?;
+pub fn probe(port: &mut dyn Port, timeout: Duration) -> Result<Option<Device>, Error> {
+    let mut answer = attempt(port, &[SYNC], 0, timeout)?;
     // After stray bytes, one sync is used up in getting back in step.
     if answer.first() == Some(&NO_SYNC) {
-        port.discard()?;
-        answer = attempt(port, &[SYNC], 0, patience)?;
+        port.drain()?;
+        answer = attempt(port, &[SYNC], 0, timeout)?;
     }
     if answer != [IN_SYNC, OK] {
         return Ok(None);
     }
     let mut previous = None;
-    for patience in PATIENCE {
-        let name = attempt(port, &[IDENTIFY], STK500_NAME.len(), patience)?;
+    for timeout in TIMEOUTS {
+        let name = attempt(port, &[IDENTIFY], STK500_NAME.len(), timeout)?;
         if previous.as_ref() != Some(&name) {
-            port.discard()?;
+            port.drain()?;
             previous = Some(name);
             continue;
         }
         return Ok(match name.as_slice() {
             // An Arduino restarts into its bootloader when its port opens. Leaving starts its sketch.
-            [IN_SYNC, OK] => attempt(port, &[LEAVE], 0, patience).map(|_| Some(Speaker::Bootloader))?,
-            [IN_SYNC, name @ .., OK] if name == STK500_NAME => Some(Speaker::Programmer(Kind::V1)),
+            [IN_SYNC, OK] => attempt(port, &[LEAVE], 0, timeout).map(|_| Some(Device::Bootloader))?,
+            [IN_SYNC, name @ .., OK] if name == STK500_NAME => Some(Device::Programmer(Kind::V1)),
             // Whatever else it is, it is asked no more than the sketch can do.
-            [IN_SYNC, .., OK] | [UNKNOWN] => Some(Speaker::Programmer(Kind::ArduinoIsp)),
+            [IN_SYNC, .., OK] | [UNKNOWN] => Some(Device::Programmer(Kind::ArduinoIsp)),
             _ => None,
         });
     }
@@ -63,12 +63,12 @@ pub fn probe(port: &mut dyn Port, patience: Duration) -> Result<Option<Speaker>,
 }
 
 /// Sends a command whose answer has `length` bytes of data, and returns all that comes back.
-fn attempt(port: &mut dyn Port, command: &[u8], length: usize, patience: Duration) -> Result<Vec<u8>, Error> {
+fn attempt(port: &mut dyn Port, command: &[u8], length: usize, timeout: Duration) -> Result<Vec<u8>, Error> {
     port.write(&[command, &[END]].concat())?;
-    let deadline = port.now() + patience;
+    let deadline = port.now() + timeout;
     let mut answer = Vec::new();
     while answer.len() < length + 2 && answer.first().is_none_or(|&first| first == IN_SYNC) {
-        let bytes = port.read(if answer.is_empty() { patience } else { GAP }, deadline)?;
+        let bytes = port.read(if answer.is_empty() { timeout } else { INTER_BYTE_TIMEOUT }, deadline)?;
         if bytes.is_empty() {
             break;
         }
@@ -89,15 +89,15 @@ impl<'p> V1<'p> {
         command: &[u8],
         length: usize,
         address: Option<u16>,
-        attempts: &[Duration],
+        timeouts: &[Duration],
     ) -> Result<Vec<u8>, Error> {
         let mut error = Error::NoAnswer;
-        for &patience in attempts {
+        for &timeout in timeouts {
             if let Some([low, high]) = address.map(u16::to_le_bytes) {
-                self.ask(&[LOAD_ADDRESS, low, high], 0)?;
+                self.request(&[LOAD_ADDRESS, low, high], 0)?;
             }
             // A refusal differs from success by one bit, so it is believed only when it persists.
-            error = match *attempt(self.port, command, length, patience)?.as_slice() {
+            error = match *attempt(self.port, command, length, timeout)?.as_slice() {
                 [IN_SYNC, ref data @ .., OK] if data.len() == length => return Ok(data.to_vec()),
                 [status @ UNKNOWN] | [IN_SYNC, .., status @ (FAILED | NO_DEVICE)] => {
                     Error::Refused { command: command[0], status }
@@ -110,16 +110,16 @@ impl<'p> V1<'p> {
         Err(error)
     }
 
-    fn ask(&mut self, command: &[u8], length: usize) -> Result<Vec<u8>, Error> {
-        self.exchange(command, length, None, &PATIENCE)
+    fn request(&mut self, command: &[u8], length: usize) -> Result<Vec<u8>, Error> {
+        self.exchange(command, length, None, &TIMEOUTS)
     }
 
     /// Tries to reach a state in which the next answer belongs to the next command.
     fn resynchronise(&mut self) -> Result<(), Error> {
-        self.port.discard()?;
+        self.port.drain()?;
         for _ in 0..2 {
-            let in_sync = attempt(self.port, &[SYNC], 0, GAP)? == [IN_SYNC, OK];
-            if !self.port.discard()? && in_sync {
+            let in_sync = attempt(self.port, &[SYNC], 0, INTER_BYTE_TIMEOUT)? == [IN_SYNC, OK];
+            if !self.port.drain()? && in_sync {
                 break;
             }
         }
@@ -127,11 +127,11 @@ impl<'p> V1<'p> {
     }
 
     fn parameter(&mut self, id: u8) -> Result<u8, Error> {
-        Ok(self.ask(&[GET_PARAMETER, id], 1)?[0])
+        Ok(self.request(&[GET_PARAMETER, id], 1)?[0])
     }
 
     fn instruct(&mut self, instruction: Instruction) -> Result<u8, Error> {
-        Ok(self.ask(&[&[INSTRUCTION][..], &instruction].concat(), 1)?[0])
+        Ok(self.request(&[&[INSTRUCTION][..], &instruction].concat(), 1)?[0])
     }
 
     fn instruct_and_wait(&mut self, instruction: Instruction) -> Result<(), Error> {
@@ -155,7 +155,7 @@ fn block_command(command: u8, memory: Memory, length: usize) -> [u8; 4] {
     [command, high, low, memory_code(memory)]
 }
 
-impl Dialect for V1<'_> {
+impl Protocol for V1<'_> {
     fn kind(&self) -> Kind {
         self.kind
     }
@@ -170,19 +170,19 @@ impl Dialect for V1<'_> {
 
     fn set(&mut self, parameter: Parameter, value: u8) -> Result<bool, Error> {
         let Some(id) = self.id(parameter) else { return Ok(false) };
-        Ok(unless_refused(self.ask(&[SET_PARAMETER, id, value], 0))?.is_some())
+        Ok(unless_refused(self.request(&[SET_PARAMETER, id, value], 0))?.is_some())
     }
 
     fn enter(&mut self) -> Result<bool, Error> {
         let is_old = self.kind == Kind::V1
             && (self.parameter(FIRMWARE_MAJOR)?, self.parameter(FIRMWARE_MINOR)?) <= (1, 10);
-        self.ask(&DEVICE, 0)?;
-        unless_refused(self.ask(if is_old { DEVICE_EXTENDED_UP_TO_1_10 } else { DEVICE_EXTENDED }, 0))?;
-        Ok(unless_refused(self.ask(&[ENTER], 0))?.is_some())
+        self.request(&DEVICE, 0)?;
+        unless_refused(self.request(if is_old { DEVICE_EXTENDED_UP_TO_1_10 } else { DEVICE_EXTENDED }, 0))?;
+        Ok(unless_refused(self.request(&[ENTER], 0))?.is_some())
     }
 
     fn leave(&mut self) -> Result<(), Error> {
-        self.exchange(&[LEAVE], 0, None, PATIENCE_TO_LEAVE).map(drop)
+        self.exchange(&[LEAVE], 0, None, LEAVE_TIMEOUTS).map(drop)
     }
 
     fn read_byte(&mut self, instruction: Instruction) -> Result<u8, Error> {
@@ -205,12 +205,12 @@ impl Dialect for V1<'_> {
             return addresses.map(|address| self.instruct(isp::at(isp::READ_EEPROM, address, 0))).collect();
         }
         let command = block_command(READ_PAGE, memory, length);
-        self.exchange(&command, length, Some(wire_address(memory, address)), &PATIENCE)
+        self.exchange(&command, length, Some(wire_address(memory, address)), &TIMEOUTS)
     }
 
     fn write_page(&mut self, address: usize, page: &[u8]) -> Result<(), Error> {
         let command = [&block_command(WRITE_PAGE, Memory::Flash, page.len()), page].concat();
-        self.exchange(&command, 0, Some(wire_address(Memory::Flash, address)), &PATIENCE).map(drop)
+        self.exchange(&command, 0, Some(wire_address(Memory::Flash, address)), &TIMEOUTS).map(drop)
     }
 
     fn write_eeprom_byte(&mut self, address: usize, value: u8) -> Result<(), Error> {

@@ -1,30 +1,30 @@
-//! The host's side of protocol version 2.
+//! The host's side of protocol version 2: the frames of `wire_v2` over a [`Port`], with retries.
 
 use std::time::Duration;
 
-use super::Kind;
-use super::dialect::*;
+use super::kind::Kind;
+use super::protocol::*;
 use super::wire_v2::*;
-use crate::chip::isp::{self, Instruction};
 use crate::chip::{ERASED, Memory};
 use crate::error::Error;
+use crate::isp::{self, Instruction};
 use crate::port::Port;
 
 /// Timeout, pin settling and command delay in ms; attempts; byte delay; the echo, and which byte it is.
 const ENTER_FIELDS: [u8; 7] = [200, 100, 25, 32, 0, isp::ENABLE[1], 3];
 /// With no chip there, the programmer uses up all those attempts before it answers.
-const PATIENCE_TO_ENTER: [Duration; 4] = [Duration::from_secs(3); 4];
+const ENTER_TIMEOUTS: [Duration; 4] = [Duration::from_secs(3); 4];
 
 /// The delays cover `FF`, which cannot be polled.
 const PAGE_DELAY_MS: u8 = 6;
 const EEPROM_DELAY_MS: u8 = 12;
 
 /// What came back for one command.
-enum Heard {
+enum Reception {
     /// The answer's body after the command byte.
     Answer(Vec<u8>),
-    Damage,
-    Nothing,
+    Corrupt,
+    Timeout,
 }
 
 pub struct V2<'p> {
@@ -36,9 +36,9 @@ pub struct V2<'p> {
 }
 
 /// Whether a programmer signs on. Clones give all sorts of names, so any will do.
-pub fn probe(port: &mut dyn Port, patience: Duration) -> Result<bool, Error> {
-    let heard = V2 { port, sequence: 0, position: None }.attempt(&[SIGN_ON], patience)?;
-    Ok(matches!(heard, Heard::Answer(answer) if answer.first() == Some(&OK)))
+pub fn probe(port: &mut dyn Port, timeout: Duration) -> Result<bool, Error> {
+    let reception = V2 { port, sequence: 0, position: None }.attempt(&[SIGN_ON], timeout)?;
+    Ok(matches!(reception, Reception::Answer(answer) if answer.first() == Some(&OK)))
 }
 
 impl<'p> V2<'p> {
@@ -47,16 +47,16 @@ impl<'p> V2<'p> {
         Self { port, sequence: 1, position: None }
     }
 
-    fn attempt(&mut self, command: &[u8], patience: Duration) -> Result<Heard, Error> {
+    fn attempt(&mut self, command: &[u8], timeout: Duration) -> Result<Reception, Error> {
         self.sequence = self.sequence.wrapping_add(1);
         self.port.write(&frame(self.sequence, command))?;
-        let deadline = self.port.now() + patience;
+        let deadline = self.port.now() + timeout;
         let mut deframer = Deframer::default();
         let mut has_begun = false;
         loop {
-            let bytes = self.port.read(if has_begun { GAP } else { patience }, deadline)?;
+            let bytes = self.port.read(if has_begun { INTER_BYTE_TIMEOUT } else { timeout }, deadline)?;
             if bytes.is_empty() {
-                return Ok(if has_begun { Heard::Damage } else { Heard::Nothing });
+                return Ok(if has_begun { Reception::Corrupt } else { Reception::Timeout });
             }
             for byte in bytes {
                 has_begun = true;
@@ -65,9 +65,9 @@ impl<'p> V2<'p> {
                     // A late answer to an earlier attempt.
                     Some(_) if sequence != self.sequence => has_begun = false,
                     Some([echo, rest @ ..]) if *echo == command[0] => {
-                        return Ok(Heard::Answer(rest.to_vec()));
+                        return Ok(Reception::Answer(rest.to_vec()));
                     }
-                    _ => return Ok(Heard::Damage),
+                    _ => return Ok(Reception::Corrupt),
                 }
             }
         }
@@ -80,16 +80,16 @@ impl<'p> V2<'p> {
         command: &[u8],
         length: usize,
         block: Option<(Memory, usize, usize)>,
-        attempts: &[Duration],
+        timeouts: &[Duration],
     ) -> Result<Vec<u8>, Error> {
         let mut refusal = None;
-        for &patience in attempts {
+        for &timeout in timeouts {
             if let Some((memory, address, _)) = block {
                 self.seek(memory, address)?;
             }
             self.position = None;
-            match self.attempt(command, patience)? {
-                Heard::Answer(answer) => match *answer.as_slice() {
+            match self.attempt(command, timeout)? {
+                Reception::Answer(answer) => match *answer.as_slice() {
                     [OK, ref data @ ..] if data.len() >= length => {
                         self.position = block.map(|(memory, address, length)| (memory, address + length));
                         return Ok(data[..length].to_vec());
@@ -101,22 +101,22 @@ impl<'p> V2<'p> {
                     // The checksum lets one damaged frame in 256 through, so a refusal must come twice.
                     [status, ..] => refusal = Some(status),
                 },
-                Heard::Damage => _ = self.port.discard()?,
-                Heard::Nothing => end_unfinished_command(self.port)?,
+                Reception::Corrupt => _ = self.port.drain()?,
+                Reception::Timeout => end_unfinished_command(self.port)?,
             }
         }
         Err(Error::NoAnswer)
     }
 
-    fn ask(&mut self, command: &[u8], length: usize) -> Result<Vec<u8>, Error> {
-        self.exchange(command, length, None, &PATIENCE)
+    fn request(&mut self, command: &[u8], length: usize) -> Result<Vec<u8>, Error> {
+        self.exchange(command, length, None, &TIMEOUTS)
     }
 
     fn seek(&mut self, memory: Memory, address: usize) -> Result<(), Error> {
         if self.position != Some((memory, address)) {
             // Bit 31 stays clear, also above 64 KiB: it is for chips with more than 64 Ki words.
             let [high, low] = wire_address(memory, address).to_be_bytes();
-            self.ask(&[LOAD_ADDRESS, 0, 0, high, low], 0)?;
+            self.request(&[LOAD_ADDRESS, 0, 0, high, low], 0)?;
         }
         Ok(())
     }
@@ -133,7 +133,7 @@ impl<'p> V2<'p> {
             }
         };
         let command = [&[command, high, low, mode, delay][..], &opcodes, &[ERASED; 2], bytes].concat();
-        self.exchange(&command, 0, Some((memory, address, bytes.len())), &PATIENCE).map(drop)
+        self.exchange(&command, 0, Some((memory, address, bytes.len())), &TIMEOUTS).map(drop)
     }
 }
 
@@ -145,7 +145,7 @@ fn id(parameter: Parameter) -> u8 {
     }
 }
 
-impl Dialect for V2<'_> {
+impl Protocol for V2<'_> {
     fn kind(&self) -> Kind {
         Kind::V2
     }
@@ -155,21 +155,21 @@ impl Dialect for V2<'_> {
     }
 
     fn get(&mut self, parameter: Parameter) -> Result<Option<u8>, Error> {
-        Ok(unless_refused(self.ask(&[GET_PARAMETER, id(parameter)], 1))?.map(|value| value[0]))
+        Ok(unless_refused(self.request(&[GET_PARAMETER, id(parameter)], 1))?.map(|value| value[0]))
     }
 
     fn set(&mut self, parameter: Parameter, value: u8) -> Result<bool, Error> {
-        Ok(unless_refused(self.ask(&[SET_PARAMETER, id(parameter), value], 0))?.is_some())
+        Ok(unless_refused(self.request(&[SET_PARAMETER, id(parameter), value], 0))?.is_some())
     }
 
     fn enter(&mut self) -> Result<bool, Error> {
-        unless_refused(self.ask(&[SET_PARAMETER, RESET_POLARITY, 1], 0))?;
+        unless_refused(self.request(&[SET_PARAMETER, RESET_POLARITY, 1], 0))?;
         let command = [&[ENTER][..], &ENTER_FIELDS, &isp::ENABLE].concat();
-        Ok(unless_refused(self.exchange(&command, 0, None, &PATIENCE_TO_ENTER))?.is_some())
+        Ok(unless_refused(self.exchange(&command, 0, None, &ENTER_TIMEOUTS))?.is_some())
     }
 
     fn leave(&mut self) -> Result<(), Error> {
-        self.exchange(&[LEAVE, 1, 1], 0, None, PATIENCE_TO_LEAVE).map(drop)
+        self.exchange(&[LEAVE, 1, 1], 0, None, LEAVE_TIMEOUTS).map(drop)
     }
 
     fn read_byte(&mut self, instruction: Instruction) -> Result<u8, Error> {
@@ -178,17 +178,17 @@ impl Dialect for V2<'_> {
             isp::READ_LOCK => READ_LOCK,
             _ => READ_FUSE,
         };
-        Ok(self.ask(&[&[command, 4][..], &instruction].concat(), 1)?[0])
+        Ok(self.request(&[&[command, 4][..], &instruction].concat(), 1)?[0])
     }
 
     fn write_fuse(&mut self, instruction: Instruction) -> Result<(), Error> {
-        self.ask(&[&[WRITE_FUSE][..], &instruction].concat(), 0)?;
+        self.request(&[&[WRITE_FUSE][..], &instruction].concat(), 0)?;
         self.port.pause(WRITE_TIME);
         Ok(())
     }
 
     fn erase(&mut self) -> Result<(), Error> {
-        self.ask(&[&[ERASE, WRITE_TIME.as_millis() as u8, 0][..], &isp::ERASE].concat(), 0).map(drop)
+        self.request(&[&[ERASE, WRITE_TIME.as_millis() as u8, 0][..], &isp::ERASE].concat(), 0).map(drop)
     }
 
     fn read_block(&mut self, memory: Memory, address: usize, length: usize) -> Result<Vec<u8>, Error> {
@@ -197,7 +197,7 @@ impl Dialect for V2<'_> {
             Memory::Flash => [READ_FLASH, high, low, isp::READ_FLASH],
             Memory::Eeprom => [READ_EEPROM, high, low, isp::READ_EEPROM],
         };
-        self.exchange(&command, length, Some((memory, address, length)), &PATIENCE)
+        self.exchange(&command, length, Some((memory, address, length)), &TIMEOUTS)
     }
 
     fn write_page(&mut self, address: usize, page: &[u8]) -> Result<(), Error> {

@@ -1,4 +1,6 @@
 //! The bytes of protocol version 1 (Atmel's note AVR061). It has no length and no checksum.
+//!
+//! The host and the virtual programmer share this module, which does no I/O.
 
 use crate::chip::Memory;
 

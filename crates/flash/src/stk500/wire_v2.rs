@@ -1,6 +1,7 @@
 //! The bytes of protocol version 2 (Atmel's note AVR068).
 //!
-//! A frame is `1B`, a sequence number, a 16-bit length, `0E`, the body, and the XOR of all of those.
+//! A frame is `1B`, a sequence number, a 16-bit length, `0E`, the body, and the XOR of all of those. The
+//! host and the virtual programmer share this module, which does no I/O.
 
 pub const START: u8 = 0x1B;
 const TOKEN: u8 = 0x0E;

@@ -43,7 +43,10 @@ fn each_programmer_replaces_a_program_in_both_halves_of_the_flash() {
         let mut bench = Bench::new(model, foreign_chip());
         bench.write(&image).unwrap();
         assert!(bench.holds(&image) && !bench.chip().is_in_reset(), "{model:?}");
-        assert_eq!(bench.log.steps, [Step::Identify, Step::Erase, Step::Write(Memory::Flash), Step::Verify]);
+        assert_eq!(
+            bench.log.steps,
+            [FlashStep::Identify, FlashStep::Erase, FlashStep::Write(Memory::Flash), FlashStep::Verify]
+        );
         assert_eq!(bench.session(|session| session.read_flash()).unwrap().unwrap(), image);
     }
 }

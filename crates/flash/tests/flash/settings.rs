@@ -104,11 +104,11 @@ fn after_an_unplug_at_any_moment_a_second_run_brings_the_node_back_with_its_sett
 #[test]
 fn ctrl_c_at_any_step_keeps_the_settings_and_leaves_programming_mode() {
     for (step, state) in [
-        (Step::Identify, ChipState::Untouched),
-        (Step::Erase, ChipState::PartlyWritten),
-        (Step::Write(Memory::Eeprom), ChipState::PartlyWritten),
-        (Step::Write(Memory::Flash), ChipState::PartlyWritten),
-        (Step::Verify, ChipState::Unverified),
+        (FlashStep::Identify, ChipState::Untouched),
+        (FlashStep::Erase, ChipState::PartlyWritten),
+        (FlashStep::Write(Memory::Eeprom), ChipState::PartlyWritten),
+        (FlashStep::Write(Memory::Flash), ChipState::PartlyWritten),
+        (FlashStep::Verify, ChipState::Unverified),
     ] {
         let mut bench = Bench::new(Model::V2, node_chip(calibrated()));
         bench.log.cancel_at = Some(step);

@@ -62,14 +62,14 @@ impl Port for Line {
 
 #[derive(Default)]
 pub struct Log {
-    pub steps: Vec<Step>,
+    pub steps: Vec<FlashStep>,
     pub notices: Vec<Notice>,
     /// The user presses Ctrl-C as this step begins.
-    pub cancel_at: Option<Step>,
+    pub cancel_at: Option<FlashStep>,
 }
 
 impl Observer for Log {
-    fn begin(&mut self, step: Step, _: usize) {
+    fn begin(&mut self, step: FlashStep, _: usize) {
         self.steps.push(step);
     }
 

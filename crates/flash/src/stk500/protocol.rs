@@ -1,25 +1,26 @@
-//! What the two protocol versions have in common.
+//! What the two protocol versions have in common: one trait, and their timeouts. It uses neither version.
 
 use std::time::Duration;
 
-use super::{Kind, wire_v2};
+use super::kind::Kind;
+use super::wire_v2;
 use crate::chip::Memory;
-use crate::chip::isp::Instruction;
 use crate::error::Error;
+use crate::isp::Instruction;
 use crate::port::Port;
 
 /// How long each attempt at an exchange waits. A page takes a tenth of a second; the last attempt allows
 /// the five seconds that the protocol does.
-pub const PATIENCE: [Duration; 6] = {
+pub const TIMEOUTS: [Duration; 6] = {
     let short = Duration::from_secs(1);
     [short, short, short, short, short, Duration::from_secs(5)]
 };
 
 /// A programmer that is gone should not hold up the report that says so.
-pub const PATIENCE_TO_LEAVE: &[Duration] = PATIENCE.split_at(3).0;
+pub const LEAVE_TIMEOUTS: &[Duration] = TIMEOUTS.split_at(3).0;
 
 /// Silence for this long, once an answer has begun, means that the rest is lost.
-pub const GAP: Duration = Duration::from_millis(200);
+pub const INTER_BYTE_TIMEOUT: Duration = Duration::from_millis(200);
 
 /// What the chip needs for an erase, an EEPROM byte or a fuse.
 pub const WRITE_TIME: Duration = Duration::from_millis(10);
@@ -33,7 +34,7 @@ pub enum Parameter {
 }
 
 /// One protocol version. Each method repeats an exchange that it can tell is damaged.
-pub trait Dialect {
+pub trait Protocol {
     fn kind(&self) -> Kind;
 
     /// The SCK duration for the fastest ISP clock that is at most `limit_hz`.
@@ -82,6 +83,6 @@ pub fn unless_refused<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> 
 /// makes both versions reject it.
 pub fn end_unfinished_command(port: &mut dyn Port) -> Result<(), Error> {
     port.write(&[0; wire_v2::MAX_FRAME])?;
-    port.pause(GAP);
-    port.discard().map(drop)
+    port.pause(INTER_BYTE_TIMEOUT);
+    port.drain().map(drop)
 }
