@@ -135,14 +135,14 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l json -d 'Write 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l append -d 'Add to a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l force -d 'Replace a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l to -d 'The nodes to range to, or the peer of log lines that name none [default: all in reach]' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l from -d 'The nodes that ask, or the tag of log lines that name none [default: the attached node]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l to -d 'The responders, or the anchor of log lines that name none [default: all in reach]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l from -d 'The initiators, or the tag of log lines that name none [default: the attached node]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l read -d 'Convert a log, ours or from the vendor\'s demo, a swarm bee or a DWM1001; - is standard input' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l plot -d 'At the end, draw each pair\'s distances over time and as a histogram' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l interval -d 'Time between an asker\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l interval -d 'Time between an initiator\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l channel -d 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l frequency -d 'Frequency channel: 0 is the middle of the band; 1 to 13 are Wi-Fi\'s' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
@@ -177,7 +177,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l from -d 'The 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l interval -d 'Time between an asker\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l interval -d 'Time between an initiator\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l channel -d 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l frequency -d 'Frequency channel: 0 is the middle of the band; 1 to 13 are Wi-Fi\'s' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
@@ -205,13 +205,13 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l force -d 'Rep
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l distance -d 'The true distance in metres: one for all peers, or one for each node of --to' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l to -d 'The nodes at that distance [default: the only other one]' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l from -d 'The node that asks [default: the attached node, or any in a log]' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s n -l count -d 'Take N rounds from each node that asks [default: 100]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l from -d 'The initiator [default: the attached node, or any in a log]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s n -l count -d 'Take N rounds from each initiator [default: 100]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l duration -d 'Measure for this long on the node\'s clock, such as 10s or 5min' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l interval -d 'Time between an asker\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l interval -d 'Time between an initiator\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l channel -d 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l frequency -d 'Frequency channel: 0 is the middle of the band; 1 to 13 are Wi-Fi\'s' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
@@ -237,14 +237,14 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s h -l help 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l to -d 'The anchors, in order [default: those in reach by address, or a log\'s nodes as they first appear]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l anchors -d 'Take the anchors\' order, heights and offsets from a site file or an anchor list' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l heights -d 'The height in metres of each anchor of --to [default: all level]' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l noise -d 'The radio\'s usual range noise in metres, which sets how large an error raises a doubt' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l noise -d 'The radio\'s usual range noise in metres, which sets how large an error gives a warning' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l residuals -d 'Also write every pair\'s residual there, as CSV' -r -F
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s n -l count -d 'Take N rounds from each node that asks [default: 100]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s n -l count -d 'Take N rounds from each initiator [default: 100]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l duration -d 'Measure for this long on the node\'s clock, such as 10s or 5min' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l interval -d 'Time between an asker\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l interval -d 'Time between an initiator\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l channel -d 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l frequency -d 'Frequency channel: 0 is the middle of the band; 1 to 13 are Wi-Fi\'s' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
@@ -273,7 +273,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l noise -d 'The 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l interval -d 'Time between an asker\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l interval -d 'Time between an initiator\'s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l channel -d 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l frequency -d 'Frequency channel: 0 is the middle of the band; 1 to 13 are Wi-Fi\'s' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r

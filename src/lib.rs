@@ -1,14 +1,19 @@
 //! The host side of nanoloc.
 
 pub mod cli;
+mod compat;
 pub mod demo;
 pub mod interrupt;
-pub mod link;
 pub mod positioning;
 pub mod report;
 pub mod server;
 pub mod setup;
+pub mod simulated;
+pub mod vendor;
 
+#[doc(hidden)]
+#[allow(deprecated)]
+pub use compat::link;
 pub use {
     na5tr1, nanoloc_flash as flash, nanoloc_formats as formats, nanoloc_locate as locate,
     nanoloc_protocol as protocol, nanoloc_sim as sim,

@@ -3,7 +3,6 @@
 
 use libfuzzer_sys::fuzz_target;
 use nanoloc::formats::escape::is_unsafe;
-use nanoloc::report;
 
 // The parser is private to the server, so its source is built in here.
 #[allow(dead_code, reason = "the server uses the rest")]

@@ -4,18 +4,18 @@ use std::path::Path;
 
 use color_eyre::Result;
 use color_eyre::eyre::bail;
+use nanoloc_link::Client;
 
+use super::connect::metres;
 use super::exit::Usage;
 use super::gather::{GatherArgs, addresses};
-use super::locate::metres;
 use super::output::OutputArgs;
 use crate::formats::names::canonical;
 use crate::interrupt;
-use crate::link::Client;
 use crate::locate::MAX_DISTANCE_M;
 use crate::protocol::RadioSettings;
 use crate::report::{Cell, note, printable, warn};
-use crate::setup::{Calibration, Pairs, store_offset};
+use crate::setup::{Calibration, KnownDistances, Pairs, store_offset};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,18 +28,16 @@ Examples:
 const COLUMNS: [&str; 10] =
     ["tag", "anchor", "known_m", "measured_m", "offset_m", "spread_m", "min_m", "max_m", "count", "failures"];
 
-/// Past this share of strays, the path is not fit for calibrating.
-const MOST_STRAYS: f64 = 0.15;
-/// Peers whose offsets differ by more than this are worth correcting one by one.
-const MOST_DISAGREEMENT_M: f64 = 0.3;
+/// Past this share of outliers, the path is not fit for calibrating.
+const MOST_OUTLIERS: f64 = 0.15;
 
 /// Find range offsets from a known distance
 ///
 /// Stand the boards a measured distance apart, in the open and in sight of each other. Each pair gives a row:
-/// measured_m is the mean of its ranges without strays, spread_m their standard deviation, and offset_m what
+/// measured_m is the mean of its ranges without outliers, spread_m their standard deviation, and offset_m what
 /// must be added to them.
 ///
-/// A board adds its stored offset to every range that it asks for, so a second run after --store finds about
+/// A board adds its stored offset to every range that it initiates, so a second run after --store finds about
 /// zero. It keeps one offset for ranging with FEC and one for ranging without.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -53,7 +51,7 @@ pub struct Args {
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     to: Vec<String>,
 
-    /// The node that asks [default: the attached node, or any in a log]
+    /// The initiator [default: the attached node, or any in a log]
     #[arg(long, value_name = "T")]
     from: Option<String>,
 
@@ -86,8 +84,8 @@ fn from_log(args: &Args, path: &Path) -> Result<()> {
     let mut pairs = Pairs::default();
     let only_peer = args.to.first().filter(|_| args.to.len() == 1);
     args.gather.read(path, only_peer.map(String::as_str), |record| {
-        let asks = args.from.as_deref().is_none_or(|from| canonical(from) == canonical(record.tag));
-        if asks && args.known_m(record.anchor).is_some() {
+        let initiates = args.from.as_deref().is_none_or(|from| canonical(from) == canonical(record.tag));
+        if initiates && args.known().to(record.anchor).is_some() {
             pairs.add(record)?;
         }
         Ok(())
@@ -109,16 +107,16 @@ fn live(args: &Args) -> Result<()> {
     let plan = args.gather.plan(addresses(&args.from)?, addresses(&args.to)?);
     let client = args.gather.connect.open()?;
     let own = client.address();
-    let is_remote = plan.askers.iter().any(|&asker| asker != own);
+    let is_remote = plan.askers.iter().any(|&initiator| initiator != own);
     if args.store && is_remote {
         bail!(Usage(format!(
             "--store changes only the attached node, {own}, since nothing changes stored settings over the air; \
-             attach the board that asks"
+             attach the initiator"
         )));
     }
     let mut ranging = args.gather.ranging.start_in_reach(client, plan)?;
-    if args.to.is_empty() && ranging.peers().len() > 1 {
-        let peers: Vec<_> = ranging.peers().iter().map(ToString::to_string).collect();
+    if args.to.is_empty() && ranging.responders().len() > 1 {
+        let peers: Vec<_> = ranging.responders().iter().map(ToString::to_string).collect();
         bail!(Usage(format!(
             "nodes {} are in reach; name those at the known distance with --to",
             peers.join(", ")
@@ -126,7 +124,7 @@ fn live(args: &Args) -> Result<()> {
     }
     let radio = ranging.client().radio();
     let mut pairs = Pairs::default();
-    args.gather.measure(&mut ranging, |record| Ok(pairs.add(record)?))?;
+    args.gather.measure(&mut ranging, &mut pairs)?;
     let found = report(args, &pairs)?;
     if args.store {
         return store(&mut ranging.stop()?, &radio, &found);
@@ -143,25 +141,14 @@ fn live(args: &Args) -> Result<()> {
 }
 
 impl Args {
-    fn known_m(&self, peer: &str) -> Option<f64> {
-        let peer = canonical(peer);
-        let place = if self.to.is_empty() {
-            0
-        } else {
-            self.to.iter().position(|name| canonical(name.trim()) == peer)?
-        };
-        self.distance.get(place).or(self.distance.first()).copied()
+    fn known(&self) -> KnownDistances<'_> {
+        KnownDistances { responders: &self.to, distances_m: &self.distance }
     }
 }
 
 /// Writes the rows, and warns of the pairs that are not to be relied on.
 fn report(args: &Args, pairs: &Pairs) -> Result<Vec<Calibration>> {
-    let found = pairs.iter().filter_map(|(ends, pair)| {
-        let [asker, peer] = ends.map(|node| pairs.names()[node].clone());
-        let known_m = args.known_m(&peer)?;
-        Some(Calibration { asker, peer, known_m, measured: pair.series.summary(), failures: pair.failures })
-    });
-    let found: Vec<_> = found.collect();
+    let found = args.known().calibrate(pairs);
     if Calibration::mean_offset_m(&found).is_none() {
         bail!(
             "there is no good range to calibrate with; check the names in --to, and see `nanoloc range` for the cause"
@@ -190,8 +177,8 @@ fn report(args: &Args, pairs: &Pairs) -> Result<Vec<Calibration>> {
     for Calibration { peer, measured, .. } in &found {
         match measured {
             None => warn(format_args!("every range to {} failed", printable(peer))),
-            Some(ranges) if ranges.strays > MOST_STRAYS => warn(format_args!(
-                "{:.0}% of the ranges to {} are strays, probably reflections; calibrate in the open",
+            Some(ranges) if ranges.strays > MOST_OUTLIERS => warn(format_args!(
+                "{:.0}% of the ranges to {} are outliers, probably reflections; calibrate in the open",
                 100.0 * ranges.strays,
                 printable(peer)
             )),
@@ -203,10 +190,7 @@ fn report(args: &Args, pairs: &Pairs) -> Result<Vec<Calibration>> {
 
 fn advise(found: &[Calibration], next_step: &str) {
     let Some(mean_m) = Calibration::mean_offset_m(found) else { return };
-    let errors: Option<Vec<_>> =
-        found.iter().flat_map(|pair| pair.measured).map(|ranges| ranges.uncertainty_m).collect();
-    let error_m =
-        errors.map(|errors| errors.iter().fold(0.0, |sum, error| error.hypot(sum)) / errors.len() as f64);
+    let error_m = Calibration::standard_error_m(found);
     let error = error_m.map(|error_m| format!(" (standard error {error_m:.3} m)")).unwrap_or_default();
     note(format_args!("offset {mean_m:+.3} m{error}; {next_step}"));
     note_remainders(found);
@@ -226,14 +210,10 @@ fn store(client: &mut Client, radio: &RadioSettings, found: &[Calibration]) -> R
     Ok(())
 }
 
-/// One offset cannot suit peers that differ.
 fn note_remainders(found: &[Calibration]) {
-    let Some(mean_m) = Calibration::mean_offset_m(found) else { return };
-    let remainders = || found.iter().filter_map(|pair| Some((&pair.peer, pair.offset_m()? - mean_m)));
-    if remainders().any(|(_, remainder_m)| remainder_m.abs() > MOST_DISAGREEMENT_M / 2.0) {
-        let list: Vec<_> = remainders()
-            .map(|(peer, remainder_m)| format!("{remainder_m:+.3} for {}", printable(peer)))
-            .collect();
+    if let Some(remainders) = Calibration::remainders_m(found) {
+        let list: Vec<_> =
+            remainders.iter().map(|(peer, m)| format!("{m:+.3} for {}", printable(peer))).collect();
         note(format_args!(
             "the peers differ; with that offset stored, `offset_m` in the site file is {}",
             list.join(", ")

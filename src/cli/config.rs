@@ -2,12 +2,12 @@
 
 use color_eyre::Result;
 use na5tr1::SyncWord;
+use nanoloc_link::check_ranging;
 use nanoloc_protocol::settings::{Offsets, SensorPins};
 use nanoloc_protocol::{Address, Millimetres, Role, Settings};
 
 use super::connect::{self, ConnectArgs, RadioArgs};
 use super::output::{OutputArgs, StrayFile};
-use crate::link::check_ranging;
 use crate::report::{Cell, note, warn};
 
 const EXAMPLES: &str = "\

@@ -3,6 +3,7 @@
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
 use nanoloc_formats::site::Node;
+use nanoloc_link::Client;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Command;
 use rand::{RngExt, SeedableRng};
@@ -10,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::connect::{ConnectArgs, RadioArgs, Target};
 use super::exit::Usage;
-use crate::link::{Client, Pace, Simulated};
+use crate::simulated::{Pace, Simulated};
 
 /// Another node of the simulated site, with its serial port.
 pub struct Neighbour {

@@ -6,10 +6,10 @@ use std::io::{self, Write};
 use clap::{Args, FromArgMatches};
 use color_eyre::Result;
 use color_eyre::eyre::bail;
+use nanoloc_link::port;
 
 use super::exit::Usage;
 use super::sniff;
-use crate::link::port;
 
 const BOARD: &str = "nanoloc";
 const SIMULATED: &str = "nanoloc-sim";

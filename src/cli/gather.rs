@@ -6,19 +6,19 @@ use std::time::Duration;
 use color_eyre::Result;
 use color_eyre::eyre::bail;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use nanoloc_link::{Limit, Plan, Ranging, RangingEvent};
 
 use super::connect::{self, ConnectArgs, RangingArgs};
 use super::exit::Usage;
-use super::input::{self, InputArgs};
-use super::locate::has_piped_input;
+use super::input::{InputArgs, has_piped_input};
 use super::output::{OutputArgs, what_was_meant};
 use crate::formats::Source;
 use crate::formats::escape::quoted;
 use crate::formats::log::{LogOptions, LogReader, Record};
-use crate::link::{Limit, Plan, Ranging, Step};
-use crate::positioning::each_record;
+use crate::positioning::read_records;
 use crate::protocol::Address;
-use crate::report::note;
+use crate::report::{note, warn};
+use crate::setup::Pairs;
 
 const DEFAULT_ROUNDS: u64 = 100;
 
@@ -29,7 +29,7 @@ pub struct GatherArgs {
     #[arg(conflicts_with_all = ["count", "duration", "baud", "mode", "channel", "frequency", "power", "fec", "retries"])]
     source: Option<PathBuf>,
 
-    /// Take N rounds from each node that asks [default: 100]
+    /// Take N rounds from each initiator [default: 100]
     #[arg(short = 'n', long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     count: Option<u64>,
 
@@ -60,48 +60,51 @@ impl GatherArgs {
         Ok(self.source.as_deref().or((!is_live && has_piped_input()).then_some(Path::new("-"))))
     }
 
-    /// Reads a log. Lines that name no peer are taken to be from `peer`.
+    /// Reads a log. Lines that name no responder are taken to be from `responder`.
     pub fn read(
         &self,
         path: &Path,
-        peer: Option<&str>,
+        responder: Option<&str>,
         mut take: impl FnMut(&Record) -> Result<()>,
     ) -> Result<()> {
         // Times play no part here, so lines without them need no --interval.
-        let options =
-            LogOptions { interval_s: Some(1.0), anchor: peer.map(Into::into), ..self.input.log_options() };
+        let options = LogOptions {
+            interval_s: Some(1.0),
+            anchor: responder.map(Into::into),
+            ..self.input.log_options()
+        };
         let mut log = LogReader::new(Source::open(path)?, options);
-        input::each_record(&mut log, |record| record.as_ref().map_or(Ok(()), &mut take).map(|()| true))
+        read_records(&mut log, warn, |record| record.as_ref().map_or(Ok(()), &mut take).map(|()| true))
     }
 
-    /// No asker means the attached node.
-    pub fn plan(&self, askers: Vec<Address>, peers: Vec<Address>) -> Plan {
-        let count = self.rounds(askers.len());
-        let mut plan = Plan::measuring(askers, peers);
+    /// No initiator means the attached node.
+    pub fn plan(&self, initiators: Vec<Address>, responders: Vec<Address>) -> Plan {
+        let count = self.rounds(initiators.len());
+        let mut plan = Plan::measuring(initiators, responders);
         plan.limit = Limit { count, duration: self.duration };
         plan
     }
 
-    fn rounds(&self, askers: usize) -> Option<u64> {
+    fn rounds(&self, initiators: usize) -> Option<u64> {
         let each = self.count.or(self.duration.is_none().then_some(DEFAULT_ROUNDS))?;
-        Some(each.saturating_mul(askers.max(1) as u64))
+        Some(each.saturating_mul(initiators.max(1) as u64))
     }
 
     /// Runs a plan to its end, or to Ctrl-C.
-    pub fn measure(&self, ranging: &mut Ranging, mut take: impl FnMut(&Record) -> Result<()>) -> Result<()> {
-        let (bar, template) = match self.rounds(ranging.askers().len()) {
+    pub fn measure(&self, ranging: &mut Ranging, pairs: &mut Pairs) -> Result<()> {
+        let (bar, template) = match self.rounds(ranging.initiators().len()) {
             Some(rounds) => (ProgressBar::new(rounds), "ranging {wide_bar} {pos}/{len} rounds"),
             None => (ProgressBar::no_length(), "ranging {spinner} {pos} rounds"),
         };
         let bar =
             bar.with_style(ProgressStyle::with_template(template)?).with_finish(ProgressFinish::AndClear);
-        for step in &mut *ranging {
-            match step? {
-                Step::Round(round) => {
-                    each_record(&round, &mut take)?;
+        for event in &mut *ranging {
+            match event? {
+                RangingEvent::Round(round) => {
+                    pairs.add_round(&round)?;
                     bar.inc(1);
                 }
-                Step::Notice(notice) => bar.suspend(|| note(notice)),
+                RangingEvent::Notice(notice) => bar.suspend(|| note(notice)),
             }
         }
         bar.finish_and_clear();

@@ -1,16 +1,13 @@
 //! The flags that say how to read a file.
 
-use std::collections::HashMap;
+use std::io::{self, IsTerminal};
 use std::path::Path;
 
 use color_eyre::Result;
 
 use crate::formats::anchors::AnchorList;
-use crate::formats::limits::MAX_TAGS;
-use crate::formats::log::{Event, LogOptions, LogReader, Record};
+use crate::formats::log::LogOptions;
 use crate::formats::{DecimalMark, Encoding, Options, Source, Unit};
-use crate::interrupt;
-use crate::positioning::Refusal;
 use crate::report::warn;
 
 #[derive(clap::Args, Default)]
@@ -58,40 +55,14 @@ impl InputArgs {
     }
 }
 
-/// Hands each record to `take` until the log ends, Ctrl-C is pressed or `take` returns false.
-/// `None` means that the log would wait for input, so output should be flushed.
-pub fn each_record(log: &mut LogReader, mut take: impl FnMut(Option<Record>) -> Result<bool>) -> Result<()> {
-    let mut latest_s = HashMap::<String, f64>::new();
-    while let Some(event) = log.next_event()? {
-        let wanted = match event {
-            Event::Range(record) => {
-                let backwards = step_back(&mut latest_s, &record);
-                let wanted = take(Some(record))?;
-                backwards.map(|why| log.doubt(&why.to_string(), "the row is kept")).transpose()?;
-                wanted
-            }
-            Event::Idle { .. } => take(None)?,
-            Event::Seam => true,
-            Event::Note(note) => {
-                warn(note);
-                true
-            }
-        };
-        if !wanted || interrupt::requested() {
-            log.stop();
-        }
+/// A service or a scheduled job has `/dev/null` for its input, and means the live network.
+pub fn has_piped_input() -> bool {
+    #[cfg(unix)]
+    if Path::new("/dev/stdin")
+        .metadata()
+        .is_ok_and(|about| std::os::unix::fs::FileTypeExt::is_char_device(&about.file_type()))
+    {
+        return false;
     }
-    Ok(())
-}
-
-/// Follows each tag's time, and says when a record lies before the one above it.
-fn step_back(latest_s: &mut HashMap<String, f64>, &Record { tag, time_s, .. }: &Record) -> Option<Refusal> {
-    let Some(entry) = latest_s.get_mut(tag) else {
-        if latest_s.len() < MAX_TAGS {
-            latest_s.insert(tag.to_owned(), time_s);
-        }
-        return None;
-    };
-    let latest_s = std::mem::replace(entry, time_s);
-    (time_s < latest_s).then(|| Refusal::Backwards { tag: tag.to_owned(), latest_s, time_s })
+    !io::stdin().is_terminal()
 }

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use color_eyre::Result;
+use nanoloc_link::{Limit, Notice};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::Light;
 
@@ -11,7 +12,6 @@ use super::demo::{Bench, no_answer};
 use super::output::{OutputArgs, StrayFile};
 use crate::demo::Schedule;
 use crate::demo::light::{Change, Leds, operate};
-use crate::link::{Limit, Notice};
 use crate::report::{Cell, note, warn};
 
 const EXAMPLES: &str = "\

@@ -1,9 +1,9 @@
 //! `nanoloc ports`.
 
 use color_eyre::Result;
+use nanoloc_link::port;
 
 use super::output::{OutputArgs, StrayFile};
-use crate::link::port;
 use crate::report::{Cell, note};
 
 const EXAMPLES: &str = "\

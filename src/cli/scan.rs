@@ -2,12 +2,12 @@
 
 use color_eyre::Result;
 use na5tr1::{LogicalChannel, Mode};
+use nanoloc_link::{Client, scan};
 use nanoloc_protocol::Millimetres;
 
 use super::connect::{ConnectArgs, RadioArgs};
 use super::output::{OutputArgs, StrayFile};
 use crate::interrupt;
-use crate::link::{Client, scan};
 use crate::report::{Cell, note};
 
 const EXAMPLES: &str = "\

@@ -11,10 +11,10 @@ use super::connect::report_losses;
 use super::exit::Usage;
 use super::input::InputArgs;
 use super::locate::NetworkArgs;
-use crate::link::Pace;
 use crate::positioning::Locator;
 use crate::report::{note, warn};
 use crate::server::{Plan, Remark, Server};
+use crate::simulated::Pace;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -9,6 +9,7 @@ use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail};
 use na5tr1::MAX_PAYLOAD;
 use nanoloc_formats::capture::{self, Frame};
+use nanoloc_link::{Client, Losses, Time};
 use nanoloc_protocol::{Address, Role};
 
 use super::connect::{ConnectArgs, RadioArgs, StreamArgs};
@@ -17,7 +18,6 @@ use super::exit::Usage;
 use super::output::{OutputArgs, StrayFile, keep_apart};
 use crate::demo::sniff::{COLUMNS, Filter, FrameType, Heard, Listing, Sniffer, Traffic, write_row};
 use crate::interrupt;
-use crate::link::{Client, Losses, Time};
 use crate::report::{Destination, Rows, note, printable, warn};
 
 const EXAMPLES: &str = "\

@@ -4,20 +4,20 @@ use std::path::PathBuf;
 
 use color_eyre::Result;
 use color_eyre::eyre::bail;
+use nanoloc_link::Client;
 
+use super::connect::{height, noise};
 use super::exit::Usage;
 use super::gather::{GatherArgs, addresses};
-use super::locate::{metres, noise};
 use super::output::{OutputArgs, keep_apart};
+use crate::formats::anchors;
 use crate::formats::escape::quoted;
 use crate::formats::log::Record;
-use crate::formats::names::canonical;
-use crate::link::Client;
+use crate::formats::site::Point;
 use crate::locate::{Residual, Surveyed};
-use crate::protocol::air::Audience;
-use crate::protocol::{Address, Role};
+use crate::protocol::Address;
 use crate::report::{Cell, Format, note, printable, warn};
-use crate::setup::{Guide, NamedSurvey, Pairs};
+use crate::setup::{AnchorPrior, NamedSurvey, Pairs, reach};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,7 +26,6 @@ Examples:
   nanoloc survey --to 3,1,2,4 --heights 2,2,0.5,2.4     Choose the frame, and allow for heights
   nanoloc survey ranges.csv --residuals residuals.csv   Use ranges that were logged before";
 
-const COLUMNS: [&str; 4] = ["anchor", "x", "y", "z"];
 const RESIDUAL_COLUMNS: [&str; 6] = ["from", "to", "measured_m", "fitted_m", "residual_m", "used"];
 /// All the pairs of eight anchors.
 const MOST_SHOWN: usize = 28;
@@ -51,10 +50,10 @@ pub struct Args {
 
     /// The height in metres of each anchor of --to [default: all level]
     #[arg(long, value_name = "M,M,M", value_delimiter = ',', requires = "to", allow_hyphen_values = true)]
-    #[arg(value_parser = |text: &str| metres(text, -10_000.0, 10_000.0))]
+    #[arg(value_parser = height)]
     heights: Vec<f64>,
 
-    /// The radio's usual range noise in metres, which sets how large an error raises a doubt
+    /// The radio's usual range noise in metres, which sets how large an error gives a warning
     #[arg(long, value_name = "M", value_parser = noise, default_value = "1", allow_negative_numbers = true)]
     noise: f64,
 
@@ -77,18 +76,18 @@ pub fn run(args: Args) -> Result<()> {
         others.into_iter().flatten().try_for_each(|other| keep_apart(residuals, other))?;
         args.output.check_rows(residuals)?;
     }
-    let guides = args.guides()?;
+    let priors = args.priors()?;
     let mut pairs = Pairs::default();
-    for (place, guide) in guides.iter().enumerate() {
-        if pairs.number(&guide.name)? != place {
-            bail!(Usage(format!("anchor {} is named twice", quoted(&guide.name))));
+    for (place, prior) in priors.iter().enumerate() {
+        if pairs.number(&prior.name)? != place {
+            bail!(Usage(format!("anchor {} is named twice", quoted(&prior.name))));
         }
     }
     match log {
-        Some(path) => args.gather.read(path, None, |record| take(&mut pairs, !guides.is_empty(), record))?,
-        None => measure(&args, &guides, &mut pairs)?,
+        Some(path) => args.gather.read(path, None, |record| take(&mut pairs, !priors.is_empty(), record))?,
+        None => measure(&args, &priors, &mut pairs)?,
     }
-    let found = NamedSurvey::of(&pairs, &guides, args.noise)?;
+    let found = NamedSurvey::of(&pairs, &priors, args.noise)?;
     write(&args, &found)?;
     show(&found);
     Ok(())
@@ -96,7 +95,7 @@ pub fn run(args: Args) -> Result<()> {
 
 impl Args {
     /// The anchors that the user has chosen, if any.
-    fn guides(&self) -> Result<Vec<Guide>> {
+    fn priors(&self) -> Result<Vec<AnchorPrior>> {
         if !self.heights.is_empty() && self.heights.len() != self.to.len() {
             bail!(Usage(format!(
                 "--heights has {} values for the {} anchors of --to",
@@ -105,30 +104,10 @@ impl Args {
             )));
         }
         let list = self.anchors.as_deref().map(|path| self.gather.input.anchors(path)).transpose()?;
-        let listed = list.unwrap_or_default().anchors.into_iter();
-        let listed: Vec<_> = listed
-            .map(|anchor| Guide { name: anchor.name, height_m: anchor.position.z, offset_m: anchor.offset_m })
-            .collect();
-        if self.to.is_empty() {
-            return Ok(listed);
-        }
-        if self.to.len() < 3 {
+        if (1..3).contains(&self.to.len()) {
             bail!(Usage("a survey needs at least three anchors in --to".into()));
         }
-        let guide = |(place, name): (usize, &String)| {
-            let name = name.trim();
-            let known = listed
-                .iter()
-                .find(|guide| canonical(&guide.name) == canonical(name))
-                .cloned()
-                .unwrap_or_default();
-            Guide {
-                name: name.into(),
-                height_m: self.heights.get(place).copied().or(known.height_m),
-                ..known
-            }
-        };
-        Ok(self.to.iter().enumerate().map(guide).collect())
+        Ok(AnchorPrior::choose(&self.to, &self.heights, list.unwrap_or_default().anchors))
     }
 }
 
@@ -139,24 +118,19 @@ fn take(pairs: &mut Pairs, only_known: bool, record: &Record) -> Result<()> {
     Ok(())
 }
 
-fn measure(args: &Args, guides: &[Guide], pairs: &mut Pairs) -> Result<()> {
-    let mut anchors = addresses(guides.iter().map(|guide| &guide.name))?;
+fn measure(args: &Args, priors: &[AnchorPrior], pairs: &mut Pairs) -> Result<()> {
+    let mut anchors = addresses(priors.iter().map(|prior| &prior.name))?;
     let mut client = args.gather.connect.open()?;
     if anchors.is_empty() {
         anchors = anchors_in_reach(&mut client)?;
-        anchors.iter().try_for_each(|anchor| pairs.number(&anchor.to_string()).map(drop))?;
+        anchors.iter().try_for_each(|&anchor| pairs.number_by_address(anchor).map(drop))?;
     }
     let mut ranging = args.gather.ranging.start(client, args.gather.plan(anchors.clone(), anchors))?;
-    args.gather.measure(&mut ranging, |record| take(pairs, true, record))
+    args.gather.measure(&mut ranging, pairs)
 }
 
 fn anchors_in_reach(client: &mut Client) -> Result<Vec<Address>> {
-    let others = client.discover(Audience::Everyone)?.into_iter().map(|peer| (peer.address, peer.role));
-    let nodes = others.chain([(client.address(), client.settings().role)]);
-    let mut anchors: Vec<_> =
-        nodes.filter(|&(_, role)| role == Role::Anchor).map(|(address, _)| address).collect();
-    anchors.sort();
-    anchors.dedup();
+    let anchors = reach::anchors(client)?;
     if anchors.len() < 3 {
         bail!(
             "a survey needs at least three anchors, and the number in reach is {}; see `nanoloc scan`, give boards \
@@ -168,10 +142,9 @@ fn anchors_in_reach(client: &mut Client) -> Result<Vec<Address>> {
 }
 
 fn write(args: &Args, found: &NamedSurvey) -> Result<()> {
-    let mut rows = args.output.rows(&COLUMNS)?;
+    let mut rows = args.output.rows(&anchors::COLUMNS)?;
     for Surveyed { id, anchor, .. } in &found.survey.anchors {
-        let [x, y, z] = [Some(anchor.x), Some(anchor.y), anchor.z].map(Cell::metres);
-        rows.write(&[Cell::Text(found.name(*id)), x, y, z])?;
+        anchors::write(&mut rows, found.name(*id), Point { x: anchor.x, y: anchor.y, z: anchor.z })?;
     }
     rows.finish()?;
     let Some(path) = &args.residuals else { return Ok(()) };
@@ -217,7 +190,7 @@ fn show(found: &NamedSurvey) {
             residual.residual_m
         ));
     }
-    for doubt in &survey.doubts {
-        warn(format_args!("the survey cannot be trusted: {}", doubt.message(name)));
+    for warning in &survey.doubts {
+        warn(format_args!("the survey cannot be trusted: {}", warning.message(name)));
     }
 }

@@ -6,6 +6,7 @@ use std::time::Duration;
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Result, Section};
 use nanoloc_formats::site::Node;
+use nanoloc_link::{Client, Notice};
 use nanoloc_protocol::Address;
 
 use super::connect::{self, ConnectArgs, RadioArgs, StreamArgs};
@@ -15,7 +16,6 @@ use crate::demo::talk::{
     Tone, Transfer, Typed, harmless,
 };
 use crate::interrupt;
-use crate::link::{Client, Notice};
 use crate::report::{note, warn};
 
 const EXAMPLES: &str = "\

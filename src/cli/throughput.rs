@@ -9,6 +9,7 @@ use color_eyre::eyre::bail;
 use color_eyre::{Report, Result, Section};
 use indicatif::{ProgressBar, ProgressFinish};
 use na5tr1::MAX_PAYLOAD;
+use nanoloc_link::Limit;
 use nanoloc_protocol::{Address, RadioSettings};
 
 use super::connect::{self, ConnectArgs, RadioArgs};
@@ -17,8 +18,8 @@ use super::exit::Usage;
 use super::output::{OutputArgs, StrayFile};
 use crate::demo::throughput::{Error, MAX_DURATION, Measurement, Sweep, Test};
 use crate::interrupt;
-use crate::link::{Limit, Pace};
 use crate::report::{Cell, Rows, plot, warn};
+use crate::simulated::Pace;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,11 +4,11 @@ use std::fmt::{self, Display, Formatter};
 use std::str::FromStr;
 use std::time::Duration;
 
+use nanoloc_link::{Client, Result, Time};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::{Light, Message};
 
 use super::{ask, settle};
-use crate::link::{Client, Result, Time};
 
 const TRIES: usize = 10;
 /// How long to wait for the first measurement of a sensor that has just been switched on.

@@ -10,10 +10,10 @@ pub mod wireshark;
 
 use std::time::Duration;
 
+use nanoloc_link::{Client, Event, Frame, Result};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::Message;
 
-use crate::link::{Client, Event, Frame, Result};
 pub use schedule::Schedule;
 
 /// Longer than an answer with fourteen repeats on the slowest channel.

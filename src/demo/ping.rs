@@ -3,11 +3,11 @@
 use std::time::Duration;
 
 use na5tr1::MAX_PAYLOAD;
+use nanoloc_link::{Client, Result, Time};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::{Message, fill_test_payload};
 
 use super::{ANSWER_TIME, await_message};
-use crate::link::{Client, Result, Time};
 
 /// The most data in a ping, after the tag and the sequence number.
 pub const MAX_SIZE: u8 = MAX_PAYLOAD as u8 - 3;

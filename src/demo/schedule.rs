@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use nanoloc_link::{Client, Event, Limit, Notice, Progress, Result, Time};
+
 use crate::interrupt;
-use crate::link::{Client, Event, Limit, Notice, Progress, Result, Time};
 
 /// The longest wait between two looks at the clock and at Ctrl-C.
 const GLANCE: Duration = Duration::from_millis(100);

@@ -6,13 +6,13 @@
 use std::time::Duration;
 
 use na5tr1::{LogicalChannel, Power};
+use nanoloc_link::{self as link, Client, Event, Limit};
 use nanoloc_protocol::air::{self, Message, TestCount};
 use nanoloc_protocol::link::{Command, RangeJob, ThroughputJob, ThroughputResult};
 use nanoloc_protocol::{Address, Micros, RadioSettings};
 
 use super::{ask, settle};
 use crate::interrupt;
-use crate::link::{self, Client, Event, Limit};
 
 /// The longest that one test can last.
 pub const MAX_DURATION: Duration = Duration::from_micros(RangeJob::MAX_INTERVAL.0 as u64);

@@ -1,8 +1,9 @@
-//! The anchors by name.
+//! The anchors by name, and by address.
 
 use foldhash::{HashMap, HashSet};
+use nanoloc_protocol::Address;
 
-use super::Refusal;
+use super::refusal::Refusal;
 use crate::formats::limits::MAX_ANCHORS;
 use crate::formats::names::canonical;
 use crate::formats::site::Point;
@@ -24,6 +25,7 @@ pub(super) struct Anchors {
     slots: Vec<Option<Entry>>,
     /// Every spelling that has been met.
     ids: HashMap<String, AnchorId>,
+    by_address: HashMap<Address, AnchorId>,
     unknown: HashSet<String>,
 }
 
@@ -53,6 +55,16 @@ impl Anchors {
             |slot: &Option<Entry>| slot.as_ref().is_some_and(|entry| canonical(&entry.name) == usual);
         let id = AnchorId(self.slots.iter().position(is_same)?);
         self.ids.insert(name.to_owned(), id);
+        Some(id)
+    }
+
+    /// Like [`find`](Self::find), but an address is spelt out only the first time.
+    pub fn find_address(&mut self, address: Address) -> Option<AnchorId> {
+        if let Some(&id) = self.by_address.get(&address) {
+            return Some(id);
+        }
+        let id = self.find(&address.to_string())?;
+        self.by_address.insert(address, id);
         Some(id)
     }
 
@@ -86,6 +98,7 @@ impl Anchors {
     pub fn remove(&mut self, name: &str) -> Option<AnchorId> {
         let id = self.find(name)?;
         self.ids.retain(|_, other| *other != id);
+        self.by_address.retain(|_, other| *other != id);
         self.slots[id.0] = None;
         Some(id)
     }

@@ -1,14 +1,14 @@
-//! Tells a stray time in a tag's rows from a clock that has started again.
+//! Tells a row that is out of order from a clock that has started again.
 
 /// A smaller step back is rows out of order: time soon catches up, and the track is worth more than they are.
 const RESTART_S: f64 = 2.0;
 
 /// What a row's time means for its tag.
 #[derive(Debug, PartialEq)]
-pub(super) enum Tick {
-    Onward,
+pub(super) enum Sequence {
+    InOrder,
     /// It lies before this, the tag's latest time.
-    Stray(f64),
+    OutOfOrder(f64),
     /// So does this one, but the log carries on from here.
     Restart(f64),
 }
@@ -16,27 +16,27 @@ pub(super) enum Tick {
 #[derive(Default)]
 pub(super) struct Clock {
     latest_s: Option<f64>,
-    stray_s: Option<f64>,
+    out_of_order_s: Option<f64>,
     /// Which of the joined logs the latest row came from.
     part: u64,
 }
 
 impl Clock {
-    pub fn tick(&mut self, time_s: f64, part: u64) -> Tick {
+    pub fn advance(&mut self, time_s: f64, part: u64) -> Sequence {
         let new_part = std::mem::replace(&mut self.part, part) != part;
-        let tick = match self.latest_s.filter(|latest_s| time_s < *latest_s) {
-            None => Tick::Onward,
+        let order = match self.latest_s.filter(|latest_s| time_s < *latest_s) {
+            None => Sequence::InOrder,
             Some(latest_s) => {
-                let carries_on =
-                    self.stray_s.is_some_and(|stray_s| stray_s < time_s) && latest_s - time_s > RESTART_S;
+                let carries_on = self.out_of_order_s.is_some_and(|out_of_order_s| out_of_order_s < time_s)
+                    && latest_s - time_s > RESTART_S;
                 if !new_part && !carries_on {
-                    self.stray_s = Some(time_s);
-                    return Tick::Stray(latest_s);
+                    self.out_of_order_s = Some(time_s);
+                    return Sequence::OutOfOrder(latest_s);
                 }
-                Tick::Restart(latest_s)
+                Sequence::Restart(latest_s)
             }
         };
-        (self.latest_s, self.stray_s) = (Some(time_s), None);
-        tick
+        (self.latest_s, self.out_of_order_s) = (Some(time_s), None);
+        order
     }
 }

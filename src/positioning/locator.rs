@@ -1,12 +1,14 @@
 //! Gathers ranges into rounds, corrects them, and hands them to the solver.
 
 use foldhash::HashMap;
+use nanoloc_link::Round;
+use nanoloc_protocol::Address;
 
 use super::anchors::Anchors;
-use super::clock::{Clock, Tick};
+use super::clock::{Clock, Sequence};
+use super::refusal::{Anomaly, Refusal};
 use crate::formats::anchors::AnchorList;
-use crate::formats::escape::quoted;
-use crate::formats::limits::{MAX_ANCHORS, MAX_TAGS};
+use crate::formats::limits::MAX_TAGS;
 use crate::formats::log::Record;
 use crate::formats::names::canonical;
 use crate::formats::site::Point;
@@ -16,47 +18,6 @@ use crate::locate::{
 
 /// Rows that all have one time are solved in batches of this many, so that memory stays bounded.
 const MAX_OPEN_RANGES: usize = 1 << 18;
-
-/// Why a record was not used.
-#[derive(Debug, PartialEq, thiserror::Error)]
-pub enum Refusal {
-    /// Its anchor has no position.
-    #[error("unknown anchor {}: it is not among the anchors, so all of its ranges are left out", quoted(.name))]
-    UnknownAnchor {
-        /// The anchor.
-        name: String,
-        /// Whether this is the first record that names it.
-        first: bool,
-    },
-    /// It is older than its tag's previous record.
-    #[error("time runs backwards for tag {}, from {latest_s} to {time_s}", quoted(.tag))]
-    Backwards {
-        /// The tag.
-        tag: String,
-        /// The time of the previous record.
-        latest_s: f64,
-        /// The time of this one.
-        time_s: f64,
-    },
-    /// Its distance is beyond any radio.
-    #[error("a distance of {0} m is beyond the limit of {MAX_DISTANCE_M} m")]
-    TooFar(f64),
-    /// It names one anchor too many.
-    #[error("more than the limit of {MAX_ANCHORS} anchors")]
-    TooManyAnchors,
-    /// It names one tag too many.
-    #[error("more than the limit of {MAX_TAGS} tags; split the log")]
-    TooManyTags,
-}
-
-/// What is odd about a record that was used.
-#[derive(Debug, PartialEq)]
-pub enum Doubt {
-    /// Time has started again, and so does the tag's track.
-    Restart(Refusal),
-    /// This anchor comes twice in one round. Only the first such record is reported.
-    RepeatedAnchor(String),
-}
 
 enum Solver {
     Causal(Box<Tracker>),
@@ -76,7 +37,8 @@ struct Tag {
     last_fix_s: Option<f64>,
 }
 
-struct Round {
+/// The ranges of a round that has not ended, corrected and ready for the solver.
+struct OpenRound {
     number: u64,
     tag: TagId,
     /// Failures included.
@@ -91,10 +53,11 @@ pub struct Locator {
     anchors: Anchors,
     tags: Vec<Tag>,
     tag_ids: HashMap<String, TagId>,
+    tags_by_address: HashMap<Address, TagId>,
     /// A site's corrections, by the usual spelling of each node's name.
     offsets: HashMap<String, f64>,
     time_s: f64,
-    open: Vec<Round>,
+    open: Vec<OpenRound>,
     open_records: usize,
     spare: Vec<Vec<Range>>,
     rounds: u64,
@@ -128,6 +91,7 @@ impl Locator {
             anchors: Anchors::default(),
             tags: Vec::new(),
             tag_ids: HashMap::default(),
+            tags_by_address: HashMap::default(),
             offsets: nodes.chain(listed).collect(),
             time_s: 0.0,
             open: Vec::new(),
@@ -190,50 +154,83 @@ impl Locator {
         self.offsets.get(canonical(name).as_ref()).copied().unwrap_or_default()
     }
 
-    /// Takes one record, and adds the offsets of both its ends.
-    pub fn push(&mut self, record: &Record) -> Result<Option<Doubt>, Refusal> {
-        if let Some(distance_m) =
-            record.distance_m.ok().filter(|distance_m| distance_m.abs() > MAX_DISTANCE_M)
-        {
-            return Err(Refusal::TooFar(distance_m));
-        }
+    /// Takes one record of a log, and adds the offsets of both its ends.
+    pub fn push(&mut self, record: &Record) -> Result<Option<Anomaly>, Refusal> {
+        let distance_m = within_reach(record.distance_m.ok())?;
         let anchor = match (self.anchors.find(record.anchor), record.anchor_position) {
             (Some(id), _) => id,
             (None, Some(_)) => self.anchors.add(record.anchor, false, self.offset_of(record.anchor))?,
-            // A site's tags and base answer too, and it is no fault to have asked them.
-            (None, None) if self.offsets.contains_key(canonical(record.anchor).as_ref()) => return Ok(None),
-            (None, None) => return Err(self.anchors.refuse(record.anchor)),
+            (None, None) => return self.pass_over(record.anchor).map(|()| None),
         };
         let tag = self.tag_id(record.tag)?;
-        let backwards =
-            |latest_s| Refusal::Backwards { tag: record.tag.to_owned(), latest_s, time_s: record.time_s };
-        let mut doubt = match self.tags[tag.0].clock.tick(record.time_s, self.part) {
-            Tick::Onward => None,
-            Tick::Stray(latest_s) => return Err(backwards(latest_s)),
-            Tick::Restart(latest_s) => Some(Doubt::Restart(backwards(latest_s))),
+        let anomaly = self.add(record.time_s, tag, anchor, distance_m)?;
+        if let Some(position) = record.anchor_position
+            && self.anchors.get_mut(anchor).is_some_and(|entry| !entry.pinned)
+        {
+            self.place(anchor, position);
+        }
+        Ok(anomaly)
+    }
+
+    /// Takes a whole round from a live network and solves it, with the same result as from its log.
+    /// Returns the responders whose ranges were refused, and why.
+    pub fn push_round(&mut self, round: &Round) -> Vec<(Address, Refusal)> {
+        let mut push = |responder: Address, distance_m| {
+            let distance_m = within_reach(distance_m)?;
+            let Some(anchor) = self.anchors.find_address(responder) else {
+                return self.pass_over(&responder.to_string());
+            };
+            let tag = self.tag_with_address(round.asker)?;
+            self.add(round.time.seconds(), tag, anchor, distance_m).map(drop)
         };
-        if record.time_s != self.time_s || self.open_records == MAX_OPEN_RANGES {
+        let refusals = round.ranges.iter().filter_map(|&(responder, outcome)| {
+            Some((responder, push(responder, outcome.ok().map(|distance| distance.metres())).err()?))
+        });
+        let refusals = refusals.collect();
+        self.end_rounds();
+        refusals
+    }
+
+    /// A site's tags and base respond too, and it is no fault to have ranged to them.
+    fn pass_over(&mut self, responder: &str) -> Result<(), Refusal> {
+        let is_of_site = self.offsets.contains_key(canonical(responder).as_ref());
+        if is_of_site { Ok(()) } else { Err(self.anchors.refuse(responder)) }
+    }
+
+    /// Adds an attempt to its round; a failed one has no distance.
+    fn add(
+        &mut self,
+        time_s: f64,
+        tag: TagId,
+        anchor: AnchorId,
+        distance_m: Option<f64>,
+    ) -> Result<Option<Anomaly>, Refusal> {
+        let Tag { name, clock, .. } = &mut self.tags[tag.0];
+        let backwards = |latest_s| Refusal::Backwards { tag: name.clone(), latest_s, time_s };
+        let mut anomaly = match clock.advance(time_s, self.part) {
+            Sequence::InOrder => None,
+            Sequence::OutOfOrder(latest_s) => return Err(backwards(latest_s)),
+            Sequence::Restart(latest_s) => Some(Anomaly::Restart(backwards(latest_s))),
+        };
+        if time_s != self.time_s || self.open_records == MAX_OPEN_RANGES {
             self.end_rounds();
-            self.time_s = record.time_s;
+            self.time_s = time_s;
         }
         let place = self.open_round(tag);
         let round = &mut self.open[place];
         round.records += 1;
         self.open_records += 1;
-        let Some(entry) = self.anchors.get_mut(anchor) else { return Ok(doubt) };
-        if let Ok(distance_m) = record.distance_m {
+        let Some(entry) = self.anchors.get_mut(anchor) else { return Ok(anomaly) };
+        if let Some(distance_m) = distance_m {
             round
                 .ranges
                 .push(Range { anchor, distance_m: distance_m + entry.offset_m + self.tags[tag.0].offset_m });
             if std::mem::replace(&mut entry.heard_in, round.number) == round.number && !self.repeat_reported {
                 self.repeat_reported = true;
-                doubt = Some(Doubt::RepeatedAnchor(entry.name.clone()));
+                anomaly = Some(Anomaly::RepeatedAnchor(entry.name.clone()));
             }
         }
-        if let Some(position) = record.anchor_position.filter(|_| !entry.pinned) {
-            self.place(anchor, position);
-        }
-        Ok(doubt)
+        Ok(anomaly)
     }
 
     fn tag_id(&mut self, name: &str) -> Result<TagId, Refusal> {
@@ -250,11 +247,20 @@ impl Locator {
         Ok(id)
     }
 
+    fn tag_with_address(&mut self, address: Address) -> Result<TagId, Refusal> {
+        if let Some(&id) = self.tags_by_address.get(&address) {
+            return Ok(id);
+        }
+        let id = self.tag_id(&address.to_string())?;
+        self.tags_by_address.insert(address, id);
+        Ok(id)
+    }
+
     fn open_round(&mut self, tag: TagId) -> usize {
         *self.tags[tag.0].open.get_or_insert_with(|| {
             self.rounds += 1;
             let ranges = self.spare.pop().unwrap_or_default();
-            self.open.push(Round { number: self.rounds, tag, records: 0, ranges });
+            self.open.push(OpenRound { number: self.rounds, tag, records: 0, ranges });
             self.open.len() - 1
         })
     }
@@ -278,7 +284,7 @@ impl Locator {
         }
         if let Solver::Causal(tracker) = &mut self.solver {
             let warnings = tracker.take_warnings();
-            self.word(warnings);
+            self.add_warnings(warnings);
         }
     }
 
@@ -288,11 +294,11 @@ impl Locator {
         if let Solver::Whole(smoother) = std::mem::replace(&mut self.solver, Solver::Finished) {
             let smoothed = smoother.finish();
             self.fixes = smoothed.fixes;
-            self.word(smoothed.warnings);
+            self.add_warnings(smoothed.warnings);
         }
     }
 
-    fn word(&mut self, warnings: Vec<Warning>) {
+    fn add_warnings(&mut self, warnings: Vec<Warning>) {
         for warning in warnings {
             let anchor_name = |id| self.anchors.name(id).to_owned();
             self.warnings.push(warning.message(anchor_name, |id: TagId| self.tags[id.0].name.clone()));
@@ -322,6 +328,12 @@ impl Locator {
         self.anchors.get_mut(id).map(|entry| (entry.name.as_str(), entry.position))
     }
 
+    /// Like [`listed`](Self::listed), for a node of a live network.
+    pub fn listed_by_address(&mut self, anchor: Address) -> Option<(&str, Point)> {
+        let id = self.anchors.find_address(anchor)?;
+        self.anchors.get_mut(id).map(|entry| (entry.name.as_str(), entry.position))
+    }
+
     /// How many rounds have begun.
     pub fn rounds(&self) -> u64 {
         self.rounds
@@ -343,11 +355,18 @@ impl Locator {
         !self.open.is_empty() && matches!(self.solver, Solver::Causal(_))
     }
 
-    /// Whether each open round has asked every anchor, or as many as its tag ever has.
+    /// Whether each open round has tried every anchor, or as many as its tag ever has.
     pub(super) fn rounds_look_whole(&self) -> bool {
         let anchors = self.anchors.len();
         self.open.iter().all(|round| {
             round.records >= anchors || (1..=round.records).contains(&self.tags[round.tag.0].fullest)
         })
+    }
+}
+
+fn within_reach(distance_m: Option<f64>) -> Result<Option<f64>, Refusal> {
+    match distance_m {
+        Some(distance_m) if distance_m.abs() > MAX_DISTANCE_M => Err(Refusal::TooFar(distance_m)),
+        _ => Ok(distance_m),
     }
 }

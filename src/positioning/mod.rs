@@ -1,4 +1,5 @@
 //! From named ranges to named fixes: the stage between a log or a live network and the solver.
+//! It uses the formats, the solver and the link's types, and prints nothing.
 //!
 //! ```
 //! use nanoloc::formats::{Options, Source, anchors::AnchorList, log::Record};
@@ -19,9 +20,13 @@
 mod anchors;
 mod clock;
 mod locator;
+mod records;
+mod refusal;
 mod replay;
-mod round;
 
-pub use locator::{Doubt, Locator, Refusal};
-pub use replay::{Replay, Step};
-pub use round::each_record;
+#[doc(hidden)]
+pub use crate::compat::positioning::*;
+pub use locator::Locator;
+pub(crate) use records::read_records;
+pub use refusal::{Anomaly, Refusal};
+pub use replay::{Replay, ReplayStatus};

@@ -2,11 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Doubt, Locator, Refusal};
+use nanoloc_link::Limit;
+
+use super::locator::Locator;
+use super::refusal::{Anomaly, Refusal};
 use crate::formats::Error;
 use crate::formats::escape::quoted;
 use crate::formats::log::{Event, LogReader, Record};
-use crate::link::Limit;
 
 /// The silence that ends a round which looks whole.
 const SHORT_PAUSE: Duration = Duration::from_millis(15);
@@ -15,7 +17,7 @@ const LONG_PAUSE: Duration = Duration::from_millis(500);
 
 /// What one step of a replay did. After each, the locator may have fixes.
 #[derive(Debug, PartialEq)]
-pub enum Step {
+pub enum ReplayStatus {
     /// It moved on.
     Read,
     /// It has something to tell the user.
@@ -50,14 +52,14 @@ impl Replay {
         &mut self,
         locator: &mut Locator,
         seen: impl FnOnce(&Record, bool, &mut Locator) -> Result<(), E>,
-    ) -> Result<Step, E> {
+    ) -> Result<ReplayStatus, E> {
         let record = match self.log.next_event()? {
-            None => return Ok(Step::End),
-            Some(Event::Note(note)) => return Ok(Step::Note(note)),
+            None => return Ok(ReplayStatus::End),
+            Some(Event::Note(note)) => return Ok(ReplayStatus::Note(note)),
             Some(Event::Idle { mid_line }) => return Ok(self.wait(locator, mid_line)),
             Some(Event::Seam) => {
                 locator.start_part();
-                return Ok(Step::Read);
+                return Ok(ReplayStatus::Read);
             }
             Some(Event::Range(record)) => record,
         };
@@ -67,19 +69,19 @@ impl Replay {
             self.limit.count.is_some_and(|max| locator.rounds() >= max) && locator.begins_round(&record);
         if counted_out || self.limit.duration.is_some_and(|max| elapsed_s >= max.as_secs_f64()) {
             self.log.stop();
-            return Ok(Step::Read);
+            return Ok(ReplayStatus::Read);
         }
         let answer = locator.push(&record);
         seen(&record, answer.is_ok(), locator)?;
         self.report(answer)?;
-        Ok(Step::Read)
+        Ok(ReplayStatus::Read)
     }
 
-    fn report(&mut self, answer: Result<Option<Doubt>, Refusal>) -> Result<(), Error> {
+    fn report(&mut self, answer: Result<Option<Anomaly>, Refusal>) -> Result<(), Error> {
         match answer {
             Ok(None) => Ok(()),
-            Ok(Some(Doubt::Restart(why))) => self.log.doubt(&why.to_string(), "its track starts again"),
-            Ok(Some(Doubt::RepeatedAnchor(name))) => {
+            Ok(Some(Anomaly::Restart(why))) => self.log.warn(&why.to_string(), "its track starts again"),
+            Ok(Some(Anomaly::RepeatedAnchor(name))) => {
                 self.log
                     .remark(&format!("anchor {} is repeated in one round; both ranges count", quoted(&name)));
                 Ok(())
@@ -96,7 +98,7 @@ impl Replay {
     }
 
     /// No row marks the end of a round, so silence at the end of a line has to.
-    fn wait(&mut self, locator: &mut Locator, mid_line: bool) -> Step {
+    fn wait(&mut self, locator: &mut Locator, mid_line: bool) -> ReplayStatus {
         let silence = self.silent_since.get_or_insert_with(Instant::now).elapsed();
         if locator.is_waiting() && !mid_line {
             // Other firmware prints a round in one line, so it cannot be left half done.
@@ -108,6 +110,6 @@ impl Replay {
                 }
             }
         }
-        Step::Idle
+        ReplayStatus::Idle
     }
 }

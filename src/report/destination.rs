@@ -4,7 +4,7 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::printable;
+use nanoloc_formats::escape::printable;
 
 /// How much of an existing file's first line is compared with a header.
 const FIRST_LINE_BYTES: u64 = 4096;
@@ -45,10 +45,8 @@ pub enum OpenError {
 pub struct Destination {
     name: String,
     writer: Box<dyn Write + Send>,
-    /// The start of the file, if we are adding to one.
-    pub(super) first_line: Option<String>,
-    /// Whether the file that we are adding to stops in the middle of a line.
-    pub(super) ends_mid_line: bool,
+    first_line: Option<String>,
+    ends_mid_line: bool,
 }
 
 impl Destination {
@@ -94,6 +92,22 @@ impl Destination {
 
     pub(super) fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The start of the file, if we are adding to one.
+    pub(super) fn first_line(&self) -> Option<&str> {
+        self.first_line.as_deref()
+    }
+
+    /// Whether the file that we are adding to stops in the middle of a line.
+    pub(super) fn ends_mid_line(&self) -> bool {
+        self.ends_mid_line
+    }
+
+    /// Writes all that there is to write, such as a picture.
+    pub(crate) fn fill(mut self, text: &str) -> io::Result<()> {
+        self.write_all(text.as_bytes())?;
+        self.flush()
     }
 }
 

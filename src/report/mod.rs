@@ -1,19 +1,22 @@
-//! Tables, CSV, JSON Lines, plots and live views.
+//! What the user gets: rows, live views, plots and messages. All printing is here, or in `cli`.
+//! It uses the work of `positioning` and `demo`, and knows no flag.
 
-mod cell;
 mod destination;
 pub mod digest;
 pub mod live;
 pub mod plot;
-pub mod range_log;
+pub(crate) mod positions;
+pub(crate) mod ranges;
 mod rows;
 mod table;
 mod terminal;
 #[cfg(test)]
 mod tests;
 
-pub use cell::Cell;
+#[doc(hidden)]
+pub use crate::compat::report::*;
 pub use destination::{Destination, IfExists, OpenError};
 pub use nanoloc_formats::escape::printable;
+pub use nanoloc_formats::rows::Cell;
 pub use rows::{Format, Rows};
 pub use terminal::{colour_allowed, error, note, warn};

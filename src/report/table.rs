@@ -1,47 +1,42 @@
 //! Rows as aligned columns, printed in batches so that a stream can use them too.
 
-use comfy_table::{CellAlignment, ColumnConstraint, Table, Width, presets};
+use std::io::{self, Write};
 
-use super::cell::{Cell, Kind};
-use super::printable;
+use comfy_table::{CellAlignment, ColumnConstraint, Table, Width, presets};
+use nanoloc_formats::escape::printable;
+use nanoloc_formats::rows::{BATCH_BYTES, Cell, CellKind, RowSink};
+
+use super::destination::Destination;
 
 /// The space after each column.
 const GAP: u16 = 2;
 
 pub(super) struct Aligned {
+    out: Destination,
     header: Option<Vec<String>>,
     bold_header: bool,
     pending: Vec<Vec<String>>,
+    pending_bytes: usize,
     /// The widest cell of each column so far, which keeps later batches in line with earlier ones.
     widths: Vec<u16>,
     numeric: Vec<bool>,
 }
 
 impl Aligned {
-    pub fn new(columns: &[&str], bold_header: bool) -> Self {
+    pub fn new(out: Destination, columns: &[&str], bold_header: bool) -> Self {
         Self {
+            out,
             header: Some(columns.iter().map(|&name| name.to_owned()).collect()),
             bold_header,
             pending: Vec::new(),
+            pending_bytes: 0,
             widths: vec![0; columns.len()],
             numeric: vec![false; columns.len()],
         }
     }
 
-    /// Returns the number of bytes held back.
-    pub fn push(&mut self, cells: &[Cell], scratch: &mut String) -> usize {
-        let texts = cells.iter().zip(&mut self.numeric).map(|(cell, numeric)| {
-            *numeric |= cell.render(scratch) == Kind::Literal;
-            printable(scratch).into_owned()
-        });
-        let row: Vec<String> = texts.collect();
-        let bytes = row.iter().map(|text| text.len() + usize::from(GAP)).sum();
-        self.pending.push(row);
-        bytes
-    }
-
     /// The lines for the rows since the last call, after the header if they are the first.
-    pub fn take(&mut self) -> String {
+    fn take(&mut self) -> String {
         if self.pending.is_empty() {
             return String::new();
         }
@@ -60,5 +55,26 @@ impl Aligned {
         }
         let text = table.trim_fmt() + "\n";
         if bold { format!("\x1b[1m{}", text.replacen('\n', "\x1b[0m\n", 1)) } else { text }
+    }
+}
+
+impl RowSink for Aligned {
+    fn write(&mut self, cells: &[Cell]) -> io::Result<()> {
+        let mut text = String::new();
+        let row = cells.iter().zip(&mut self.numeric).map(|(cell, numeric)| {
+            *numeric |= cell.render(&mut text) == CellKind::Literal;
+            printable(&text).into_owned()
+        });
+        let row: Vec<String> = row.collect();
+        self.pending_bytes += row.iter().map(|text| text.len() + usize::from(GAP)).sum::<usize>();
+        self.pending.push(row);
+        if self.pending_bytes >= BATCH_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.pending_bytes = 0;
+        let lines = self.take();
+        self.out.write_all(lines.as_bytes())?;
+        self.out.flush()
     }
 }

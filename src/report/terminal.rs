@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
-use super::printable;
+use nanoloc_formats::escape::printable;
 
 /// Whether `stream` is a terminal whose user has not turned colour off.
 pub fn colour_allowed(stream: &impl IsTerminal) -> bool {

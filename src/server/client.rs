@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use super::command::MAX_LINE_BYTES;
 use super::lines::Batch;
-use super::lock;
 use super::network::Network;
 use super::session::{Next, Session};
+use super::sync::lock;
 
 /// A client is cut off when this much waits for it, beyond what the system buffers.
 const MAX_BACKLOG_BYTES: usize = 256 * 1024;
@@ -31,8 +31,8 @@ pub struct Client {
 struct State {
     session: Session,
     backlog: String,
-    has_spoken: bool,
-    has_stopped_talking: bool,
+    has_sent_command: bool,
+    is_half_closed: bool,
     phase: Phase,
 }
 
@@ -61,13 +61,13 @@ impl Client {
         thread::Builder::new()
             .spawn(move || writer.write_backlog())
             .and_then(|_| thread::Builder::new().spawn(move || reader.read_commands(&network)))
-            .inspect_err(|_| client.cut_off())?;
+            .inspect_err(|_| client.disconnect())?;
         Ok(client)
     }
 
     pub fn offer(&self, batch: &Batch) {
         let state = lock(&self.state);
-        if state.has_spoken || self.connected.elapsed() >= OPENING_TIME {
+        if state.has_sent_command || self.connected.elapsed() >= OPENING_TIME {
             let lines = state.session.lines(batch);
             self.send(state, lines);
         }
@@ -78,27 +78,25 @@ impl Client {
         self.advance(Phase::Closing);
     }
 
-    pub fn cut_off(&self) {
+    pub fn disconnect(&self) {
         self.advance(Phase::Gone);
         // This also wakes both threads.
         let _ = self.stream.shutdown(Shutdown::Both);
     }
 
     /// Waits until the connection has closed, but not past `deadline`.
-    pub fn cut_off_at(&self, deadline: Instant) {
-        let patience = deadline.saturating_duration_since(Instant::now());
-        drop(
-            self.changed.wait_timeout_while(lock(&self.state), patience, |state| state.phase != Phase::Gone),
-        );
-        self.cut_off();
+    pub fn disconnect_at(&self, deadline: Instant) {
+        let timeout = deadline.saturating_duration_since(Instant::now());
+        drop(self.changed.wait_timeout_while(lock(&self.state), timeout, |state| state.phase != Phase::Gone));
+        self.disconnect();
     }
 
     pub fn is_gone(&self) -> bool {
         lock(&self.state).phase == Phase::Gone
     }
 
-    pub fn has_stopped_talking(&self) -> bool {
-        lock(&self.state).has_stopped_talking
+    pub fn is_half_closed(&self) -> bool {
+        lock(&self.state).is_half_closed
     }
 
     fn advance(&self, phase: Phase) {
@@ -115,7 +113,7 @@ impl Client {
         }
         if state.backlog.len() + text.len() > MAX_BACKLOG_BYTES {
             drop(state);
-            return self.cut_off();
+            return self.disconnect();
         }
         state.backlog.push_str(text);
         self.changed.notify_all();
@@ -129,7 +127,7 @@ impl Client {
             let text = std::mem::take(&mut state.backlog);
             drop(state);
             if text.is_empty() || (&self.stream).write_all(text.as_bytes()).is_err() {
-                return self.cut_off();
+                return self.disconnect();
             }
         }
     }
@@ -140,7 +138,7 @@ impl Client {
         loop {
             line.clear();
             match (&mut input).take(MAX_LINE_BYTES as u64 + 1).read_until(b'\n', &mut line) {
-                Err(_) => return self.cut_off(),
+                Err(_) => return self.disconnect(),
                 Ok(0) => break,
                 Ok(_) if self.obey(&line, network) == Next::Close => return self.close(),
                 Ok(_) => {}
@@ -148,7 +146,7 @@ impl Client {
         }
         // The end of its input, as in `nc -N host port < /dev/null`, does not mean that a client has left.
         let mut state = lock(&self.state);
-        state.has_stopped_talking = true;
+        state.is_half_closed = true;
         if !state.session.is_streaming() {
             drop(state);
             self.close();
@@ -162,7 +160,7 @@ impl Client {
             return Next::Close;
         }
         let (answer, next) = state.session.obey(line, &mut network);
-        state.has_spoken = true;
+        state.has_sent_command = true;
         if next == Next::Close {
             state.session.stop();
         }

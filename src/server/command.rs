@@ -1,10 +1,9 @@
 //! The commands that a client may send.
 
+use nanoloc_formats::escape::printable;
 use nanoloc_formats::limits::MAX_METRES;
 use nanoloc_formats::site::Point;
 use nanoloc_protocol::Address;
-
-use crate::report::printable;
 
 /// The longest command, with its line ending.
 pub const MAX_LINE_BYTES: usize = 256;

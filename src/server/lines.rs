@@ -17,9 +17,9 @@ pub enum Event<'a> {
     Range {
         /// The time of its round.
         time_s: f64,
-        /// The node that asked.
+        /// The initiator.
         tag: Address,
-        /// The node that was to answer.
+        /// The responder.
         anchor: Address,
         /// The distance, or one word for the cause of the failure.
         distance_m: Result<f64, &'a str>,

@@ -3,14 +3,16 @@
 use std::time::Duration;
 
 use nanoloc_formats::site::Point;
+use nanoloc_link::{self as link, Notice, Ranging, RangingEvent, Round};
 use nanoloc_protocol::Address;
 
-use super::{Event, Plan, Position, Server};
-use crate::link::{self, Notice, Ranging, Round, Step};
-use crate::positioning::{Locator, each_record};
+use super::lines::{Event, Position};
+use super::listener::Server;
+use super::network::Plan;
+use crate::positioning::Locator;
 
 /// How soon a client's edit takes effect.
-const GLANCE: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Something for the operator to know.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,9 +26,9 @@ pub enum Remark {
 impl Plan {
     /// What a network that has just started is doing.
     pub fn of(ranging: &Ranging, locator: &mut Locator) -> Self {
-        let placed = |&anchor: &Address| Some((anchor, locator.listed(&anchor.to_string())?.1));
-        let anchors = ranging.peers().iter().filter_map(placed).collect();
-        Self { anchors, tags: ranging.askers().iter().copied().collect(), ..Self::default() }
+        let placed = |&anchor: &Address| Some((anchor, locator.listed_by_address(anchor)?.1));
+        let anchors = ranging.responders().iter().filter_map(placed).collect();
+        Self { anchors, tags: ranging.initiators().iter().copied().collect(), ..Self::default() }
     }
 }
 
@@ -49,9 +51,9 @@ impl Server {
                 }
                 plan = edited;
             }
-            match ranging.poll(GLANCE)? {
-                Some(Step::Notice(notice)) => tell(Remark::Notice(notice)),
-                Some(Step::Round(mut round)) => {
+            match ranging.poll(POLL_INTERVAL)? {
+                Some(RangingEvent::Notice(notice)) => tell(Remark::Notice(notice)),
+                Some(RangingEvent::Round(mut round)) => {
                     // A round may have been under way when its anchor was removed.
                     round.ranges.retain(|(anchor, _)| plan.anchors.contains_key(anchor));
                     self.publish_round(&round, locator).into_iter().map(Remark::Warning).for_each(&mut tell);
@@ -64,8 +66,7 @@ impl Server {
 
     /// Returns the locator's warnings.
     fn publish_round(&self, round: &Round, locator: &mut Locator) -> Vec<String> {
-        let refusal = each_record(round, |record| locator.push(record).map(drop)).err();
-        locator.end_rounds();
+        let refusals = locator.push_round(round);
         let (time_s, tag) = (round.time.seconds(), round.asker);
         let ranges = round.ranges.iter().map(|&(anchor, outcome)| {
             let distance_m = outcome.map(|distance| distance.metres()).map_err(|cause| cause.name());
@@ -76,7 +77,7 @@ impl Server {
             Event::Position(Position { time_s, tag, place, sigma_m: fix.sigma_m, anchors: fix.anchors })
         });
         self.publish(&ranges.chain(positions).collect::<Vec<_>>());
-        refusal.iter().map(ToString::to_string).chain(locator.take_warnings()).collect()
+        refusals.first().map(|(_, why)| why.to_string()).into_iter().chain(locator.take_warnings()).collect()
     }
 }
 
@@ -97,11 +98,11 @@ fn edit_network(ranging: &mut Ranging, old: &Plan, new: &Plan) -> Result<(), lin
         ranging.set_paused(new.paused)?;
     }
     if !new.anchors.keys().eq(old.anchors.keys()) {
-        ranging.set_peers(&Vec::from_iter(new.anchors.keys().copied()))?;
+        ranging.set_responders(&Vec::from_iter(new.anchors.keys().copied()))?;
     }
     // The network finds tags by itself too, and those keep their turns.
-    let askers = ranging.askers().iter().chain(new.tags.difference(&old.tags)).copied();
-    let askers: Vec<_> =
-        askers.filter(|tag| !new.removed_tags.contains(tag) && !new.anchors.contains_key(tag)).collect();
-    if askers == ranging.askers() { Ok(()) } else { ranging.set_askers(&askers) }
+    let initiators = ranging.initiators().iter().chain(new.tags.difference(&old.tags)).copied();
+    let initiators: Vec<_> =
+        initiators.filter(|tag| !new.removed_tags.contains(tag) && !new.anchors.contains_key(tag)).collect();
+    if initiators == ranging.initiators() { Ok(()) } else { ranging.set_initiators(&initiators) }
 }

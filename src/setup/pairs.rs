@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use nanoloc_link::Round;
+use nanoloc_protocol::Address;
+
 use crate::formats::log::Record;
 use crate::formats::names::canonical;
 use crate::locate::{MAX_SURVEYED, Series};
@@ -25,6 +28,7 @@ pub struct TooManyNodes;
 pub struct Pairs {
     names: Vec<String>,
     numbers: HashMap<String, usize>,
+    by_address: HashMap<Address, usize>,
     pairs: BTreeMap<[usize; 2], Pair>,
 }
 
@@ -53,24 +57,47 @@ impl Pairs {
         &self.names
     }
 
-    /// Adds a range to the pair of its asker and its peer, in that order.
+    /// Like [`number`](Self::number), for a node of a live network.
+    pub fn number_by_address(&mut self, address: Address) -> Result<usize, TooManyNodes> {
+        if let Some(&number) = self.by_address.get(&address) {
+            return Ok(number);
+        }
+        let number = self.number(&address.to_string())?;
+        self.by_address.insert(address, number);
+        Ok(number)
+    }
+
+    /// Adds a range from a log to the pair of its initiator and its responder, in that order.
     pub fn add(&mut self, record: &Record) -> Result<(), TooManyNodes> {
         let ends = [self.number(record.tag)?, self.number(record.anchor)?];
-        let pair = self.pairs.entry(ends).or_default();
-        match record.distance_m {
-            Ok(distance_m) => pair.series.add(distance_m),
-            Err(_) => pair.failures += 1,
+        self.add_to(ends, record.distance_m.ok());
+        Ok(())
+    }
+
+    /// Adds each range of a live round.
+    pub fn add_round(&mut self, round: &Round) -> Result<(), TooManyNodes> {
+        for &(responder, outcome) in &round.ranges {
+            let ends = [self.number_by_address(round.asker)?, self.number_by_address(responder)?];
+            self.add_to(ends, outcome.ok().map(|distance| distance.metres()));
         }
         Ok(())
     }
 
-    /// Each pair, with the numbers of its asker and its peer.
+    fn add_to(&mut self, ends: [usize; 2], distance_m: Option<f64>) {
+        let pair = self.pairs.entry(ends).or_default();
+        match distance_m {
+            Some(distance_m) => pair.series.add(distance_m),
+            None => pair.failures += 1,
+        }
+    }
+
+    /// Each pair, with the numbers of its initiator and its responder.
     pub fn iter(&self) -> impl Iterator<Item = ([usize; 2], &Pair)> {
         self.pairs.iter().map(|(&ends, pair)| (ends, pair))
     }
 
-    /// The ranges that one node asked of another.
-    pub fn get(&self, asker: usize, peer: usize) -> Option<&Pair> {
-        self.pairs.get(&[asker, peer])
+    /// The ranges from one node to another.
+    pub fn get(&self, initiator: usize, responder: usize) -> Option<&Pair> {
+        self.pairs.get(&[initiator, responder])
     }
 }

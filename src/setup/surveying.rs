@@ -1,11 +1,13 @@
 //! A survey of named anchors.
 
-use super::Pairs;
+use super::pairs::Pairs;
+use crate::formats::anchors::Anchor;
+use crate::formats::names::canonical;
 use crate::locate::{AnchorId, Baseline, SeriesSummary, Survey, SurveyError, survey};
 
 /// What is known of an anchor before its survey.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Guide {
+pub struct AnchorPrior {
     /// Its name.
     pub name: String,
     /// Its height.
@@ -14,21 +16,39 @@ pub struct Guide {
     pub offset_m: f64,
 }
 
+impl AnchorPrior {
+    /// The anchors to survey: those of `names`, or with no names those `listed`. A listed anchor keeps its offset,
+    /// and its height unless `heights` has one for it.
+    pub(crate) fn choose(names: &[String], heights: &[f64], listed: Vec<Anchor>) -> Vec<Self> {
+        let listed = listed.into_iter();
+        let listed: Vec<_> = listed
+            .map(|anchor| Self { name: anchor.name, height_m: anchor.position.z, offset_m: anchor.offset_m })
+            .collect();
+        let named = |(place, name): (usize, &String)| {
+            let name = name.trim();
+            let known = listed.iter().find(|prior| canonical(&prior.name) == canonical(name));
+            let known = known.cloned().unwrap_or_default();
+            Self { name: name.into(), height_m: heights.get(place).copied().or(known.height_m), ..known }
+        };
+        if names.is_empty() { listed } else { names.iter().enumerate().map(named).collect() }
+    }
+}
+
 /// A survey, with the names of its anchors.
 #[derive(Clone, Debug, PartialEq)]
 pub struct NamedSurvey {
-    /// The positions, residuals and doubts.
+    /// The positions, residuals and warnings.
     pub survey: Survey,
     names: Vec<String>,
 }
 
 impl NamedSurvey {
-    /// Surveys every node in `pairs`. `guides` describes its first nodes, in order.
-    pub fn of(pairs: &Pairs, guides: &[Guide], noise_m: f64) -> Result<Self, SurveyError> {
+    /// Surveys every node in `pairs`. `priors` describes its first nodes, in order.
+    pub fn of(pairs: &Pairs, priors: &[AnchorPrior], noise_m: f64) -> Result<Self, SurveyError> {
         let count = pairs.names().len();
-        let heights: Vec<_> = (0..count).map(|node| guides.get(node)?.height_m).collect();
-        let offset_m = |node: usize| guides.get(node).map_or(0.0, |guide| guide.offset_m);
-        let summary = |asker, peer| pairs.get(asker, peer)?.series.summary();
+        let heights: Vec<_> = (0..count).map(|node| priors.get(node)?.height_m).collect();
+        let offset_m = |node: usize| priors.get(node).map_or(0.0, |prior| prior.offset_m);
+        let summary = |initiator, responder| pairs.get(initiator, responder)?.series.summary();
         let baselines = (0..count).flat_map(|a| (a + 1..count).map(move |b| (a, b))).filter_map(|(a, b)| {
             let (distance_m, uncertainty_m) = both_ways(summary(a, b), summary(b, a))?;
             Some(Baseline {

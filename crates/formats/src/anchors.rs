@@ -1,14 +1,20 @@
-//! Where the anchors stand, from an anchor list or a site file.
+//! Where the anchors stand: read from an anchor list or a site file, and written as an anchor list.
 
 use std::collections::HashMap;
+use std::io;
 
+use crate::error::Error;
 use crate::escape::quoted;
 use crate::faults::{Fault, Faults};
 use crate::limits::MAX_ANCHORS;
+use crate::options::Options;
+use crate::rows::{Cell, RowSink};
 use crate::site::{Point, Site};
 use crate::table::{self, ANCHOR_LIST, Field, Row};
-use crate::text::read_whole;
-use crate::{Error, Options, Source};
+use crate::text::{Source, read_whole};
+
+/// The columns of an anchor list, as [`write()`] fills them.
+pub const COLUMNS: [&str; 4] = ["anchor", "x", "y", "z"];
 
 /// An anchor and its place.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,6 +87,12 @@ impl AnchorList {
         })?;
         Ok(Self { anchors, site: None })
     }
+}
+
+/// Adds an anchor to rows that have the [`COLUMNS`].
+pub fn write(rows: &mut impl RowSink, name: &str, position: Point) -> io::Result<()> {
+    let [x, y, z] = [Some(position.x), Some(position.y), position.z].map(Cell::metres);
+    rows.write(&[Cell::Text(name), x, y, z])
 }
 
 fn is_site(name: &str, text: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::Error;
+use crate::error::Error;
 
 /// Further bad rows are only counted, so that a wrong file does not flood the terminal.
 const REPORTED_ROWS: u64 = 20;
@@ -59,7 +59,7 @@ impl Faults {
     }
 
     /// Something odd that costs no row, unless we are strict.
-    pub fn doubt(&mut self, why: &str, outcome: &str) -> Result<(), Error> {
+    pub fn warn(&mut self, why: &str, outcome: &str) -> Result<(), Error> {
         if self.strict {
             return Err(self.error(why));
         }
@@ -77,7 +77,7 @@ impl Faults {
             Fault::File(why) => Err(self.error(why)),
             Fault::Row(why) => {
                 self.skipped += 1;
-                self.doubt(&why, "row skipped")
+                self.warn(&why, "row skipped")
             }
         }
     }

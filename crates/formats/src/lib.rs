@@ -1,10 +1,13 @@
 //! Site files, range logs, anchor lists and captures, as people really save them.
 //!
+//! Each format's reader and writer share a module. Of the rest of nanoloc, they use only the protocol's types.
+//!
 //! Every text file goes through one decoder and every table through one reader, so an encoding, a separator or
 //! a spelling that works in one kind of file works in all. Nothing here prints: skipped rows come back as notes.
 
 pub mod anchors;
 pub mod capture;
+mod compat;
 mod error;
 pub mod escape;
 mod faults;
@@ -13,6 +16,7 @@ pub mod limits;
 pub mod log;
 pub mod names;
 mod options;
+pub mod rows;
 pub mod site;
 mod table;
 mod text;

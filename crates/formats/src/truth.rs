@@ -2,12 +2,15 @@
 
 use std::collections::HashMap;
 
+use crate::anchors;
+use crate::error::Error;
 use crate::faults::Faults;
 use crate::limits::MAX_TAGS;
 use crate::names::canonical;
+use crate::options::Options;
 use crate::site::Point;
 use crate::table::{self, Field, TRUTH};
-use crate::{Error, Options, Source, anchors};
+use crate::text::Source;
 
 /// Times this close are the same: logs are often rounded to the millisecond.
 const SAME_TIME_S: f64 = 0.000_6;

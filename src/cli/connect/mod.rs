@@ -9,15 +9,16 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use color_eyre::Result;
+use nanoloc_link::{Client, Limit, Losses, Serial, Transport};
 use nanoloc_protocol::link::Baud;
 
 use crate::interrupt;
-use crate::link::{Client, Limit, Losses, Pace, Serial, Simulated, Transport};
 use crate::report::warn;
+use crate::simulated::{Pace, Simulated};
 pub use radio::RadioArgs;
 pub use ranging::RangingArgs;
 pub use target::{Target, TargetArgs};
-pub use values::{duration, node, own_address, switch};
+pub use values::{duration, height, metres, node, noise, own_address, switch};
 
 #[derive(clap::Args, Clone, Default)]
 pub struct ConnectArgs {
@@ -54,6 +55,7 @@ impl ConnectArgs {
     pub fn attach(&self, transport: impl Transport + 'static) -> Result<Client> {
         let mut client = Client::open(transport)?;
         interrupt::catch();
+        client.cancel_when(interrupt::requested);
         client.set_baud(self.baud.unwrap_or_default())?;
         Ok(client)
     }

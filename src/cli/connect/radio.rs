@@ -2,10 +2,10 @@
 
 use color_eyre::Result;
 use na5tr1::{Frequency, LogicalChannel, Power, Retries};
+use nanoloc_link::{Client, Notice};
 use nanoloc_protocol::{Address, RadioSettings};
 
 use super::values;
-use crate::link::{Client, Notice};
 use crate::report::warn;
 
 const HEADING: &str = "Radio";

@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::bail;
-use nanoloc_protocol::air::Audience;
-use nanoloc_protocol::{Address, MAX_PEERS, RadioSettings, Role};
+use nanoloc_link::{Client, Error, Plan, Ranging, check_ranging};
+use nanoloc_protocol::{Address, MAX_PEERS, RadioSettings};
 
-use super::RadioArgs;
+use super::radio::RadioArgs;
 use super::values::{self, Mode};
 use crate::cli::exit::Usage;
-use crate::link::{Client, Error, Plan, Ranging, check_ranging};
 use crate::report::warn;
+use crate::setup::reach;
 
 #[derive(clap::Args, Clone, Default)]
 pub struct RangingArgs {
@@ -19,7 +19,7 @@ pub struct RangingArgs {
     #[arg(long, value_enum, ignore_case = true, default_value_t)]
     mode: Mode,
 
-    /// Time between an asker's rounds, or between log lines that carry none; 0 is full speed [default: 100ms]
+    /// Time between an initiator's rounds, or between log lines that carry none; 0 is full speed [default: 100ms]
     #[arg(long, value_name = "TIME", value_parser = values::interval)]
     pub interval: Option<Duration>,
 
@@ -38,7 +38,7 @@ impl RangingArgs {
         self.start_on(radio, client, plan)
     }
 
-    /// Like [`start`](Self::start), but no asker means the attached node, and no peer all in reach.
+    /// Like [`start`](Self::start), but no initiator means the attached node, and no responder all in reach.
     pub fn start_in_reach(&self, mut client: Client, mut plan: Plan) -> Result<Ranging> {
         let radio = self.radio_for(&client)?;
         if plan.askers.is_empty() {
@@ -46,10 +46,10 @@ impl RangingArgs {
         }
         if plan.peers.is_empty() {
             plan.peers = in_reach(&mut client, radio, &plan.askers)?;
-        } else if let [asker] = plan.askers[..]
-            && plan.peers.iter().all(|&peer| peer == asker)
+        } else if let [initiator] = plan.askers[..]
+            && plan.peers.iter().all(|&responder| responder == initiator)
         {
-            bail!(Usage(format!("node {asker} cannot range to itself; name another node with --to")));
+            bail!(Usage(format!("node {initiator} cannot range to itself; name another node with --to")));
         }
         self.start_on(radio, client, plan)
     }
@@ -81,34 +81,23 @@ impl RangingArgs {
     }
 }
 
-/// The nodes that the attached one hears, on its stored settings or on `radio`, and itself.
-fn in_reach(client: &mut Client, radio: RadioSettings, askers: &[Address]) -> Result<Vec<Address>> {
-    let mut found = client.discover(Audience::Everyone)?;
-    if radio != client.radio() {
-        client.tune(radio, &[])?;
-        found.extend(client.discover(Audience::Everyone)?);
-        client.tune(client.settings().radio, &[])?;
-    }
-    let own = (client.address(), client.settings().role);
-    let mut nodes: Vec<_> = found.iter().map(|peer| (peer.address, peer.role)).chain([own]).collect();
-    nodes.retain(|&(address, _)| askers != [address]);
-    nodes.sort_by_key(|&(address, role)| (role != Role::Anchor, address));
-    let mut peers: Vec<_> = nodes.into_iter().map(|(address, _)| address).collect();
-    peers.dedup();
-    if peers.is_empty() {
+/// As many of the nodes in reach as a round holds.
+fn in_reach(client: &mut Client, radio: RadioSettings, initiators: &[Address]) -> Result<Vec<Address>> {
+    let mut responders = reach::responders(client, radio, initiators)?;
+    if responders.is_empty() {
         bail!(
             "no other node is in reach of node {}; check that one is powered and has the same radio settings \
              (`nanoloc config`), or name a board on the vendor's firmware with --to, such as --to 242",
             client.address()
         );
     }
-    if peers.len() > MAX_PEERS {
+    if responders.len() > MAX_PEERS {
         warn(format_args!(
             "{} nodes are in reach, and a round holds {MAX_PEERS}: anchors go first; choose others with --to",
-            peers.len()
+            responders.len()
         ));
-        peers.truncate(MAX_PEERS);
+        responders.truncate(MAX_PEERS);
     }
-    peers.sort();
-    Ok(peers)
+    responders.sort();
+    Ok(responders)
 }

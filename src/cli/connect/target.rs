@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use color_eyre::Result;
 use color_eyre::eyre::{bail, eyre};
 use nanoloc_formats::site::Site;
+use nanoloc_link::port::{self, Listed};
 use nanoloc_sim::setup::DEFAULT_SEED;
 
 use crate::cli::exit::Usage;
-use crate::link::port::{self, Listed};
 use crate::report::note;
 
 pub const HEADING: &str = "Connection";
@@ -93,7 +93,7 @@ mod tests {
     use super::*;
 
     fn port(path: &str, usb: Option<(u16, u16)>) -> Listed {
-        Listed { path: path.into(), usb, description: String::new(), stable_path: None }
+        Listed::new(path, usb)
     }
 
     #[test]

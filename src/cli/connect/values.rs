@@ -3,10 +3,9 @@
 use std::time::Duration;
 
 use na5tr1::{Frequency, LogicalChannel, Power, Retries};
+use nanoloc_link::Plan;
 use nanoloc_protocol::link::Baud;
 use nanoloc_protocol::{Address, Method};
-
-use crate::link::Plan;
 
 /// Past the estimates' own error, a figure is more likely a power code or milliwatts.
 const POWER_RANGE_DBM: std::ops::RangeInclusive<f32> = -40.0..=3.0;
@@ -44,6 +43,21 @@ pub fn own_address(text: &str) -> Result<Address, String> {
         address if address == Address::default() => Err("0 stands for a node that has no address yet".into()),
         address => Ok(address),
     }
+}
+
+pub fn metres(text: &str, least: f64, most: f64) -> Result<f64, String> {
+    let value = text.strip_suffix('m').unwrap_or(text).trim().parse().ok();
+    value
+        .filter(|value| (least..=most).contains(value))
+        .ok_or_else(|| format!("expected metres from {least} to {most}, such as 1.5"))
+}
+
+pub fn height(text: &str) -> Result<f64, String> {
+    metres(text, -10_000.0, 10_000.0)
+}
+
+pub fn noise(text: &str) -> Result<f64, String> {
+    metres(text, 0.001, 1000.0)
 }
 
 pub fn baud(text: &str) -> Result<Baud, &'static str> {

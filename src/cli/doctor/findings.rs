@@ -1,10 +1,9 @@
 //! What each of a node's answers means, and what to do about it.
 
+use nanoloc_link::{self as link, Peer};
 use nanoloc_protocol::link::{Identity, RadioFault, ResetCause, Status, VERSION};
 use nanoloc_protocol::settings::SensorPins;
 use nanoloc_protocol::{Address, RadioSettings, Settings};
-
-use crate::link::{self, Peer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -45,11 +44,11 @@ impl Finding {
         Self { verdict: Verdict::Failed, ..self.warn(advice) }
     }
 
-    /// The link's messages give the cause, a semicolon, and the cure.
+    /// The link's messages give the cause, a semicolon, and the advice.
     pub fn of_error(check: &'static str, error: &link::Error) -> Self {
         let message = error.to_string();
-        let (cause, cure) = message.rsplit_once("; ").unwrap_or((&message, "try again"));
-        Self::ok(check, cause).fail(cure)
+        let (cause, advice) = message.rsplit_once("; ").unwrap_or((&message, "try again"));
+        Self::ok(check, cause).fail(advice)
     }
 }
 

@@ -3,24 +3,20 @@
 mod findings;
 
 use std::io::{self, Write};
-use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::eyre;
+use nanoloc_link::{self as link, Client, Serial, Transport};
 use nanoloc_protocol::air::Audience;
-use nanoloc_protocol::link::{Command, Reply, Status};
 
 use super::connect::{Target, TargetArgs};
 use super::output::{OutputArgs, StrayFile};
-use crate::link::{self, Client, Pace, Serial, Simulated, Transport};
 use crate::report::{Cell, colour_allowed, printable};
+use crate::setup::health;
+use crate::simulated::{Pace, Simulated};
 use findings::{Finding, Verdict};
 
 const COLUMNS: [&str; 4] = ["check", "status", "detail", "advice"];
-
-/// A node that has only just started needs a twentieth of this for its radio.
-const RADIO_START: Duration = Duration::from_secs(1);
-const RADIO_LOOKS: u32 = 10;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -96,42 +92,19 @@ fn examine(transport: impl Transport + 'static, find_sensor: bool) -> Vec<Findin
 
 fn examine_node(client: &mut Client, find_sensor: bool, found: &mut Vec<Finding>) -> link::Result<()> {
     found.push(findings::firmware(client.identity()));
-    let status = settled_status(client)?;
+    let status = health::settled_status(client)?;
     found.push(findings::radio(&status));
     found.extend(status.radio_ready.then(|| findings::calibration(&status)));
     found.push(findings::reset(&status));
     found.push(findings::settings(client.settings(), &status));
     if find_sensor {
-        found.push(search_for_sensor(client)?);
+        let (idle_high, pins) = health::find_sensor(client)?;
+        found.push(findings::sensor(idle_high, pins));
     }
     if status.radio_ready {
         found.push(findings::peers(&client.discover(Audience::Everyone)?, client.address()));
     }
     Ok(())
-}
-
-fn settled_status(client: &mut Client) -> link::Result<Status> {
-    let mut status = client.status()?;
-    for _ in 0..RADIO_LOOKS {
-        if status.radio_ready {
-            break;
-        }
-        client.wait_for(RADIO_START / RADIO_LOOKS, |_| None::<()>)?;
-        status = client.status()?;
-    }
-    Ok(status)
-}
-
-fn search_for_sensor(client: &mut Client) -> link::Result<Finding> {
-    let Reply::Sensor { idle_high, pins } = client.request(Command::FindSensor)? else {
-        return Err(link::Error::Unexpected);
-    };
-    let mut settings = *client.settings();
-    if pins.is_some() && pins != settings.sensor {
-        settings.sensor = pins;
-        client.store(settings)?;
-    }
-    Ok(findings::sensor(idle_high, pins))
 }
 
 fn show(findings: &[Finding]) -> io::Result<()> {

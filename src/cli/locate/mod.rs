@@ -1,25 +1,28 @@
 //! `nanoloc locate`.
 
-mod live;
 mod network;
-mod replay;
-mod results;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use color_eyre::Result;
 use color_eyre::eyre::bail;
+use color_eyre::{Report, Result, Section};
 
+use super::connect::report_losses;
 use super::exit::Usage;
-use super::input::InputArgs;
+use super::input::{InputArgs, has_piped_input};
 use super::output::{OutputArgs, keep_apart, what_was_meant};
 use crate::formats::Source;
 use crate::formats::anchors::AnchorList;
+use crate::formats::foreign::Firmware;
+use crate::formats::log::{self, LogOptions, LogReader, Record};
 use crate::formats::truth::Truth;
-use crate::positioning::Locator;
-use crate::report::warn;
-pub use network::{NetworkArgs, metres, noise};
+use crate::interrupt;
+use crate::positioning::{Locator, Replay};
+use crate::report::positions::{self, PositionReport};
+use crate::report::{Format, Rows, live, warn};
+pub use network::NetworkArgs;
+use network::needs_anchors;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,21 +82,73 @@ pub fn run(args: Args) -> Result<()> {
     let log = args.source.as_deref().or((!is_live).then_some(Path::new(STANDARD_STREAM)));
     args.check_files(log)?;
     match log {
-        Some(path) => replay::run(&args, path),
-        None => live::run(&args),
+        Some(path) => from_log(&args, path),
+        None => from_network(&args),
     }
 }
 
-/// A service or a scheduled job has `/dev/null` for its input, and means the live network.
-pub fn has_piped_input() -> bool {
-    #[cfg(unix)]
-    if Path::new("/dev/stdin")
-        .metadata()
-        .is_ok_and(|about| std::os::unix::fs::FileTypeExt::is_char_device(&about.file_type()))
-    {
-        return false;
+fn from_network(args: &Args) -> Result<()> {
+    let truth = args.read_truth()?;
+    let (mut ranging, anchors) = args.network.open(&args.input, args.network.stream.pace())?;
+    let log = args.log.as_deref().map(|path| args.output.rows_to(path, Format::Csv, &log::COLUMNS));
+    let mut log = log.transpose()?;
+    let mut locator = args.locator(&anchors);
+    let mut report = args.report(truth, &anchors, true)?;
+    let outcome = report.follow_network(&mut ranging, &mut locator, log.as_mut());
+    let losses = ranging.client().losses();
+    // Smoothing can take a while, and the nodes need not go on meanwhile.
+    drop(ranging);
+    // A run that ends with a pulled cable still gets its smoothed fixes and its plot.
+    outcome.and(report.finish(locator))?;
+    report_losses(losses);
+    Ok(log.map_or(Ok(()), Rows::finish)?)
+}
+
+fn from_log(args: &Args, path: &Path) -> Result<()> {
+    let mut log = open_log(args, path)?;
+    let listed = args.network.anchors.as_deref().map(|path| args.input.anchors(path)).transpose()?;
+    log.recognise()?;
+    if listed.is_none() && log.has_begun() && log.firmware() != Some(Firmware::Dwm1001) {
+        return Err(needs_anchors());
     }
-    !io::stdin().is_terminal()
+    let anchors = listed.unwrap_or_default();
+    let mut locator = args.locator(&anchors);
+    // A map would take the keyboard from someone who is typing or pasting the log.
+    let is_typed = path == Path::new(STANDARD_STREAM) && io::stdin().is_terminal();
+    let mut report = args.report(args.read_truth()?, &anchors, log.is_stream() && !is_typed)?;
+    if log.is_stream() {
+        // Ctrl-C is how a stream ends. On a file it is a change of mind, and simply ends the process.
+        interrupt::catch();
+    }
+    let has_anchor = |record: &Record| {
+        if anchors.anchors.is_empty() && record.anchor_position.is_none() {
+            Err(needs_anchors())
+        } else {
+            Ok(())
+        }
+    };
+    match report.follow_log(Replay::new(log, args.network.stream.limit()), &mut locator, has_anchor) {
+        Ok(()) => report.finish(locator),
+        Err(fault) => Err(report.abandon(fault)),
+    }
+}
+
+fn open_log(args: &Args, path: &Path) -> Result<LogReader> {
+    let source = Source::open(path).map_err(Report::new).map_err(|report| {
+        if (args.output.csv || args.output.json) && !path.exists() {
+            return report.suggestion("--csv and --json take no file; to write one, use -o FILE");
+        }
+        report
+    })?;
+    if args.network.from.len() > 1 {
+        bail!(Usage("with a log, --from is the tag of lines that name none, so it takes one name".into()));
+    }
+    let options = LogOptions {
+        interval_s: args.network.ranging.interval.map(|interval| interval.as_secs_f64()),
+        tag: args.network.from.first().cloned(),
+        ..args.input.log_options()
+    };
+    Ok(LogReader::new(source, options))
 }
 
 impl Args {
@@ -121,6 +176,21 @@ impl Args {
             .chain(self.log.as_deref())
             .try_for_each(|path| self.output.check_rows(path))?;
         self.plot.as_deref().map_or(Ok(()), |path| self.output.check_plot(path))
+    }
+
+    /// Ranges that are `arriving` as they are measured get a live map, if there is a terminal for it.
+    fn report(&self, truth: Option<Truth>, anchors: &AnchorList, arriving: bool) -> Result<PositionReport> {
+        let terminal_taken =
+            [&self.plot, &self.log].iter().any(|path| path.as_deref() == Some(Path::new(STANDARD_STREAM)));
+        let live = arriving
+            && !self.smooth
+            && !terminal_taken
+            && self.output.terminal_is_free()
+            && live::available();
+        let has_rows = !live || self.output.file().is_some();
+        let rows = has_rows.then(|| self.output.rows(&positions::COLUMNS)).transpose()?;
+        let plot = self.plot.as_deref().map(|path| self.output.create(path)).transpose()?;
+        PositionReport::start(rows, plot, truth, anchors, live)
     }
 
     fn read_truth(&self) -> Result<Option<Truth>> {

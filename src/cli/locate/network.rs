@@ -4,15 +4,16 @@ use std::path::PathBuf;
 
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
+use nanoloc_link::{Plan, Ranging};
 
 use crate::cli::connect::{self, ConnectArgs, RangingArgs, StreamArgs, Target};
 use crate::cli::exit::Usage;
 use crate::cli::input::InputArgs;
 use crate::formats::anchors::AnchorList;
 use crate::formats::escape::quoted;
-use crate::link::{Pace, Plan, Ranging};
 use crate::locate::Settings;
 use crate::protocol::{Address, MAX_INITIATORS, MAX_PEERS};
+use crate::simulated::Pace;
 
 #[derive(clap::Args)]
 pub struct NetworkArgs {
@@ -21,11 +22,11 @@ pub struct NetworkArgs {
     pub anchors: Option<PathBuf>,
 
     /// The tags' known height in metres; positions are then in 2D
-    #[arg(long, value_name = "M", value_parser = height, allow_negative_numbers = true)]
+    #[arg(long, value_name = "M", value_parser = connect::height, allow_negative_numbers = true)]
     height: Option<f64>,
 
     /// The radio's usual range noise in metres
-    #[arg(long, value_name = "M", value_parser = noise, default_value = "1", allow_negative_numbers = true)]
+    #[arg(long, value_name = "M", value_parser = connect::noise, default_value = "1", allow_negative_numbers = true)]
     noise: f64,
 
     /// The tags to locate live, or the tag of log lines that name none [default: all that are alive]
@@ -96,19 +97,4 @@ fn tag_address(name: &str) -> Result<Address, Usage> {
 pub(super) fn needs_anchors() -> Report {
     Report::new(Usage("positions need the places of the anchors".into()))
         .suggestion("give a site file or an anchor list with --anchors FILE, or try `nanoloc locate --sim`")
-}
-
-pub fn metres(text: &str, least: f64, most: f64) -> Result<f64, String> {
-    let value = text.strip_suffix('m').unwrap_or(text).trim().parse().ok();
-    value
-        .filter(|value| (least..=most).contains(value))
-        .ok_or_else(|| format!("expected metres from {least} to {most}, such as 1.5"))
-}
-
-fn height(text: &str) -> Result<f64, String> {
-    metres(text, -10_000.0, 10_000.0)
-}
-
-pub fn noise(text: &str) -> Result<f64, String> {
-    metres(text, 0.001, 1000.0)
 }

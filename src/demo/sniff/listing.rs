@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use nanoloc_formats::capture::Frame;
 use nanoloc_protocol::Address;
 
-use super::{FrameType, Summary};
+use super::summary::{FrameType, Summary};
 use crate::report::{Cell, Rows};
 
 /// The columns of [`write_row`].

@@ -9,10 +9,10 @@ mod traffic;
 use std::time::Duration;
 
 use nanoloc_formats::capture::{Frame, Tuning};
+use nanoloc_link::{Client, Event, Losses, Notice, Result};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Command;
 
-use crate::link::{Client, Event, Losses, Notice, Result};
 pub use listing::{COLUMNS, Listing, write_row};
 pub use summary::{FrameType, Summary};
 pub use traffic::Traffic;

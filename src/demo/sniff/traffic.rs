@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
+use nanoloc_link::{Client, Result, check_ranging};
 use nanoloc_protocol::air::Message;
 use nanoloc_protocol::link::{Command, RangeJob};
 use nanoloc_protocol::{Address, Method, Micros};
-
-use crate::link::{Client, Result, check_ranging};
 
 const INTERVAL: Duration = Duration::from_millis(250);
 const RANGE_ONCE: RangeJob = RangeJob {

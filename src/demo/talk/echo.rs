@@ -2,8 +2,13 @@
 
 use std::time::Duration;
 
-use super::{Chat, Endpoint, Event, Options, Pipe, Station, harmless};
-use crate::link::{Client, Result};
+use nanoloc_link::{Client, Result};
+
+use super::chat::{Chat, Event};
+use super::pipe::Pipe;
+use super::station::Station;
+use super::text::harmless;
+use super::{Endpoint, Options};
 
 enum Manner {
     Chat(Box<Chat>),

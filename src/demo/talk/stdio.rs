@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 use std::time::Duration;
 
-use super::Pipe;
+use super::pipe::Pipe;
 
 const CHUNK: usize = 4096;
 /// Input that is there from the start, such as a file, comes within this time. It is then known before the

@@ -1,8 +1,7 @@
 //! Short texts for places where room is scarce.
 
+use nanoloc_formats::escape::printable;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-
-use crate::report::printable;
 
 /// `text` made harmless, and cut to `columns` with an ellipsis.
 pub fn label(text: &str, columns: usize) -> String {

@@ -2,6 +2,9 @@
 
 use std::collections::VecDeque;
 
+use nanoloc_link::Round;
+use nanoloc_protocol::{Cause, Millimetres};
+
 use super::drawable;
 use super::histogram::Histogram;
 use super::pulse::{Clock, Pulse};
@@ -31,7 +34,7 @@ pub struct RangeStats {
     attempts: u64,
 }
 
-/// One asker and one peer.
+/// One initiator and one responder.
 #[derive(Debug, Clone, Default)]
 pub struct Pair {
     pub tag: String,
@@ -76,6 +79,15 @@ impl RangeStats {
         };
         if let Some(pair) = self.pairs.entry(&format!("{}:{tag}{anchor}", tag.len()), new_pair) {
             pair.record(elapsed_s, outcome.and_then(|m| if drawable(m) { Ok(m) } else { Err("invalid") }));
+        }
+    }
+
+    /// Takes each attempt of a live round. A view shows its nodes by name.
+    pub fn record_round(&mut self, round: &Round) {
+        let tag = round.asker.to_string();
+        for (responder, outcome) in &round.ranges {
+            let outcome = outcome.map(Millimetres::metres).map_err(Cause::name);
+            self.record(round.time.seconds(), &tag, &responder.to_string(), outcome);
         }
     }
 

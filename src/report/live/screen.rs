@@ -6,7 +6,6 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use ratatui::Terminal;
 use ratatui::backend::{CrosstermBackend, IntoCrossterm};
 use ratatui::buffer::Buffer;
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
@@ -14,13 +13,14 @@ use ratatui::crossterm::style::{Attribute, ContentStyle, PrintStyledContent, Sty
 use ratatui::crossterm::{queue, terminal};
 use ratatui::layout::{Rect, Size};
 use ratatui::style::{Color, Modifier};
-use ratatui::{TerminalOptions, Viewport};
+use ratatui::{Terminal, TerminalOptions, Viewport};
 use unicode_width::UnicodeWidthStr;
 
 use super::borrowed::Borrowed;
-use super::{Shared, View, lock};
+use super::page::View;
+use super::{Shared, lock};
 use crate::interrupt;
-use crate::report::{colour_allowed, warn};
+use crate::report::terminal::{colour_allowed, warn};
 
 const FRAME_TIME: Duration = Duration::from_millis(100);
 /// Every cell is written again this often, since another stage of a pipeline may write to the terminal.

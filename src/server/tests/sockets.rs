@@ -6,7 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::{plan, round};
-use crate::server::{MAX_CLIENTS, Server, lock};
+use crate::server::{MAX_CLIENTS, Server};
 
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -56,7 +56,7 @@ fn server() -> Server {
 }
 
 fn clients(server: &Server) -> usize {
-    lock(&server.shared.clients).len()
+    server.clients().len()
 }
 
 fn wait_until(mut done: impl FnMut() -> bool) {
@@ -90,7 +90,7 @@ fn a_full_server_serves_all_its_clients_and_turns_the_next_away() {
 
     // With nothing to send, the server cannot tell that this one has left, and must still give up its place.
     peers.pop();
-    wait_until(|| lock(&server.shared.clients).iter().any(|client| client.has_stopped_talking()));
+    wait_until(|| server.clients().iter().any(|client| client.is_half_closed()));
     Peer::started(&server);
 }
 

@@ -7,9 +7,10 @@ use nanoloc_flash::simulated::{Model, VirtualChip, VirtualPort, VirtualStk500};
 use nanoloc_flash::stk500::{Kind, Probe, Stk500};
 use nanoloc_flash::{Error, Observer, Port, Programmer, Session, Voltage, firmware};
 use nanoloc_formats::site::Site;
+use nanoloc_link as link;
 
 use super::route::Route;
-use crate::{interrupt, link};
+use crate::interrupt;
 
 /// The speed at which a port is opened; detection then tries the others.
 const FIRST_BAUD: u32 = 115_200;

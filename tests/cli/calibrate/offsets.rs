@@ -1,9 +1,10 @@
 //! `nanoloc calibrate`.
 
-use nanoloc::link::{Client, Pace, Simulated};
 use nanoloc::locate::Series;
 use nanoloc::protocol::Millimetres;
 use nanoloc::setup::{Calibration, store_offset};
+use nanoloc::simulated::{Pace, Simulated};
+use nanoloc_link::Client;
 
 use super::{Folder, number, site};
 use crate::support::stderr_of;
@@ -78,7 +79,7 @@ fn it_reads_a_log_and_leaves_reflections_out() {
     let (rows, messages) = Folder::with(&[("log.csv", log)]).run("calibrate --distance 5 log.csv");
     let found = ["offset_m", "spread_m", "max_m", "count", "failures"].map(|column| number(&rows[0], column));
     assert_eq!(found, [-0.5, 0.1, 14.0, 4.0, 1.0]);
-    assert!(messages.contains("strays"), "{messages}");
+    assert!(messages.contains("outliers"), "{messages}");
 }
 
 #[test]

@@ -3,12 +3,13 @@
 use std::io;
 use std::time::Duration;
 
-use nanoloc::link::{Client, Error, Notice, Plan, Ranging, Round, Simulated, Transport};
 use nanoloc::na5tr1::{LogicalChannel, Power};
 use nanoloc::protocol::air::Audience;
 use nanoloc::protocol::link::{Baud, Command, ResetCause};
 use nanoloc::protocol::{Address, Instant, RadioSettings};
 use nanoloc::sim::Simulation;
+use nanoloc::simulated::Simulated;
+use nanoloc_link::{Client, Error, Notice, Plan, Ranging, Round, Transport};
 
 use super::{ROW, addresses, attach, gather, simulated};
 
@@ -94,7 +95,7 @@ fn a_board_without_power_is_waited_for() {
     simulation.first_board().set_powered(false);
     let (_, notices) = gather(&mut ranging, 30.0);
     assert!(matches!(notices[..], [Notice::Lost { .. }]), "{notices:?}");
-    ranging.set_peers(&addresses([3])).expect("a change waits for the board");
+    ranging.set_responders(&addresses([3])).expect("a change waits for the board");
     simulation.first_board().set_powered(true);
     let (rounds, notices) = gather(&mut ranging, 2.0);
     assert!(matches!(notices[..], [Notice::Reconnected { gap }] if gap.as_secs() == 30), "{notices:?}");

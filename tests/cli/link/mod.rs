@@ -15,9 +15,10 @@ use std::thread;
 use std::time::Duration;
 
 use nanoloc::formats::site::Site;
-use nanoloc::link::{Client, Notice, Pace, Ranging, Round, Simulated, Step};
 use nanoloc::protocol::Address;
 use nanoloc::sim::Simulation;
+use nanoloc::simulated::{Pace, Simulated};
+use nanoloc_link::{Client, Notice, Ranging, RangingEvent, Round};
 
 /// Three nodes in a row, 5 m and 20 m from the first, on an air with no faults.
 const ROW: &str = "[air]
@@ -50,8 +51,8 @@ fn gather(ranging: &mut Ranging, seconds: f64) -> (Vec<Round>, Vec<Notice>) {
     let (mut rounds, mut notices) = (Vec::new(), Vec::new());
     while ranging.client().now() < end && !ranging.is_finished() {
         match ranging.poll(end - ranging.client().now()).expect("the stream goes on") {
-            Some(Step::Round(round)) => rounds.push(round),
-            Some(Step::Notice(notice)) => notices.push(notice),
+            Some(RangingEvent::Round(round)) => rounds.push(round),
+            Some(RangingEvent::Notice(notice)) => notices.push(notice),
             None => {}
         }
     }

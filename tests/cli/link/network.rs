@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use nanoloc::link::{Error, Notice, Plan, Ranging, Round};
 use nanoloc::protocol::{Address, RadioSettings};
 use nanoloc::sim::Simulation;
+use nanoloc_link::{Error, Notice, Plan, Ranging, Round};
 
 use super::{addresses, attach, gather};
 
@@ -42,7 +42,7 @@ fn askers(rounds: &[Round]) -> Vec<Address> {
 fn thirty_two_tags_are_found_and_share_the_air_while_two_nodes_die() {
     let (client, simulation) = attach(&site(8, 32));
     let mut ranging = Ranging::start(client, Plan::locating(addresses(1..=8))).unwrap();
-    assert_eq!(ranging.askers().len(), 32);
+    assert_eq!(ranging.initiators().len(), 32);
     switch(&simulation, 5, false);
     switch(&simulation, 110, false);
     let (rounds, notices) = gather(&mut ranging, 20.0);
@@ -93,9 +93,9 @@ fn a_network_may_start_with_no_tag() {
 fn lists_change_while_it_runs_and_a_removed_tag_stays_out() {
     let (client, _) = attach(&site(4, 2));
     let mut ranging = Ranging::start(client, Plan::locating(addresses(1..=4))).unwrap();
-    ranging.set_askers(&addresses([102])).unwrap();
-    ranging.set_peers(&addresses(2..=4)).unwrap();
-    assert_eq!(ranging.set_peers(&addresses(1..=17)), Err(Error::TooManyPeers(17)));
+    ranging.set_initiators(&addresses([102])).unwrap();
+    ranging.set_responders(&addresses(2..=4)).unwrap();
+    assert_eq!(ranging.set_responders(&addresses(1..=17)), Err(Error::TooManyPeers(17)));
     gather(&mut ranging, 0.3);
     let (rounds, notices) = gather(&mut ranging, 8.0);
     assert_eq!((askers(&rounds), notices), (addresses([102]), vec![]));
@@ -103,7 +103,7 @@ fn lists_change_while_it_runs_and_a_removed_tag_stays_out() {
 
     ranging.set_paused(true).unwrap();
     assert_eq!(gather(&mut ranging, 5.0), (vec![], vec![]));
-    ranging.set_askers(&addresses([101, 102])).unwrap();
+    ranging.set_initiators(&addresses([101, 102])).unwrap();
     ranging.set_paused(false).unwrap();
     assert_eq!(askers(&gather(&mut ranging, 1.0).0), addresses([101, 102]));
 }

@@ -4,10 +4,11 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use nanoloc::link::{Client, Event, Plan, Ranging, Simulated, Transport};
 use nanoloc::na5tr1::Flags;
 use nanoloc::protocol::Address;
 use nanoloc::protocol::link::{Command, MAX_FRAME, encode};
+use nanoloc::simulated::Simulated;
+use nanoloc_link::{Client, Event, Plan, Ranging, Transport};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use rand::{RngExt, SeedableRng};

@@ -13,7 +13,7 @@ use crate::support::{nanoloc, stderr_of};
 /// A node that was not released would go on sending rounds for three seconds.
 #[track_caller]
 fn assert_node_idle(rig: &Rig) {
-    let mut port = nanoloc::link::port::open(rig.port(1).to_str().unwrap(), 115_200).unwrap();
+    let mut port = nanoloc_link::port::open(rig.port(1).to_str().unwrap(), 115_200).unwrap();
     port.set_timeout(Duration::from_millis(500)).unwrap();
     assert_eq!(port.read(&mut [0; 64]).map_err(|error| error.kind()), Err(ErrorKind::TimedOut));
 }

@@ -7,8 +7,8 @@ use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
 use pcap_file::pcapng::{Block, PcapNgReadError, PcapNgReader};
 
-use super::{Frame, LINK_TYPE};
-use crate::Error;
+use super::frame::{Frame, LINK_TYPE};
+use crate::error::Error;
 
 /// The input, with the bytes that told its format put back in front.
 type Rewound<R> = Chain<Cursor<Vec<u8>>, R>;

@@ -1,7 +1,12 @@
+use std::time::Duration;
+
+use na5tr1::{Flags, FrameKind, Header, MAX_PAYLOAD};
+use pcap_file::DataLink;
 use pcap_file::pcap::{PcapHeader, PcapPacket, PcapWriter};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::frame::{HEADER_LENGTH, LINK_TYPE};
 use super::*;
 use crate::Error;
 

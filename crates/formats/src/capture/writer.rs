@@ -10,7 +10,7 @@ use pcap_file::pcapng::blocks::interface_description::{
     InterfaceDescriptionBlock, InterfaceDescriptionOption, InterfaceTsResolution,
 };
 
-use super::{Frame, HEADER_LENGTH, LINK_TYPE};
+use super::frame::{Frame, HEADER_LENGTH, LINK_TYPE};
 
 /// Writes frames as pcapng, each in one piece and flushed, so that the file is whole at any moment.
 pub struct Writer<W> {

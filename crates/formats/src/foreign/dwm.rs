@@ -1,6 +1,6 @@
 //! The shell of a DWM1001 tag: `les` and `lec` lines, which say where each anchor stands.
 
-use super::{Firmware, Line, Range, Ranges, is_hex, two_decimals};
+use super::line::{Firmware, Line, Range, Ranges, is_hex, two_decimals};
 use crate::limits::MAX_METRES;
 use crate::site::Point;
 

@@ -1,6 +1,6 @@
 //! The vendor's ranging demo: `#D:A:0xSS`, and the older `#D:A:S`, `D,S` and `D`.
 
-use super::{Firmware, Line, Ranges, is_digits, is_hex, plausible, two_decimals};
+use super::line::{Firmware, Line, Ranges, is_digits, is_hex, plausible, two_decimals};
 
 /// From late 2009 on, the low four bits of the status stand for the four time values.
 const ALL_VALUES: u8 = 0x0F;

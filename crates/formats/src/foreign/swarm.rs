@@ -1,6 +1,6 @@
 //! The ASCII interface of a swarm bee: `*RRN` notifications, and replies to `RATO`.
 
-use super::{Firmware, Line, Ranges, is_digits, is_hex, plausible};
+use super::line::{Firmware, Line, Ranges, is_digits, is_hex, plausible};
 
 const ID_DIGITS: usize = 12;
 const DISTANCE_DIGITS: usize = 6;

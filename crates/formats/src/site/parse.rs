@@ -8,11 +8,11 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::{Air, Node, Site, Wall};
+use crate::error::Error;
 use crate::escape::quoted;
 use crate::faults::Faults;
 use crate::limits::MAX_ANCHORS;
-use crate::text::read_whole;
-use crate::{Error, Source};
+use crate::text::{Source, read_whole};
 
 /// How alike a misspelt key and a real one must be for the real one to be suggested.
 const LIKENESS: f64 = 0.75;

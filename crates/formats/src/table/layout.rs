@@ -8,13 +8,13 @@ use super::number::{Numbers, decimals};
 use super::schema::{Field, Schema};
 use super::time;
 use super::unit::{Quantity, Unit};
-use crate::DecimalMark;
 use crate::escape::{from_cell, quoted};
 use crate::faults::Fault;
 use crate::limits::{MAX_METRES, MAX_NAME_BYTES};
+use crate::options::DecimalMark;
 
 /// Whole numbers from here up, with no unit, are as likely to be centimetres or millimetres as metres.
-const DOUBTFUL_METRES: f64 = 100.0;
+const AMBIGUOUS_METRES: f64 = 100.0;
 
 /// With fewer decimals than this, numbers that agree with those above them may well do so by chance.
 const FIXED_DECIMALS: usize = 2;
@@ -52,7 +52,7 @@ struct Column {
 /// Whether the last line, which has no end, is all there.
 pub(super) enum Ending {
     Whole,
-    Doubtful(String),
+    Uncertain(String),
     Cut(String),
 }
 
@@ -183,7 +183,7 @@ impl Layout {
         let breaks_pattern = self.extents.is_some_and(|(least, most)| least == most && extent < least);
         match whole {
             true => Ending::Whole,
-            false if schema.typed_by_hand && !breaks_pattern => Ending::Doubtful(why()),
+            false if schema.typed_by_hand && !breaks_pattern => Ending::Uncertain(why()),
             false => Ending::Cut(why()),
         }
     }
@@ -250,7 +250,7 @@ impl Column {
     fn read_length(&mut self, cell: &str) -> Result<f64, Fault> {
         let number = self.numbers.read(cell)?;
         let counted = self.field == Field::Distance && !number.has_unit && !self.numbers.has_seen_fraction();
-        if counted && number.value >= DOUBTFUL_METRES {
+        if counted && number.value >= AMBIGUOUS_METRES {
             let why = "is ambiguous: the header gives no unit, and large whole numbers are often not metres; \
                        say which with --unit m, --unit cm or --unit mm";
             return Err(Fault::File(why.into()));

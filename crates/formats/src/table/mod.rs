@@ -8,6 +8,12 @@ mod schema;
 pub(crate) mod time;
 mod unit;
 
+use crate::error::Error;
+use crate::escape::quoted;
+use crate::faults::{Fault, Faults};
+use crate::limits::{MAX_LINE_BYTES, MAX_TITLE_LINES};
+use crate::options::{DecimalMark, Options};
+use crate::text::{Lines, Next, Source, trim};
 use cells::{Cells, OpenQuote, Separator};
 use header::Mismatch;
 pub(crate) use layout::Row;
@@ -15,15 +21,9 @@ use layout::{Ending, Layout};
 pub(crate) use schema::{ANCHOR_LIST, Field, RANGE_LOG, Schema, TRUTH};
 pub use unit::Unit;
 
-use crate::escape::quoted;
-use crate::faults::{Fault, Faults};
-use crate::limits::{MAX_LINE_BYTES, MAX_TITLE_LINES};
-use crate::text::{Lines, Next, trim};
-use crate::{DecimalMark, Error, Options, Source};
-
 /// What a line turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fed {
+pub(crate) enum LineKind {
     /// A good row, which is in [`Table::row`].
     Row,
     Header,
@@ -79,7 +79,7 @@ impl Table {
         self.layout.as_ref().is_some_and(|layout| layout.has(field))
     }
 
-    pub fn feed(&mut self, line: &str, terminated: bool, faults: &mut Faults) -> Result<Fed, Error> {
+    pub fn feed(&mut self, line: &str, terminated: bool, faults: &mut Faults) -> Result<LineKind, Error> {
         let Some(layout) = &self.layout else { return self.seek_header(line, terminated, faults) };
         if let Some((mut start, first_line)) = self.unfinished.take() {
             // A line that is a row in its own right shows the quote to be a stray one.
@@ -94,9 +94,9 @@ impl Table {
         self.read_row(line, faults.line, terminated, faults)
     }
 
-    fn seek_header(&mut self, line: &str, terminated: bool, faults: &mut Faults) -> Result<Fed, Error> {
+    fn seek_header(&mut self, line: &str, terminated: bool, faults: &mut Faults) -> Result<LineKind, Error> {
         if trim(line).is_empty() {
-            return Ok(Fed::Nothing);
+            return Ok(LineKind::Nothing);
         }
         if !self.columns.is_empty() {
             return self.apply_columns(line, terminated, faults);
@@ -105,9 +105,9 @@ impl Table {
             return self.read_row(line, faults.line, terminated, faults);
         }
         if self.adopt_header(line, faults)? {
-            return Ok(Fed::Header);
+            return Ok(LineKind::Header);
         }
-        Ok(Fed::Title)
+        Ok(LineKind::Title)
     }
 
     /// Keeps a line above the header in mind, and gives up when there are too many.
@@ -117,17 +117,22 @@ impl Table {
     }
 
     /// With `--columns`, the table starts at the first line that has as many cells.
-    fn apply_columns(&mut self, line: &str, terminated: bool, faults: &mut Faults) -> Result<Fed, Error> {
+    fn apply_columns(
+        &mut self,
+        line: &str,
+        terminated: bool,
+        faults: &mut Faults,
+    ) -> Result<LineKind, Error> {
         let names = self.columns.clone();
         let fits = |separator: &Separator| {
             self.cells.split(line, *separator).is_ok() && self.cells.len() >= names.len()
         };
         // Tabs and semicolons first, since commas beside them are decimal.
         let order = [b'\t', b';', b',', b'|'].map(Separator::Byte).into_iter().chain([Separator::Spaces]);
-        let Some(separator) = order.into_iter().find(fits) else { return Ok(Fed::Title) };
+        let Some(separator) = order.into_iter().find(fits) else { return Ok(LineKind::Title) };
         let is_data = self.cells.iter().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
         if !is_data {
-            return Ok(Fed::Title);
+            return Ok(LineKind::Title);
         }
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         match header::resolve(self.schema, &names) {
@@ -187,7 +192,9 @@ impl Table {
                 self.set_layout(Layout::new(found, separator, names.len(), self.decimal));
                 return Ok(true);
             }
-            Err(Mismatch::Ambiguous(why)) => return Err(faults.error(format!("{why}; {}", self.schema.cure))),
+            Err(Mismatch::Ambiguous(why)) => {
+                return Err(faults.error(format!("{why}; {}", self.schema.advice)));
+            }
             Err(Mismatch::Lacks(recognised, field)) => {
                 if recognised > self.nearest.as_ref().map_or(1, |nearest| nearest.0) {
                     let why =
@@ -205,9 +212,9 @@ impl Table {
         first_line: u64,
         terminated: bool,
         faults: &mut Faults,
-    ) -> Result<Fed, Error> {
+    ) -> Result<LineKind, Error> {
         let Some(separator) = self.layout.as_ref().map(|layout| layout.separator) else {
-            return Ok(Fed::Nothing);
+            return Ok(LineKind::Nothing);
         };
         if separator == Separator::Json {
             if !self.adopt_json_keys(text, faults)? {
@@ -216,44 +223,44 @@ impl Table {
             }
         } else if let Err(OpenQuote) = self.cells.split(text, separator) {
             self.unfinished = Some((text.to_owned(), first_line));
-            return Ok(Fed::Nothing);
+            return Ok(LineKind::Nothing);
         }
-        let Some(layout) = &mut self.layout else { return Ok(Fed::Nothing) };
+        let Some(layout) = &mut self.layout else { return Ok(LineKind::Nothing) };
         if let Err(fault) = layout.read(&self.cells, &mut self.row) {
             if self.cells.iter().all(str::is_empty) && separator != Separator::Json
                 || layout.take_units(&self.cells)
             {
-                return Ok(Fed::Nothing);
+                return Ok(LineKind::Nothing);
             }
             let cut = |why| format!("{why}: the last line is cut short");
             return self.explain(text, if terminated { fault } else { fault.reworded(cut) }, faults);
         }
         if text.starts_with("# ") {
-            return Ok(Fed::Nothing);
+            return Ok(LineKind::Nothing);
         }
         match if terminated { Ending::Whole } else { layout.judge_ending(&self.cells, self.schema) } {
             Ending::Whole => layout.learn_ending(&self.cells),
-            Ending::Doubtful(why) => faults.note(why),
-            Ending::Cut(why) => return faults.handle(Fault::Row(why)).map(|()| Fed::Nothing),
+            Ending::Uncertain(why) => faults.note(why),
+            Ending::Cut(why) => return faults.handle(Fault::Row(why)).map(|()| LineKind::Nothing),
         }
         self.rows += 1;
-        Ok(Fed::Row)
+        Ok(LineKind::Row)
     }
 
     /// A line that is no row may still be harmless.
-    fn explain(&mut self, text: &str, fault: Fault, faults: &mut Faults) -> Result<Fed, Error> {
+    fn explain(&mut self, text: &str, fault: Fault, faults: &mut Faults) -> Result<LineKind, Error> {
         let bare = trim(text);
         // Trying a line as a header is slow, and one with a number for a cell is none.
         let has_number =
             self.cells.len() > 2 && self.cells.iter().any(|cell| cell.parse().is_ok_and(f64::is_finite));
         if !has_number && self.columns.is_empty() && self.adopt_header(text, faults)? {
-            return Ok(Fed::Header);
+            return Ok(LineKind::Header);
         }
         let is_remark = bare.is_empty() || bare.starts_with('#') || bare.starts_with("```");
         if !is_remark && !self.titles.iter().any(|title| title == text) {
             faults.handle(fault)?;
         }
-        Ok(Fed::Nothing)
+        Ok(LineKind::Nothing)
     }
 
     /// Call at the end of the input.
@@ -265,15 +272,15 @@ impl Table {
     }
 
     fn no_header(&self, faults: &Faults) -> Error {
-        let Schema { header, cure, .. } = self.schema;
+        let Schema { header, advice, .. } = self.schema;
         match (&self.nearest, self.titles.first()) {
             (Some((_, line, why)), _) => {
-                Error::new(faults.origin(), Some(*line), format!("{why}; expected `{header}`; {cure}"))
+                Error::new(faults.origin(), Some(*line), format!("{why}; expected `{header}`; {advice}"))
             }
             (None, Some(first)) if first == "[" || first.starts_with("[{") => faults
                 .file_error("this is a JSON array; give one object a line, as `jq -c '.[]'` writes them"),
             (None, Some(first)) => faults.file_error(format!(
-                "found no header such as `{header}` (the first line is {}); {cure}",
+                "found no header such as `{header}` (the first line is {}); {advice}",
                 quoted(first)
             )),
             (None, None) => {
@@ -304,9 +311,9 @@ pub(crate) fn read_all(
             Next::Idle => {}
             Next::End => break,
             Next::Line => match table.feed(&lines.text, lines.terminated, faults)? {
-                Fed::Row => take(&table.row, faults)?,
-                Fed::Title => table.pass_title(&lines.text, faults)?,
-                Fed::Header | Fed::Nothing => {}
+                LineKind::Row => take(&table.row, faults)?,
+                LineKind::Title => table.pass_title(&lines.text, faults)?,
+                LineKind::Header | LineKind::Nothing => {}
             },
         }
     }

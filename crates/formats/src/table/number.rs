@@ -3,8 +3,8 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::unit::{Quantity, Unit};
-use crate::DecimalMark;
 use crate::faults::Fault;
+use crate::options::DecimalMark;
 
 /// Up to here powers of ten are exact, so dividing exact digits by one is correctly rounded.
 const EXACT_DIGITS: usize = 15;

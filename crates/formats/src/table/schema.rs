@@ -106,7 +106,7 @@ pub(crate) struct Schema {
     /// Whether people type such files, and so often leave the last line without an end.
     pub typed_by_hand: bool,
     /// What settles a header that is missing or ambiguous.
-    pub cure: &'static str,
+    pub advice: &'static str,
 }
 
 pub(crate) const RANGE_LOG: Schema = Schema {
@@ -114,7 +114,7 @@ pub(crate) const RANGE_LOG: Schema = Schema {
     required: &[Field::Anchor, Field::Distance],
     optional: &[Field::Time, Field::Date, Field::Tag, Field::Status],
     typed_by_hand: false,
-    cure: "name the columns in order with --columns, using - for one to ignore",
+    advice: "name the columns in order with --columns, using - for one to ignore",
 };
 
 pub(crate) const ANCHOR_LIST: Schema = Schema {
@@ -122,7 +122,7 @@ pub(crate) const ANCHOR_LIST: Schema = Schema {
     required: &[Field::Anchor, Field::X, Field::Y],
     optional: &[Field::Z, Field::Offset],
     typed_by_hand: true,
-    cure: "add or mend the header",
+    advice: "add or mend the header",
 };
 
 pub(crate) const TRUTH: Schema = Schema {
@@ -130,5 +130,5 @@ pub(crate) const TRUTH: Schema = Schema {
     required: &[Field::X, Field::Y],
     optional: &[Field::Time, Field::Date, Field::Tag, Field::Z],
     typed_by_hand: true,
-    cure: "add or mend the header",
+    advice: "add or mend the header",
 };

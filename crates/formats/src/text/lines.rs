@@ -5,9 +5,10 @@ use std::io::{ErrorKind, Read};
 use encoding_rs::{Decoder, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::source::{CHUNK_BYTES, Source};
+use crate::error::Error;
 use crate::faults::Faults;
 use crate::limits::{MAX_LINE_BYTES, MAX_SITE_BYTES};
-use crate::{Encoding, Error};
+use crate::options::Encoding;
 
 /// Enough to tell a byte-order mark, UTF-16 without one, and the binary files that people mistake for text.
 const SIGNATURE_BYTES: usize = 4;

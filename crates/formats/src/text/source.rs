@@ -6,12 +6,12 @@ use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
 use std::time::Duration;
 
-use crate::Error;
+use crate::error::Error;
 
 pub(super) const CHUNK_BYTES: usize = 64 * 1024;
 
 /// How often a silent stream hands control back.
-const TICK: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Bytes to read, and the name that messages give them.
 pub struct Source {
@@ -87,7 +87,7 @@ impl Stream {
 impl Read for Stream {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.current.position() == self.current.get_ref().len() as u64 {
-            let next = self.chunks.recv_timeout(if self.dry { TICK } else { Duration::ZERO });
+            let next = self.chunks.recv_timeout(if self.dry { POLL_INTERVAL } else { Duration::ZERO });
             self.dry = next.is_err();
             match next {
                 Ok(chunk) => self.current = Cursor::new(chunk?),

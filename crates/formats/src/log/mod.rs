@@ -1,0 +1,20 @@
+//! Range logs. We write CSV or JSON Lines, and also read other people's tables and other firmware's lines.
+//!
+//! ```
+//! use nanoloc_formats::log::{Event, LogOptions, LogReader};
+//! use nanoloc_formats::Source;
+//!
+//! let source = Source::from_bytes("log.csv", "Time;Tag;ID;Range (cm)\r\n0,5;cart;door;312\r\n");
+//! let mut log = LogReader::new(source, LogOptions::default());
+//! let Some(Event::Range(range)) = log.next_event()? else { panic!() };
+//! assert_eq!((range.time_s, range.anchor, range.distance_m), (0.5, "door", Ok(3.12)));
+//! # Ok::<(), nanoloc_formats::Error>(())
+//! ```
+
+mod reader;
+mod record;
+mod writer;
+
+pub use reader::{DEFAULT_ANCHOR, DEFAULT_TAG, Event, LogOptions, LogReader};
+pub use record::Record;
+pub use writer::{COLUMNS, write, write_round};

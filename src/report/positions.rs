@@ -1,0 +1,229 @@
+//! Where the fixes go: rows, the live map, the plot and the comparison with the truth.
+
+use std::fmt::Display;
+
+use color_eyre::{Report, Result};
+use nanoloc_link::{Ranging, RangingEvent, Round};
+
+use super::destination::Destination;
+use super::digest::{Scene, Spot};
+use super::live::Watch;
+use super::plot;
+use super::rows::Rows;
+use super::terminal::{note, warn};
+use crate::formats::anchors::AnchorList;
+use crate::formats::log::{self, Record};
+use crate::formats::rows::Cell;
+use crate::formats::truth::Truth;
+use crate::interrupt;
+use crate::locate::{Accuracy, AccuracySummary, Fix};
+use crate::positioning::{Locator, Replay, ReplayStatus};
+
+pub const COLUMNS: [&str; 7] = ["time_s", "tag", "x", "y", "z", "sigma_m", "anchors"];
+
+pub struct PositionReport {
+    rows: Option<Rows>,
+    /// Only if a map or a plot needs it.
+    watch: Option<Watch<Scene>>,
+    plot: Option<Destination>,
+    truth: Option<Truth>,
+    accuracy: Accuracy,
+    fixes: u64,
+}
+
+impl PositionReport {
+    pub fn start(
+        rows: Option<Rows>,
+        plot: Option<Destination>,
+        truth: Option<Truth>,
+        anchors: &AnchorList,
+        live: bool,
+    ) -> Result<Self> {
+        let mut scene = Scene::default();
+        for anchor in &anchors.anchors {
+            scene.anchor(&anchor.name, [anchor.position.x, anchor.position.y]);
+        }
+        let watch = (live || plot.is_some()).then(|| Watch::start("locate", scene, live)).transpose()?;
+        Ok(Self { rows, watch, plot, truth, accuracy: Accuracy::default(), fixes: 0 })
+    }
+
+    /// Locates on a live network until its stream ends, and writes the raw ranges to `log`.
+    pub fn follow_network(
+        &mut self,
+        ranging: &mut Ranging,
+        locator: &mut Locator,
+        mut log: Option<&mut Rows>,
+    ) -> Result<()> {
+        for event in ranging {
+            match event? {
+                RangingEvent::Notice(notice) => self.note(notice),
+                RangingEvent::Round(round) => {
+                    if let Some(log) = log.as_deref_mut() {
+                        log::write_round(log, round.time.seconds(), round.asker, &round.ranges)?;
+                    }
+                    self.solve(round, locator)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, mut round: Round, locator: &mut Locator) -> Result<()> {
+        for (refused, why) in locator.push_round(&round) {
+            round.ranges.retain(|&(responder, _)| responder != refused);
+            self.warn(why);
+        }
+        if let Some(watch) = &self.watch {
+            let (time_s, tag) = (round.time.seconds(), round.asker.to_string());
+            for (responder, outcome) in round.ranges {
+                let Some((anchor, _)) = locator.listed_by_address(responder) else { continue };
+                watch.update(|scene| scene.range(time_s, &tag, anchor, outcome.ok().map(|mm| mm.metres())));
+            }
+        }
+        self.collect(locator)?;
+        self.flush()
+    }
+
+    /// Locates from a log until it ends, or until `check` refuses one of its records.
+    pub fn follow_log(
+        &mut self,
+        mut replay: Replay,
+        locator: &mut Locator,
+        check: impl Fn(&Record) -> Result<()>,
+    ) -> Result<()> {
+        loop {
+            if interrupt::requested() {
+                replay.stop();
+            }
+            let status = replay.step(locator, |record, taken, locator| {
+                check(record)?;
+                if taken {
+                    self.show(record, locator);
+                }
+                Ok::<_, Report>(())
+            })?;
+            self.collect(locator)?;
+            match status {
+                ReplayStatus::Read => {}
+                ReplayStatus::Note(note) => self.warn(note),
+                ReplayStatus::Idle => self.flush()?,
+                ReplayStatus::End => return Ok(()),
+            }
+        }
+    }
+
+    fn note(&self, text: impl Display) {
+        match &self.watch {
+            Some(watch) => watch.note(text),
+            None => note(text),
+        }
+    }
+
+    fn warn(&self, text: impl Display) {
+        match &self.watch {
+            Some(watch) => watch.warn(text),
+            None => warn(text),
+        }
+    }
+
+    /// Shows a record that the locator has taken.
+    fn show(&self, record: &Record, locator: &mut Locator) {
+        let Some(watch) = &self.watch else { return };
+        let Some((anchor, position)) = locator.listed(record.anchor) else { return };
+        watch.update(|scene| {
+            if record.anchor_position.is_some() {
+                scene.anchor(anchor, [position.x, position.y]);
+            }
+            scene.range(record.time_s, record.tag, anchor, record.distance_m.ok());
+        });
+    }
+
+    /// Takes the locator's new fixes and warnings.
+    fn collect(&mut self, locator: &mut Locator) -> Result<()> {
+        if locator.has_news() {
+            locator.take_warnings().into_iter().for_each(|warning| self.warn(warning));
+            locator.take_fixes().try_for_each(|(tag, fix)| self.fix(tag, &fix))?;
+        }
+        Ok(())
+    }
+
+    fn fix(&mut self, tag: &str, fix: &Fix) -> Result<()> {
+        self.fixes += 1;
+        if let Some(rows) = &mut self.rows {
+            let [x, y, z, sigma_m] = [Some(fix.x), Some(fix.y), fix.z, Some(fix.sigma_m)].map(Cell::metres);
+            rows.write(&[
+                Cell::Time(fix.time_s),
+                Cell::Text(tag),
+                x,
+                y,
+                z,
+                sigma_m,
+                Cell::Count(fix.anchors as u64),
+            ])?;
+        }
+        let real = self.truth.as_ref().and_then(|truth| truth.at(tag, fix.time_s));
+        if let Some(real) = real {
+            self.accuracy.add(fix, real.x, real.y, real.z);
+        }
+        if let Some(watch) = &self.watch {
+            watch.update(|scene| {
+                scene.fix(
+                    tag,
+                    Spot { time_s: fix.time_s, xy: [fix.x, fix.y], z: fix.z, sigma_m: fix.sigma_m },
+                );
+                real.inspect(|real| scene.truth(tag, [real.x, real.y]));
+            });
+        }
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        Ok(self.rows.as_mut().map_or(Ok(()), Rows::flush)?)
+    }
+
+    fn close(&mut self) -> Result<()> {
+        let scene = self.watch.take().map(Watch::finish).transpose()?;
+        if let Some((file, scene)) = self.plot.take().zip(scene) {
+            file.fill(&plot::map(&scene)?)?;
+        }
+        Ok(self.rows.take().map_or(Ok(()), Rows::finish)?)
+    }
+
+    /// Keeps what there is so far, and hands back the fault that ended the run.
+    pub fn abandon(mut self, fault: Report) -> Report {
+        let _ = self.close();
+        fault
+    }
+
+    pub fn finish(mut self, mut locator: Locator) -> Result<()> {
+        locator.finish();
+        self.collect(&mut locator).and(self.close())?;
+        match (self.fixes, self.truth.map(|_| self.accuracy.summary())) {
+            (0, _) if locator.rounds() == 0 => warn("no positions: there were no ranges to the anchors"),
+            (0, _) => warn(
+                "no positions: no tag answered with ranges to enough anchors (2D needs three, and 3D four)",
+            ),
+            (_, Some(None)) => {
+                warn("no fix could be compared with the truth: its tags or its times are not the log's")
+            }
+            (fixes, Some(Some(summary))) => note(describe(&summary, fixes)),
+            (_, None) => {}
+        }
+        Ok(())
+    }
+}
+
+fn describe(summary: &AccuracySummary, fixes: u64) -> String {
+    let AccuracySummary { count, mean_m, rms_m, median_m, p95_m, max_m, .. } = summary;
+    let vertical = summary
+        .vertical_mean_m
+        .map(|mean_m| format!("\nvertical error: mean {mean_m:.3} m"))
+        .unwrap_or_default();
+    format!(
+        "compared {count} of {fixes} fixes with the truth\n\
+         horizontal error: mean {mean_m:.3} m, median {median_m:.3} m, rms {rms_m:.3} m, p95 {p95_m:.3} m, \
+         max {max_m:.3} m{vertical}\n\
+         within twice sigma_m: {:.1}%",
+        100.0 * summary.within_two_sigma
+    )
+}

@@ -1,0 +1,85 @@
+//! A node of a simulated site, in this process. It joins the simulator to the link, which know nothing of each
+//! other.
+
+use std::io;
+use std::time::Duration;
+
+use nanoloc_formats::site::Site;
+use nanoloc_link::Transport;
+use nanoloc_protocol::Address;
+use nanoloc_sim::{Port, Simulation};
+
+/// How fast a simulation runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pace {
+    /// As real boards would.
+    RealTime,
+    /// As fast as it can. The results are the same.
+    Fast,
+}
+
+/// The serial port of a simulated board, as a [`Transport`]. Waiting on it runs the whole site.
+///
+/// ```
+/// use nanoloc::simulated::{Pace, Simulated};
+/// use nanoloc_link::{Client, Plan, Ranging, RangingEvent};
+///
+/// let site = nanoloc::sim::setup::default_site();
+/// let client = Client::open(Simulated::new(&site, 1, Pace::Fast))?;
+/// let mut plan = Plan::locating(site.anchors().map(|anchor| anchor.address).collect());
+/// plan.limit.count = Some(3);
+/// for event in Ranging::start(client, plan)? {
+///     match event? {
+///         RangingEvent::Round(round) => assert_eq!((round.asker, round.ranges.len()), (17.into(), 4)),
+///         RangingEvent::Notice(notice) => eprintln!("{notice}"),
+///     }
+/// }
+/// # Ok::<(), nanoloc_link::Error>(())
+/// ```
+pub struct Simulated {
+    simulation: Simulation,
+    port: Port,
+}
+
+impl Simulated {
+    /// Switches a site on, and attaches to its first node.
+    pub fn new(site: &Site, seed: u64, pace: Pace) -> Self {
+        let simulation = Simulation::new(site, seed);
+        simulation.set_real_time(pace == Pace::RealTime);
+        Self { port: simulation.first_board().port(), simulation }
+    }
+
+    /// The port of another node of the same site.
+    pub fn at(&self, address: Address) -> Option<Self> {
+        Some(Self { port: self.simulation.board(address)?.port(), simulation: self.simulation.clone() })
+    }
+
+    /// The simulation, to switch boards off, change the air, and so on.
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+}
+
+impl Transport for Simulated {
+    fn name(&self) -> &str {
+        "the simulated port"
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.port.write(bytes);
+        Ok(())
+    }
+
+    fn read(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+        Ok(self.port.read(buffer, timeout))
+    }
+
+    fn now(&self) -> Duration {
+        self.port.now()
+    }
+
+    fn set_baud(&mut self, rate: u32) -> io::Result<()> {
+        self.port.set_baud(rate);
+        Ok(())
+    }
+}
