@@ -6,12 +6,38 @@ use std::ops::RangeInclusive;
 use nanoloc_protocol::{Address, Role};
 use serde::de::{Deserialize, Deserializer, Error, Visitor};
 
-use super::{Outage, Point};
 use crate::escape::quoted;
 use crate::limits::MAX_METRES;
 
 /// Far beyond any crystal that would still make contact.
 const MAX_CLOCK_PPM: f64 = 1000.0;
+
+/// A place, in metres: `[x, y]` or `[x, y, z]`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point {
+    /// Along the first horizontal axis.
+    pub x: f64,
+    /// Along the second horizontal axis.
+    pub y: f64,
+    /// The height, if one is given.
+    pub z: Option<f64>,
+}
+
+impl Point {
+    /// The three coordinates, with a missing height as 0.
+    pub fn xyz(self) -> [f64; 3] {
+        [self.x, self.y, self.z.unwrap_or(0.0)]
+    }
+}
+
+/// A time for which a simulated node has no power: `[from_s, until_s]`, or `[from_s]` for good.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outage {
+    /// When it is switched off, in seconds from the start.
+    pub from_s: f64,
+    /// When it is switched on again, if ever.
+    pub until_s: Option<f64>,
+}
 
 pub fn one() -> f64 {
     1.0

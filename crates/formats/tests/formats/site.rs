@@ -1,6 +1,7 @@
 //! Site files.
 
-use nanoloc_formats::site::{Outage, Site};
+use nanoloc_formats::site::{Chip, Outage, Site, SiteFile};
+use nanoloc_protocol::Quirk;
 
 pub const SITE: &str = r#"[air]
 noise_m = 0.5
@@ -68,6 +69,38 @@ fn a_mistake_is_named_with_its_line() {
         (SITE, "", "no [[node]] table"),
     ] {
         let error = Site::parse(&SITE.replace(good, bad), "site").unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+    }
+}
+
+fn with_chip(table: &str) -> Result<SiteFile, String> {
+    SiteFile::parse(&format!("[chip]\n{table}\n{SITE}"), "site").map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_chip_has_the_quirks_that_are_named_and_no_others() {
+    let file = with_chip("quirks = ['irq_dead', 'Send_Cuts_Ack', 'irq_dead']").unwrap();
+    let quirks: Vec<_> = Quirk::ALL.iter().copied().filter(|&quirk| file.chip.has(quirk)).collect();
+    assert_eq!(quirks, [Quirk::SendCutsAck, Quirk::IrqDead]);
+    assert!(file.chip.has_sensor_pullups());
+    assert_eq!(file.site, Site::parse(SITE, "site").unwrap());
+
+    assert!(!with_chip("quirks = ['no_sensor_pullups']").unwrap().chip.has_sensor_pullups());
+    for none in [with_chip(""), with_chip("quirks = []"), Ok(SiteFile::parse(SITE, "site").unwrap())] {
+        assert_eq!(none.unwrap().chip, Chip::default());
+    }
+}
+
+#[test]
+fn a_mistake_in_the_quirks_is_named_with_its_line() {
+    for (table, message) in [
+        ("quirks = ['irq-dead']", "line 2: unknown quirk `irq-dead`; did you mean `irq_dead`?"),
+        ("quirks = ['all']", "line 2: unknown quirk `all`; the quirks are send_cuts_ack, "),
+        ("quirks = ['send_cuts_ack', 'send_lost_in_ack']", "line 2: a chip cannot have both"),
+        ("quirks = 'irq_dead'", "line 2: quirks are a list of names"),
+        ("quirk = []", "line 2: unknown key `quirk`; did you mean `quirks`?"),
+    ] {
+        let error = with_chip(table).unwrap_err();
         assert!(error.contains(message), "{error}");
     }
 }

@@ -1,4 +1,4 @@
-//! From the text of a site file to a [`Site`], or to a message that names the line.
+//! From the text of a site file to its contents, or to a message that names the line.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -7,20 +7,37 @@ use nanoloc_protocol::Role;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::{Air, Node, Site, Wall};
+use super::chip::{Chip, ChipTable};
+use super::spelling::nearest;
+use super::tables::{Air, Node, Site, Wall};
 use crate::error::Error;
 use crate::escape::quoted;
 use crate::faults::Faults;
 use crate::limits::MAX_ANCHORS;
 use crate::text::{Source, read_whole};
 
-/// How alike a misspelt key and a real one must be for the real one to be suggested.
-const LIKENESS: f64 = 0.75;
+/// All that a site file says.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct SiteFile {
+    /// The nodes, the walls and the air.
+    pub site: Site,
+    /// The `[chip]` table, which concerns only the simulator and the emulator.
+    pub chip: Chip,
+}
+
+impl From<Site> for SiteFile {
+    fn from(site: Site) -> Self {
+        Self { site, ..Self::default() }
+    }
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct Tables {
     air: Option<Air>,
+    #[serde(default)]
+    chip: ChipTable,
     #[serde(default)]
     wall: Vec<Wall>,
     #[serde(default)]
@@ -28,6 +45,18 @@ struct Tables {
 }
 
 impl Site {
+    /// The site in a file, without the rest of [`SiteFile::load`].
+    pub fn load(path: &Path) -> Result<Self, Error> {
+        SiteFile::load(path).map(|file| file.site)
+    }
+
+    /// The site in a text, without the rest of [`SiteFile::parse`].
+    pub fn parse(text: &str, origin: &str) -> Result<Self, Error> {
+        SiteFile::parse(text, origin).map(|file| file.site)
+    }
+}
+
+impl SiteFile {
     /// Reads a site file, in any common encoding.
     pub fn load(path: &Path) -> Result<Self, Error> {
         let source = Source::open(path)?;
@@ -64,11 +93,11 @@ impl Site {
             }
         }
         let nodes = tables.node.into_iter().map(Spanned::into_inner).collect();
-        let site = Self { air: tables.air, walls: tables.wall, nodes };
+        let site = Site { air: tables.air, walls: tables.wall, nodes };
         if site.anchors().count() > MAX_ANCHORS {
             return Err(Error::new(origin, None, format!("more than the limit of {MAX_ANCHORS} anchors")));
         }
-        Ok(site)
+        Ok(Self { site, chip: tables.chip.quirks })
     }
 }
 
@@ -89,13 +118,9 @@ fn explain(message: &str, source: Option<&str>) -> String {
         message.strip_prefix("unknown field `").and_then(|m| m.rsplit_once("`, expected"))
     {
         let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
-        let likeness = |other: &str| strsim::jaro_winkler(&key.to_lowercase(), other);
-        let nearest = known.iter().map(|other| (likeness(other), other)).max_by(|a, b| a.0.total_cmp(&b.0));
-        return match nearest {
-            Some((score, other)) if score >= LIKENESS => {
-                format!("unknown key {}; did you mean `{other}`?", quoted(key))
-            }
-            _ => format!("unknown key {}; the keys here are {}", quoted(key), known.join(", ")),
+        return match nearest(key, &known) {
+            Some(other) => format!("unknown key {}; did you mean `{other}`?", quoted(key)),
+            None => format!("unknown key {}; the keys here are {}", quoted(key), known.join(", ")),
         };
     }
     let message = message.trim().replace("missing field", "missing key").replace('\n', "; ");
