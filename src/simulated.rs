@@ -4,7 +4,7 @@
 use std::io;
 use std::time::Duration;
 
-use nanoloc_formats::site::Site;
+use nanoloc_formats::site::{Chip, Site};
 use nanoloc_link::Transport;
 use nanoloc_protocol::Address;
 use nanoloc_sim::{Port, Simulation};
@@ -47,6 +47,12 @@ impl Simulated {
         let simulation = Simulation::new(site, seed);
         simulation.set_real_time(pace == Pace::RealTime);
         Self { port: simulation.first_board().port(), simulation }
+    }
+
+    /// Gives every board of the site the quirks of `chip`.
+    pub fn with_chip(self, chip: Chip) -> Self {
+        self.simulation.set_chip(chip);
+        self
     }
 
     /// The port of another node of the same site.

@@ -29,14 +29,14 @@ pub struct Bench {
 
 impl Bench {
     pub fn open(connect: &ConnectArgs, pace: Pace) -> Result<Self> {
-        let (site, seed) = match connect.target.choose()? {
-            Target::Sim { site, seed } => (site, seed),
+        let (site, chip, seed) = match connect.target.choose()? {
+            Target::Sim { site, chip, seed } => (site, chip, seed),
             port => {
                 let client = connect.open_at(port, pace)?;
                 return Ok(Self { client, neighbours: Vec::new(), random: rand::make_rng() });
             }
         };
-        let first = Simulated::new(&site, seed, pace);
+        let first = Simulated::new(&site, seed, pace).with_chip(chip);
         let neighbours = (site.nodes.iter().skip(1))
             .filter_map(|node| Some(Neighbour { port: first.at(node.address)?, node: node.clone() }))
             .collect();

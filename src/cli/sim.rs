@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use color_eyre::Result;
 use nanoloc_flash::Voltage;
 use nanoloc_flash::simulated::Model;
-use nanoloc_formats::site::Site;
+use nanoloc_formats::site::SiteFile;
 use nanoloc_sim::setup;
 
 const EXAMPLES: &str = "\
@@ -76,12 +76,13 @@ pub fn run(args: Args) -> Result<()> {
     let Some(directory) = &args.dir else {
         return Ok(io::stdout().write_all(setup::DEFAULT_SITE.as_bytes())?);
     };
-    let site = args.site.as_deref().map_or_else(|| Ok(setup::default_site()), setup::load_site)?;
-    serve(&site, directory, &args)
+    let file =
+        args.site.as_deref().map_or_else(|| Ok(setup::default_site().into()), setup::load_site_file)?;
+    serve(&file, directory, &args)
 }
 
 #[cfg(unix)]
-fn serve(site: &Site, directory: &std::path::Path, args: &Args) -> Result<()> {
+fn serve(file: &SiteFile, directory: &std::path::Path, args: &Args) -> Result<()> {
     use color_eyre::Section;
     use nanoloc_sim::Simulation;
     use nanoloc_sim::terminals::{Error, Kit, Notice, Terminals};
@@ -90,7 +91,9 @@ fn serve(site: &Site, directory: &std::path::Path, args: &Args) -> Result<()> {
     use crate::report::{note, warn};
 
     interrupt::catch();
-    let mut kit = Kit::new(Simulation::new(site, args.seed), args.stk500.into());
+    let simulation = Simulation::new(&file.site, args.seed);
+    simulation.set_chip(file.chip);
+    let mut kit = Kit::new(simulation, args.stk500.into());
     if let Some(voltage) = args.stk500_voltage {
         kit.programmer_mut().set_voltage(voltage);
     }
@@ -121,7 +124,7 @@ fn serve(site: &Site, directory: &std::path::Path, args: &Args) -> Result<()> {
 }
 
 #[cfg(not(unix))]
-fn serve(_: &Site, _: &std::path::Path, _: &Args) -> Result<()> {
+fn serve(_: &SiteFile, _: &std::path::Path, _: &Args) -> Result<()> {
     color_eyre::eyre::bail!(
         "this system has no pseudo-terminals; give --sim to the command that you want to try"
     )

@@ -46,7 +46,9 @@ pub(crate) struct Hardware {
     pub leds: u8,
     pub keys: u8,
     pub sensor: Tsl2561,
+    /// The pins of the sensor's port that the processor pulls low, and those whose pull-ups are on.
     pub pulled_low: u8,
+    pub pulled_up: u8,
     /// What the microsecond counter reads at each start.
     pub first_instant: Instant,
     started: Time,
@@ -73,6 +75,7 @@ impl Hardware {
             keys: 0,
             sensor: setup::light_sensor(node),
             pulled_low: 0,
+            pulled_up: 0,
             first_instant: Instant(0),
             started: Time::ZERO,
             clock_rate,
@@ -85,8 +88,8 @@ impl Hardware {
         self.to_host.sender_stopped(now);
         self.from_host.receiver_restarted(now);
         self.set_baud(now, Baud::default().rate());
-        (self.leds, self.pulled_low, self.started, self.reset_cause) = (0, 0, now, cause);
-        self.sensor.levels(now, 0);
+        (self.leds, self.pulled_low, self.pulled_up, self.started, self.reset_cause) = (0, 0, 0, now, cause);
+        self.sensor_levels(now);
         if !self.powered {
             self.sensor.power_cycle();
             if !self.eeprom_is_ready(now) {
@@ -95,6 +98,11 @@ impl Hardware {
                 self.eeprom_write.1 = now;
             }
         }
+    }
+
+    /// Call it whenever the processor changes the sensor's port, as the sensor acts on edges.
+    pub fn sensor_levels(&mut self, now: Time) -> u8 {
+        self.sensor.levels_with_pull_ups(now, self.pulled_low, self.pulled_up)
     }
 
     pub fn set_baud(&mut self, now: Time, baud: u32) {

@@ -38,10 +38,11 @@ enum Phase {
     Read,
 }
 
-/// The sensor, on two pins of an eight-bit port that have pull-ups. The port's other pins read low.
+/// The sensor, on two pins of an eight-bit port. The port's other pins read low.
 #[derive(Clone, Debug)]
 pub struct Tsl2561 {
     pins: SensorPins,
+    has_pull_ups: bool,
     lux: f64,
     registers: [u8; 16],
     pointer: usize,
@@ -62,6 +63,7 @@ impl Tsl2561 {
         (registers[TIMING], registers[ID]) = (0x02, 0x50);
         Self {
             pins,
+            has_pull_ups: true,
             lux,
             registers,
             pointer: 0,
@@ -80,13 +82,25 @@ impl Tsl2561 {
         self.lux = lux;
     }
 
-    /// Loses everything but the light, as when the supply is cut.
+    /// Whether the board has pull-up resistors on the two lines, as it has at first.
+    pub fn set_pull_ups(&mut self, fitted: bool) {
+        self.has_pull_ups = fitted;
+    }
+
+    /// Loses its state, as when the supply is cut.
     pub fn power_cycle(&mut self) {
-        *self = Self::new(self.pins, self.lux);
+        *self = Self { has_pull_ups: self.has_pull_ups, ..Self::new(self.pins, self.lux) };
     }
 
     /// The port's levels while the processor pulls the pins in `pulled_low` low. Call it on every change.
     pub fn levels(&mut self, now: Time, pulled_low: u8) -> u8 {
+        self.levels_with_pull_ups(now, pulled_low, 0)
+    }
+
+    /// As [`levels`](Self::levels), with the processor's own pull-ups on for the pins in `pulled_up`. A line
+    /// with no pull-up at either end stays low.
+    pub fn levels_with_pull_ups(&mut self, now: Time, pulled_low: u8, pulled_up: u8) -> u8 {
+        let pulled_low = if self.has_pull_ups { pulled_low } else { pulled_low | !pulled_up };
         let (sda, scl) = (self.pins.sda(), self.pins.scl());
         let clock = pulled_low >> scl & 1 == 0;
         if self.clock && !clock {

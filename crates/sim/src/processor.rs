@@ -218,12 +218,18 @@ impl nanoloc_node::Board for Processor<'_> {
     }
 
     fn sensor_port_levels(&mut self) -> u8 {
-        self.board(|board, now| board.sensor.levels(now, board.pulled_low))
+        self.board(Hardware::sensor_levels)
     }
 
     fn sensor_port_pull_low(&mut self, pins: u8) {
         self.spend(PIN_ACCESS);
         self.board(|board, _| board.pulled_low = pins);
+        self.sensor_port_levels();
+    }
+
+    fn sensor_port_pull_up(&mut self, pins: u8) {
+        self.spend(PIN_ACCESS);
+        self.board(|board, _| board.pulled_up = pins);
         self.sensor_port_levels();
     }
 

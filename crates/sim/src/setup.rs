@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use nanoloc_formats::site::{Node, Site};
+use nanoloc_formats::site::{Node, Site, SiteFile};
 use nanoloc_protocol::Settings;
 use nanoloc_protocol::settings::{AREA, SensorPins};
 use rand::{RngExt, SeedableRng};
@@ -49,12 +49,17 @@ pub enum Error {
 }
 
 /// Reads a site file that is to be simulated.
-pub fn load_site(path: &Path) -> Result<Site, Error> {
-    let site = Site::load(path)?;
-    if site.nodes.len() > MAX_NODES {
-        return Err(Error::TooManyNodes(path.to_owned(), site.nodes.len()));
+pub fn load_site_file(path: &Path) -> Result<SiteFile, Error> {
+    let file = SiteFile::load(path)?;
+    if file.site.nodes.len() > MAX_NODES {
+        return Err(Error::TooManyNodes(path.to_owned(), file.site.nodes.len()));
     }
-    Ok(site)
+    Ok(file)
+}
+
+/// The site of [`load_site_file`], without its quirks.
+pub fn load_site(path: &Path) -> Result<Site, Error> {
+    load_site_file(path).map(|file| file.site)
 }
 
 /// [`DEFAULT_SITE`], parsed.

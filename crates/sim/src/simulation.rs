@@ -6,7 +6,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use nanoloc_formats::site::Site;
+use nanoloc_formats::site::{Chip, Site};
 use nanoloc_protocol::link::{Baud, ResetCause};
 use nanoloc_protocol::{Address, Instant};
 
@@ -56,6 +56,14 @@ impl Simulation {
         }));
         simulation.boards().for_each(|board| board.restart(ResetCause::PowerOn));
         simulation
+    }
+
+    /// Gives every board the quirks of `chip`. They start with none, and run nothing until time passes.
+    pub fn set_chip(&self, chip: Chip) {
+        for board in self.boards() {
+            board.with(|board, _| board.sensor.set_pull_ups(chip.has_sensor_pullups()));
+            board.with_radio(|air, radio, _| air.set_chip(radio, chip));
+        }
     }
 
     /// Whether time passes no faster than on the wall clock. At first it passes as fast as it can.

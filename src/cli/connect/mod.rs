@@ -47,7 +47,9 @@ impl ConnectArgs {
     pub fn open_at(&self, target: Target, pace: Pace) -> Result<Client> {
         match target {
             Target::Port(path) => self.attach(Serial::open(&path)?),
-            Target::Sim { site, seed } => self.attach(Simulated::new(&site, seed, pace)),
+            Target::Sim { site, chip, seed } => {
+                self.attach(Simulated::new(&site, seed, pace).with_chip(chip))
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use color_eyre::Result;
 use color_eyre::eyre::{bail, eyre};
-use nanoloc_formats::site::Site;
+use nanoloc_formats::site::{Chip, Site, SiteFile};
 use nanoloc_link::port::{self, Listed};
 use nanoloc_sim::setup::DEFAULT_SEED;
 
@@ -33,7 +33,7 @@ pub struct TargetArgs {
 
 pub enum Target {
     Port(String),
-    Sim { site: Site, seed: u64 },
+    Sim { site: Site, chip: Chip, seed: u64 },
 }
 
 impl TargetArgs {
@@ -44,8 +44,8 @@ impl TargetArgs {
 
     /// Follows the flags, then the environment, then the system's list of ports. It may ask the user.
     pub fn choose(&self) -> Result<Target> {
-        if let Some(site) = self.site()? {
-            return Ok(Target::Sim { site, seed: self.seed.unwrap_or(DEFAULT_SEED) });
+        if let Some(SiteFile { site, chip, .. }) = self.site_file()? {
+            return Ok(Target::Sim { site, chip, seed: self.seed.unwrap_or(DEFAULT_SEED) });
         }
         let named = self.port.clone().or_else(|| std::env::var(PORT_VARIABLE).ok().filter(|v| !v.is_empty()));
         let can_ask = io::stdin().is_terminal() && io::stderr().is_terminal();
@@ -53,11 +53,11 @@ impl TargetArgs {
     }
 
     /// The site that `--sim` names.
-    pub fn site(&self) -> Result<Option<Site>> {
+    fn site_file(&self) -> Result<Option<SiteFile>> {
         Ok(match &self.sim {
             None => None,
-            Some(None) => Some(nanoloc_sim::setup::default_site()),
-            Some(Some(path)) => Some(nanoloc_sim::setup::load_site(path)?),
+            Some(None) => Some(nanoloc_sim::setup::default_site().into()),
+            Some(Some(path)) => Some(nanoloc_sim::setup::load_site_file(path)?),
         })
     }
 }

@@ -51,7 +51,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let findings = match args.target.choose()? {
-        Target::Sim { site, seed } => examine(Simulated::new(&site, seed, Pace::Fast), args.find_sensor),
+        Target::Sim { site, chip, seed } => {
+            examine(Simulated::new(&site, seed, Pace::Fast).with_chip(chip), args.find_sensor)
+        }
         Target::Port(path) => match Serial::open(&path) {
             Ok(serial) => examine(serial, args.find_sensor),
             Err(error) => vec![Finding::of_error("port", &error)],

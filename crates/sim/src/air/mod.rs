@@ -3,7 +3,7 @@
 //! [`Air`] is driven by a host that owns the processors: it reports what each does to its radio's pins, with
 //! the time, and lets time pass with [`Air::advance_to`]. Nothing here reads a clock.
 //!
-//! It may use `radio`, `phy` and `time`, and knows nothing of boards or sites.
+//! It may use `radio`, `phy` and `time`, and knows nothing of boards or firmware.
 
 mod id;
 mod medium;
@@ -13,6 +13,8 @@ mod space;
 mod transmission;
 
 use std::collections::BTreeMap;
+
+use nanoloc_formats::site::Chip;
 
 pub use self::id::RadioId;
 use self::medium::Medium;
@@ -114,6 +116,11 @@ impl Air {
     /// Moves a radio.
     pub fn set_track(&mut self, radio: RadioId, track: Track) {
         self.propagation.set_track(radio, track);
+    }
+
+    /// Gives a radio the quirks of `chip`. It starts with none.
+    pub fn set_chip(&mut self, radio: RadioId, chip: Chip) {
+        self.radios[radio.0].set_quirks(chip);
     }
 
     /// The noise, loss and walls, to be changed.

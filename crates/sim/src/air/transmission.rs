@@ -116,7 +116,7 @@ impl Transmission {
             if margin_db < DETECTION_MARGIN_DB || paths.draw_loss() {
                 continue;
             }
-            chip.mac().lock_on(self.number);
+            chip.mac().lock_on(self.number, signal, self.start);
             let path_m = path.length_m;
             self.listeners.push(Listener { radio, level_dbm, margin_db, path_m, corrupted: false });
         }

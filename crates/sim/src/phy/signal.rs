@@ -69,6 +69,11 @@ impl Signal {
         at_250_kbit + 10.0 * (4e-6 / self.mode.symbol.as_secs_f64()).log10()
     }
 
+    /// From the first chirp to the end of the sync word.
+    pub fn time_to_sync(&self) -> Duration {
+        self.time_to_bit(0)
+    }
+
     /// From the first chirp to the end of the header and `bytes` of payload.
     pub fn time_to_payload_byte(&self, bytes: usize) -> Duration {
         self.time_to_bit(HEADER_BITS + 8 * bytes as u32)

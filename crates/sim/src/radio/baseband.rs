@@ -53,7 +53,7 @@ impl Baseband {
         chip.requests.cancel_all_timers();
     }
 
-    /// Halts it, and puts its registers and events in their reset state.
+    /// Halts it, and puts its registers and events in their reset state. The RAM is kept.
     pub fn reset(&mut self, chip: &mut Resources) {
         self.halt(chip);
         *self = Self::default();
@@ -65,6 +65,7 @@ impl Baseband {
         match timer {
             Timer::Send => self.mac(chip).send_timer_expired(antenna),
             Timer::Ack => self.mac(chip).emit_ack(antenna.now()),
+            Timer::Sync => self.mac(chip).sync_word_found(),
             Timer::Tuning => chip.oscillator.finish_tuning(&mut chip.registers, &mut chip.events),
             Timer::Countdown => chip.events.raise(Group::Timer, TIMER_EVENT),
             Timer::Wake => {}

@@ -2,6 +2,10 @@
 
 use std::time::Duration;
 
+use nanoloc_formats::site::Chip;
+use nanoloc_protocol::Quirk;
+use rand::RngExt;
+
 use super::analogue::TestSignal;
 use super::baseband::Baseband;
 use super::clock::Clock;
@@ -40,15 +44,24 @@ pub enum Failure {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Power {
     Off,
-    InReset { since: Time },
+    InReset {
+        since: Time,
+    },
     Awake,
-    Asleep,
+    /// A reset pulse has come and had no effect, if `missed_reset`.
+    Asleep {
+        missed_reset: bool,
+    },
 }
 
 /// One chip.
 pub struct Radio {
     power: Power,
     failure: Option<Failure>,
+    /// Whether the reset line is low. A chip with no supply or in power-down may not heed it.
+    reset_held: bool,
+    /// The last reset pulse was too short. That does no harm if a full one comes before any transfer.
+    reset_was_short: bool,
     /// When it has recovered from reset.
     ready_at: Time,
     crystal_started: Time,
@@ -63,6 +76,8 @@ impl Radio {
         Self {
             power: Power::Awake,
             failure: None,
+            reset_held: false,
+            reset_was_short: false,
             ready_at: Time::ZERO + RESET_RECOVERY,
             crystal_started: Time::ZERO,
             spi: SpiPort::new(),
@@ -94,7 +109,7 @@ impl Radio {
 
     /// Whether the chip is in either kind of power-down.
     pub fn is_asleep(&self) -> bool {
-        self.power == Power::Asleep
+        matches!(self.power, Power::Asleep { .. })
     }
 
     /// How the chip has failed, if no reset has cured it since.
@@ -114,20 +129,30 @@ impl Radio {
 
     /// Whether the interrupt line, which the board pulls up, is low.
     pub fn interrupt_is_low(&self) -> bool {
-        let Resources { registers, events, .. } = &self.resources;
+        let Resources { registers, events, quirks, .. } = &self.resources;
         let asserted = events.pending_groups(registers) & registers.get(reg::INTERRUPTS) != 0;
-        self.power == Power::Awake && asserted != registers.has(reg::IRQ_ACTIVE_HIGH)
+        self.power == Power::Awake
+            && !quirks.has(Quirk::IrqDead)
+            && asserted != registers.has(reg::IRQ_ACTIVE_HIGH)
     }
 }
 
 /// What the air does to it.
 impl Radio {
+    pub(crate) fn set_quirks(&mut self, quirks: Chip) {
+        self.resources.quirks = quirks;
+    }
+
     pub(crate) fn set_reset(&mut self, held: bool, now: Time) {
+        self.reset_held = held;
         match (self.power, held) {
-            (Power::Awake | Power::Asleep, true) => self.restart(Power::InReset { since: now }, now),
+            (Power::Asleep { .. }, true) if self.resources.quirks.has(Quirk::ResetDoesNotWake) => {
+                self.power = Power::Asleep { missed_reset: true };
+            }
+            (Power::Awake | Power::Asleep { .. }, true) => self.restart(Power::InReset { since: now }, now),
             (Power::InReset { since }, false) => {
-                self.resources.requests.report_if(now < since + SHORTEST_RESET, Rule::ShortReset);
                 self.restart(Power::Awake, now);
+                self.reset_was_short = now < since + SHORTEST_RESET;
             }
             _ => {}
         }
@@ -216,10 +241,12 @@ impl Radio {
             return false;
         }
         let requests = &mut self.resources.requests;
+        requests.report_if(std::mem::take(&mut self.reset_was_short), Rule::ShortReset);
         match self.power {
-            Power::Off => {}
+            // A driver that has just reset the chip cannot know that it sleeps on.
+            Power::Off | Power::Asleep { missed_reset: true } => {}
             Power::InReset { .. } => requests.report(Rule::TransferTooSoonAfterReset),
-            Power::Asleep => requests.report(Rule::TransferWhileAsleep),
+            Power::Asleep { .. } => requests.report(Rule::TransferWhileAsleep),
             Power::Awake => requests.report_if(selected_at < self.ready_at, Rule::TransferTooSoonAfterReset),
         }
         self.power == Power::Awake
@@ -228,7 +255,7 @@ impl Radio {
     /// Returns the byte that a read gives. An error ends the transfer.
     fn access(
         &mut self,
-        Access { address, value }: Access,
+        Access { address, value, in_burst }: Access,
         antenna: &impl Antenna,
     ) -> Result<Option<u8>, Rule> {
         let registers = &self.resources.registers;
@@ -241,7 +268,10 @@ impl Radio {
             (Some(offset), _) => {
                 self.baseband.access_ram(offset.into(), value, &mut self.resources, antenna.now())
             }
-            (None, None) => Ok(Some(self.read_register(address, antenna))),
+            (None, None) => {
+                let value = self.read_register(address, antenna);
+                Ok(Some(self.distort(value, address, in_burst)))
+            }
             (None, Some(value)) => {
                 self.write_register(address, value, antenna.now());
                 Ok(None)
@@ -267,8 +297,24 @@ impl Radio {
         }
     }
 
-    fn write_register(&mut self, address: u8, value: u8, now: Time) {
-        let Resources { registers, clock, requests, .. } = &mut self.resources;
+    /// What the quirks make of a register's value on its way out.
+    fn distort(&mut self, value: u8, address: u8, in_burst: bool) -> u8 {
+        let Resources { quirks, random, .. } = &mut self.resources;
+        match address {
+            reg::VERSION | reg::REVISION if in_burst && quirks.has(Quirk::NoIdentityBurst) => {
+                value ^ random.random_range(1..=u8::MAX)
+            }
+            _ if quirks.has(Quirk::UndefinedBitsSet) => value | reg::undefined_bits(address),
+            _ => value,
+        }
+    }
+
+    fn write_register(&mut self, address: u8, mut value: u8, now: Time) {
+        let Resources { registers, clock, requests, quirks, .. } = &mut self.resources;
+        // The vendor's handler writes back what it read from these two, so that is no violation.
+        if quirks.has(Quirk::UndefinedBitsSet) && matches!(address, reg::TX_EVENTS | reg::RX_EVENTS) {
+            value &= !reg::undefined_bits(address);
+        }
         if let Some(rule) = registers.check_write(address, value) {
             requests.report(rule);
         }
@@ -305,7 +351,7 @@ impl Radio {
             let settling = now < self.crystal_started + CRYSTAL_SETTLING;
             chip.requests.report_if(!clock_ran && settling, Rule::CrystalNotSettled);
             if resetting {
-                self.reset_baseband();
+                self.baseband.reset(chip);
             }
         } else if clock_ran {
             // The vendor's start-up stops the clock with both resets held, whatever is going on.
@@ -321,13 +367,16 @@ impl Radio {
         let chip = &mut self.resources;
         chip.requests.report_if(self.baseband.is_busy(), Rule::PowerDownWhileBusy);
         self.baseband.halt(chip);
-        self.power = Power::Asleep;
+        self.power = Power::Asleep { missed_reset: false };
         if chip.registers.has(reg::WAKE_ON_RTC) {
             chip.requests.set_timer(Timer::Wake, chip.clock.next_wake(now));
         }
     }
 
     fn wake(&mut self, now: Time) {
+        if self.reset_held {
+            return self.restart(Power::InReset { since: now }, now);
+        }
         let Resources { registers, requests, .. } = &mut self.resources;
         requests.cancel_timer(Timer::Wake);
         (self.power, self.crystal_started) = (Power::Awake, now);
@@ -336,23 +385,24 @@ impl Radio {
             let wake_up = registers.get(reg::WAKE_UP);
             *registers = Registers::new();
             registers.set(reg::WAKE_UP, wake_up);
-            self.reset_baseband();
+            self.reset_baseband_and_ram();
         }
     }
 
     /// Loses all state.
     fn restart(&mut self, power: Power, now: Time) {
-        self.power = if power == Power::Asleep { Power::Awake } else { power };
+        self.power = if let Power::Asleep { .. } = power { Power::Awake } else { power };
         self.failure.take_if(|failure| *failure != Failure::Dead);
-        self.ready_at = now + RESET_RECOVERY;
+        (self.ready_at, self.reset_was_short) = (now + RESET_RECOVERY, false);
         self.spi.ignore_transfer();
         self.resources.registers = Registers::new();
         self.resources.clock = Clock::new(self.resources.tolerances.clock_rate(), now);
         self.pins.iter_mut().for_each(|pin| pin.configure(0));
-        self.reset_baseband();
+        self.reset_baseband_and_ram();
     }
 
-    fn reset_baseband(&mut self) {
+    /// Whether the RAM outlasts the reset line or a loss of supply is unknown, so here it does not.
+    fn reset_baseband_and_ram(&mut self) {
         self.baseband.reset(&mut self.resources);
         self.resources.memory = Memory::uninitialised(&mut self.resources.random);
     }

@@ -4,7 +4,10 @@
 
 use std::time::Duration;
 
+use nanoloc_protocol::Quirk;
+
 use super::receiver::Receiver;
+use super::requests::Timer;
 use super::resources::Resources;
 use super::timing::TimingRegisters;
 use super::transmitter::{Phase, Transmitter};
@@ -49,9 +52,19 @@ impl<'a> Mac<'a> {
             self.transmitter.stop(self.chip);
         }
         self.transmitter.hand_over(buffer_halves(command));
-        if command & START != 0 {
-            self.transmitter.start(self.chip, now);
+        if command & START == 0 {
+            return;
         }
+        if self.receiver.is_acknowledging() && !self.transmitter.is_sending() {
+            if self.chip.quirks.has(Quirk::SendLostInAck) {
+                return;
+            } else if self.chip.quirks.has(Quirk::SendCutsAck) {
+                self.chip.requests.cut();
+                self.ack_ended(now);
+            }
+        }
+        let hears_ack = self.receiver.is_on() || !self.chip.quirks.has(Quirk::AckNeedsReceiver);
+        self.transmitter.start(hears_ack, self.chip, now);
     }
 
     pub(super) fn receive_command(&mut self, command: u8, now: Time) {
@@ -91,6 +104,12 @@ impl<'a> Mac<'a> {
         }
     }
 
+    pub(super) fn sync_word_found(&mut self) {
+        if self.receiver.is_locked() {
+            *self.timing = TimingRegisters::default();
+        }
+    }
+
     fn ack_ended(&mut self, now: Time) {
         self.receiver.ack_ended();
         self.receiver.set_ready_at(now + LISTENING_GAP);
@@ -101,15 +120,21 @@ impl<'a> Mac<'a> {
 /// What the air does, in the order of a frame's course.
 impl Mac<'_> {
     pub(super) fn would_lock_on(&mut self, sent: &Signal, kind: FrameKind, now: Time) -> bool {
+        let ready = self.receiver.is_ready(now) && !self.transmitter.has_antenna();
         let listening = match kind {
-            FrameKind::ACK => self.transmitter.awaits_ack(),
-            _ => self.receiver.is_ready(now) && !self.transmitter.has_antenna(),
+            FrameKind::ACK if self.transmitter.awaits_ack() => self.transmitter.hears_ack(),
+            // Another station's acknowledgement has no effect but that of its sync word.
+            FrameKind::ACK => ready && self.chip.quirks.has(Quirk::TimingLostAtSync),
+            _ => ready,
         };
         listening && self.receiver.can_synchronise(sent, self.chip)
     }
 
-    pub fn lock_on(&mut self, transmission: u64) {
+    pub fn lock_on(&mut self, transmission: u64, signal: &Signal, now: Time) {
         self.receiver.lock_on(transmission);
+        if self.chip.quirks.has(Quirk::TimingLostAtSync) {
+            self.chip.requests.set_timer(Timer::Sync, now + signal.time_to_sync());
+        }
     }
 
     pub fn is_locked_on(&self, transmission: u64) -> bool {

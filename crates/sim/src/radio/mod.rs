@@ -1,8 +1,8 @@
 //! A register-level model of the NA5TR1.
 //!
 //! It follows the chip's documents and the vendor's driver, and shares no code with the `na5tr1` crate.
-//! A [`Radio`] lives in an [`Air`](crate::air::Air), through which its pins are driven. It may use `phy` and
-//! `time`, and never calls the air: it queues requests, which the air carries out.
+//! A [`Radio`] lives in an [`Air`](crate::air::Air), through which its pins are driven. It may use `phy`,
+//! `time` and the names of the quirks. It never calls the air: it queues requests, which the air carries out.
 //!
 //! Inside, `chip` owns the `spi` port and the `baseband`. That owns the `transmitter`, the `receiver` and the
 //! `timing` registers, which `mac` coordinates. What they all need is lent to them as `resources`.

@@ -11,6 +11,8 @@ use crate::time::Time;
 pub(crate) enum Timer {
     Send,
     Ack,
+    /// The sync word of the frame that is arriving has gone by.
+    Sync,
     Tuning,
     Countdown,
     Wake,

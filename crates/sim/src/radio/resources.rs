@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use nanoloc_formats::site::Chip;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -19,6 +20,7 @@ use crate::time::Time;
 /// It is lent to whichever part acts. Each member guards its own state.
 pub struct Resources {
     pub tolerances: Tolerances,
+    pub quirks: Chip,
     pub registers: Registers,
     pub memory: Memory,
     pub events: Events,
@@ -33,6 +35,7 @@ impl Resources {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         Self {
             tolerances,
+            quirks: Chip::default(),
             registers: Registers::new(),
             memory: Memory::uninitialised(&mut random),
             events: Events::default(),

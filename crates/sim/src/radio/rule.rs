@@ -5,7 +5,7 @@
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's message describes it")]
 pub enum Rule {
-    #[error("the reset pulse was shorter than 5 µs")]
+    #[error("a transfer followed a reset pulse that was shorter than 5 µs")]
     ShortReset,
     #[error("a transfer began during reset, or less than 400 µs after it")]
     TransferTooSoonAfterReset,

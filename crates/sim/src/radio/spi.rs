@@ -17,6 +17,8 @@ pub struct Access {
     pub address: u8,
     /// `None` for a read.
     pub value: Option<u8>,
+    /// Whether the transfer has other data bytes too.
+    pub in_burst: bool,
 }
 
 /// A transfer is a command byte, an address and the data. The bytes come one at a time, with time passing
@@ -35,6 +37,7 @@ enum State {
         write: bool,
         address: u8,
         left: u8,
+        in_burst: bool,
     },
 }
 
@@ -87,11 +90,14 @@ impl SpiPort {
                 self.state = State::Address { write: byte & 0x80 != 0, count };
             }
             State::Address { count, .. } if (byte & 0x7F) + count > 128 => return Err(Rule::TransferPastEnd),
-            State::Address { write, count } => self.state = State::Data { write, address: byte, left: count },
+            State::Address { write, count } => {
+                self.state = State::Data { write, address: byte, left: count, in_burst: count > 1 }
+            }
             State::Data { left: 0, .. } => return Err(Rule::WrongTransferLength),
-            State::Data { write, address, left } => {
-                self.state = State::Data { write, address: address.wrapping_add(1), left: left - 1 };
-                return Ok(Some(Access { address, value: write.then_some(byte) }));
+            State::Data { write, address, left, in_burst } => {
+                self.state =
+                    State::Data { write, address: address.wrapping_add(1), left: left - 1, in_burst };
+                return Ok(Some(Access { address, value: write.then_some(byte), in_burst }));
             }
         }
         Ok(None)

@@ -17,12 +17,14 @@ const PULSES_SUMMED: [f64; 11] = [1.0, 2.0, 4.0, 8.0, 16.0, 24.0, 32.0, 40.0, 48
 const CONSTANTS: [[f64; 2]; 4] = [
     [53.991_800, 68.929_336],
     [92.494_781_680, 122.556_643_61],
-    [169.554_417_20, 229.554_470_462],
+    // The vendor's figures for 2 µs date from the five-slot window.
+    [169.554_417_20 - NARROW_WINDOW_SHIFT, 229.554_470_462 - NARROW_WINDOW_SHIFT],
     [325.587_060_636, 445.648_702_415],
 ];
-/// The vendor measured the constant to be this much larger with five-slot windows than with nine.
+/// The vendor measured the constant to be this much larger with a five-slot window in the frame than with
+/// nine slots. Nothing is known of three and seven, which get the same.
 const NARROW_WINDOW_SHIFT: f64 = 0.06;
-const NINE_SLOT_WINDOWS: u8 = 0x3F;
+const NINE_SLOTS_IN_FRAME: u8 = 0x30;
 /// Where the phases are among the timing registers.
 const PHASES: usize = 4;
 
@@ -73,7 +75,7 @@ fn constant(signal: &Signal, registers: &Registers) -> f64 {
         // The measured constants all lie within 0.15 µs of this.
         _ => (signal.time_to_ack_checksum() + ACK_GAP).as_secs_f64() * 1e6 / 2.0,
     };
-    let nine_slots = registers.get(reg::GATES) & NINE_SLOT_WINDOWS == NINE_SLOT_WINDOWS;
+    let nine_slots = registers.get(reg::GATES) & NINE_SLOTS_IN_FRAME == NINE_SLOTS_IN_FRAME;
     constant + if nine_slots { 0.0 } else { NARROW_WINDOW_SHIFT }
 }
 

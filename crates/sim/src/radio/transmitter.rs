@@ -42,6 +42,8 @@ pub struct Transmitter {
     /// A bit for each buffer half that the host has handed over.
     halves_ready: u8,
     retries: u8,
+    /// Whether this send can hear its acknowledgement.
+    hears_ack: bool,
     backoff_state: u8,
     backoff: Duration,
     length: usize,
@@ -64,6 +66,10 @@ impl Transmitter {
     /// Whether the receiver is cut off from other stations' frames.
     pub fn has_antenna(&self) -> bool {
         !matches!(self.phase, Phase::Idle | Phase::Waiting)
+    }
+
+    pub fn hears_ack(&self) -> bool {
+        self.hears_ack
     }
 
     pub fn retries(&self) -> u8 {
@@ -93,12 +99,12 @@ impl Transmitter {
         (self.phase, self.halves_ready) = (Phase::Idle, 0);
     }
 
-    pub fn start(&mut self, chip: &mut Resources, now: Time) {
+    pub fn start(&mut self, hears_ack: bool, chip: &mut Resources, now: Time) {
         if self.is_sending() {
             return chip.requests.report(Rule::SendWhileSending);
         }
         let kind = frame_kind(chip);
-        (self.length, self.retries) = (length_and_flags(chip).0, 0);
+        (self.length, self.retries, self.hears_ack) = (length_and_flags(chip).0, 0, hears_ack);
         chip.requests.report_if(self.length == 0 && kind != FrameKind::BEACON, Rule::EmptyFrame);
         let waits_for_ack = chip.registers.has(reg::WAIT_FOR_ACK);
         chip.requests.report_if(kind != FrameKind::DATA && waits_for_ack, Rule::AckWaitOnBroadcast);

@@ -21,11 +21,15 @@ pub const BAUD: u32 = 38_400;
 
 const REQUEST_PERIOD: Duration = Duration::from_millis(126);
 const RECALIBRATION_PERIOD: Duration = Duration::from_secs(5);
-// The vendor's firmware takes 3.8 ms over an exchange that is 1.7 ms on the air. These share out the rest.
+// The vendor's firmware, emulated, takes 3.8 ms over an exchange that is 1.7 ms on the air. It reads a frame's
+// timing at most 580 µs after the frame, and an acknowledgement's at most 210 µs after that, and it answers
+// after about 780 µs. These give the same, since an event waits up to one pass of the main loop.
 const MAIN_LOOP: Duration = micros(50);
 const UNTIL_RECEIVER_RESTART: Duration = micros(300);
-const UNTIL_TIMING_READ: Duration = micros(200);
-const UNTIL_SEND: Duration = micros(280);
+const UNTIL_FRAME_TIMING_READ: Duration = micros(230);
+const UNTIL_ANSWER: Duration = micros(250);
+const UNTIL_ACK_TIMING_READ: Duration = micros(160);
+const UNTIL_NEXT_FRAME: Duration = micros(320);
 
 const END_EVENT: u8 = 0x04;
 const RETRY_LIMIT: u8 = 3;
@@ -90,7 +94,7 @@ impl StockPeer {
         let now = bus.now;
         let [sent, received] = bus.read(0x10).map(|events| events & END_EVENT != 0);
         if sent {
-            self.script.write(0x10, &[0x3F]).wait(UNTIL_TIMING_READ).then(Instruction::Confirm);
+            self.script.write(0x10, &[0x3F]).wait(UNTIL_ACK_TIMING_READ).then(Instruction::Confirm);
         } else if self.sending.is_some() {
             self.script.wait(MAIN_LOOP);
         } else if received {
@@ -105,7 +109,7 @@ impl StockPeer {
         {
             self.next_request = now + REQUEST_PERIOD;
             let request = self.exchanges.initiate(peer, method);
-            self.send(Some(request));
+            self.send(Some(request), UNTIL_NEXT_FRAME);
         } else {
             self.exchanges.check_timeout(now);
             self.script.wait(MAIN_LOOP);
@@ -124,16 +128,21 @@ impl StockPeer {
                     _ => self.script.finish_boot(caps, self.address.0),
                 };
             }
+            // The vendor's demo has never been seen to send during its own acknowledgement.
+            Instruction::StartSend if bus.read::<1>(0x7E)[0] >> 4 != 0 => {
+                self.script.wait(MAIN_LOOP).then(Instruction::StartSend);
+            }
+            Instruction::StartSend => bus.write(0x55, &[0x0E]),
             Instruction::Collect => self.collect(bus),
             Instruction::Answer(frame) => {
                 let answer = self.exchanges.received(&frame, bus.read(0x2A), bus.now);
-                self.send(answer);
+                self.send(answer, UNTIL_ANSWER);
             }
             Instruction::Confirm => {
                 let [retries] = bus.read(0x3C);
                 let timing = (retries & 0x0F <= RETRY_LIMIT).then(|| bus.read(0x2A));
                 let next = self.sending.take().and_then(|sent| self.exchanges.sent(&sent, timing, bus.now));
-                self.send(next);
+                self.send(next, UNTIL_NEXT_FRAME);
             }
         }
     }
@@ -144,16 +153,20 @@ impl StockPeer {
         let [_, flags] = bus.read(0xB8);
         bus.write(0x0E, &[0x02]);
         let frame = RangingFrame { peer, payload: bus.read(0x80) };
-        self.script.write(0x0E, &[0x00]).write(0x11, &[0x7F]).write(0x56, &[0x0E]).wait(UNTIL_TIMING_READ);
+        self.script
+            .write(0x0E, &[0x00])
+            .write(0x11, &[0x7F])
+            .write(0x56, &[0x0E])
+            .wait(UNTIL_FRAME_TIMING_READ);
         if flags == RANGING_FLAGS {
             self.script.then(Instruction::Answer(frame));
         }
     }
 
-    fn send(&mut self, frame: Option<RangingFrame>) {
+    fn send(&mut self, frame: Option<RangingFrame>, delay: Duration) {
         self.sending = frame;
         if let Some(RangingFrame { peer, payload }) = frame {
-            self.script.wait(UNTIL_SEND).send_ranging_frame(peer.0, &payload);
+            self.script.wait(delay).send_ranging_frame(peer.0, &payload);
         }
     }
 }

@@ -19,6 +19,8 @@ pub enum Instruction {
     Wait(Duration),
     /// Reads the filter count for this capacitor setting, and tries the next if need be.
     JudgeFilter(u8),
+    /// Starts the send that has been set up.
+    StartSend,
     /// Reads the frame that has arrived, and restarts the receiver.
     Collect,
     /// Acts on a collected frame.
@@ -97,6 +99,6 @@ impl Script {
 
     pub fn send_ranging_frame(&mut self, destination: Station, payload: &[u8; 12]) -> &mut Self {
         self.write(0x0E, &[0x03]).write(0x80, payload).write(0x0E, &[0x00]).write(0x90, &destination);
-        self.write(0x98, &[0x0C, 0x20]).write(0x4E, &[0x10]).write(0x55, &[0x0E])
+        self.write(0x98, &[0x0C, 0x20]).write(0x4E, &[0x10]).then(Instruction::StartSend)
     }
 }

@@ -11,16 +11,19 @@ const SCL: u8 = 1 << 2;
 struct Master {
     sensor: Tsl2561,
     now: Time,
+    pulled_up: u8,
 }
 
 impl Master {
     fn new(lux: f64) -> Self {
-        Self { sensor: Tsl2561::new(SensorPins::new(5, 2).unwrap(), lux), now: Time::ZERO }
+        Self { sensor: Tsl2561::new(SensorPins::new(5, 2).unwrap(), lux), now: Time::ZERO, pulled_up: 0 }
     }
 
     /// Pulls each set of pins low in turn, and returns the data line's level during the last.
     fn pull(&mut self, steps: &[u8]) -> bool {
-        steps.iter().fold(0, |_, &pins| self.sensor.levels(self.now, pins)) & SDA != 0
+        steps.iter().fold(0, |_, &pins| self.sensor.levels_with_pull_ups(self.now, pins, self.pulled_up))
+            & SDA
+            != 0
     }
 
     /// Eight bits and an acknowledgement, with 1 leaving the line to the sensor.
@@ -66,4 +69,16 @@ fn counts_follow_the_datasheets_formula_once_integration_is_over() {
     assert!(master.write(&[0x72, 0x81, 0x10]));
     master.now += Duration::from_millis(14);
     assert_eq!(master.word(0xAC), 5047);
+}
+
+#[test]
+fn without_resistors_its_lines_rise_only_through_the_processors_pull_ups() {
+    let mut master = Master::new(0.0);
+    master.sensor.set_pull_ups(false);
+    master.sensor.power_cycle();
+    assert_eq!(master.sensor.levels(master.now, 0), 0);
+    master.pulled_up = SDA;
+    assert!(!master.write(&[0x72]), "the clock never rises");
+    master.pulled_up = SDA | SCL;
+    assert_eq!(master.word(0xAA) & 0xF0, 0x50);
 }

@@ -3,6 +3,7 @@
 mod air;
 mod frames;
 mod light_sensor;
+mod quirks;
 mod reference_data;
 mod rules;
 mod stock_peer;
@@ -99,6 +100,13 @@ impl Bench {
 
     fn listen(&mut self, radio: usize) -> &mut Self {
         self.stop(radio).write(radio, 0x56, &[0x0E])
+    }
+
+    fn pulse_reset(&mut self, micros: u64) -> &mut Self {
+        self.air.set_reset(self.radios[0], self.now, true);
+        self.wait(micros);
+        self.air.set_reset(self.radios[0], self.now, false);
+        self
     }
 
     fn has_frame(&mut self, radio: usize) -> bool {

@@ -19,13 +19,6 @@ fn assert_breaks(rule: Rule, misuse: impl FnOnce(&mut Bench) -> &mut Bench) {
 }
 
 impl Bench {
-    fn pulse_reset(&mut self, micros: u64) -> &mut Self {
-        self.air.set_reset(self.radios[0], self.now, true);
-        self.wait(micros);
-        self.air.set_reset(self.radios[0], self.now, false);
-        self
-    }
-
     fn raw(&mut self, bytes: &[u8]) -> &mut Self {
         self.air.transfer(self.radios[0], self.now, &mut bytes.to_vec());
         self
@@ -34,7 +27,7 @@ impl Bench {
 
 #[test]
 fn reset_and_clocks() {
-    assert_breaks(Rule::ShortReset, |b| b.pulse_reset(4));
+    assert_breaks(Rule::ShortReset, |b| b.pulse_reset(4).wait(400).write(0, 0x00, &[0x42]));
     assert_breaks(Rule::TransferTooSoonAfterReset, |b| b.pulse_reset(5).wait(399).write(0, 0x00, &[0x42]));
     assert_breaks(Rule::BasebandOff(0x3C), |b| b.pulse_reset(5).wait(400).write(0, 0x3C, &[0x30]));
     assert_breaks(Rule::CrystalNotSettled, |b| {
@@ -42,6 +35,25 @@ fn reset_and_clocks() {
     });
     assert_breaks(Rule::PowerDownWhileBusy, |b| b.write(0, 0x07, &[0x02]));
     assert_breaks(Rule::TransferWhileAsleep, |b| b.stop(0).write(0, 0x07, &[0x03]).write(0, 0x0E, &[0]));
+}
+
+#[test]
+fn a_short_reset_pulse_does_no_harm_when_a_full_one_follows() {
+    let mut bench = Bench::pair();
+    bench.pulse_reset(1).wait(20).pulse_reset(100).wait(400).write(0, 0x00, &[0x42]);
+    assert_eq!(bench.broken_rules(), []);
+}
+
+#[test]
+fn a_baseband_reset_keeps_the_ram_and_the_reset_line_does_not() {
+    let mut bench = Bench::pair();
+    bench.write(0, 0x07, &[0x04]).write(0, 0x07, &[0x00]);
+    assert_eq!(bench.air.radio(bench.radios[0]).register(0x48), 0x73);
+    assert_eq!(bench.read(0, 0x80), station(0));
+
+    bench.pulse_reset(5).wait(400).write(0, 0x07, &[0x06, 0x01]).wait(5000).write(0, 0x07, &[0x00, 0x03]);
+    assert_ne!(bench.read(0, 0x80), station(0));
+    assert_eq!(bench.broken_rules(), []);
 }
 
 #[test]

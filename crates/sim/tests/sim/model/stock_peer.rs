@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use nanoloc_formats::site::Chip;
 use nanoloc_protocol::{Address, Method};
 use nanoloc_sim::Time;
 use nanoloc_sim::air::{Air, Conditions, FrameKind, Sent, Track, Wall};
@@ -9,13 +10,14 @@ use nanoloc_sim::radio::Tolerances;
 use nanoloc_sim::stock::{Demo, Report, StockPeer};
 
 /// The initiator's reports, the responder's, and the frames. The two are 37.5 m and 80 ppm apart.
-fn run(conditions: Conditions, method: Method, seconds: u64) -> ([Vec<Report>; 2], Vec<Sent>) {
+fn run(conditions: Conditions, chip: Chip, method: Method, seconds: u64) -> ([Vec<Report>; 2], Vec<Sent>) {
     let mut air = Air::new(conditions, 3);
     air.take_frames();
     let stations = [(241, 0.0, 40.0, Some((Address::from(242), method))), (242, 37.5, -40.0, None)];
     let mut peers = stations.map(|(address, x, clock_ppm, asks)| {
         let radio =
             air.add_radio(Track::still([x, 0.0, 0.0]), Tolerances { clock_ppm, ..Tolerances::default() });
+        air.set_chip(radio, chip);
         StockPeer::new(radio, Address::from(address), Demo { asks })
     });
     let mut now = Time::ZERO;
@@ -27,7 +29,7 @@ fn run(conditions: Conditions, method: Method, seconds: u64) -> ([Vec<Report>; 2
 }
 
 fn errors_m(conditions: Conditions, seconds: u64) -> Vec<f64> {
-    let ([reports, _], _) = run(conditions, Method::ThreeWayA, seconds);
+    let ([reports, _], _) = run(conditions, Chip::default(), Method::ThreeWayA, seconds);
     reports.iter().filter(|report| report.is_good()).map(|report| report.distance_m - 37.5).collect()
 }
 
@@ -38,7 +40,7 @@ fn each_method_gives_the_distance_to_the_end_that_the_vendor_does() {
         (Method::ThreeWayB, 1, 0, &[0x00, 0x02, 0x09]),
         (Method::PingPong, 1, 1, &[0x00, 0x02, 0x09, 0x02]),
     ] {
-        let (reports, frames) = run(Conditions::default(), method, 1);
+        let (reports, frames) = run(Conditions::default(), Chip::default(), method, 1);
         assert_eq!((reports[end].len(), reports[1 - end].len()), (8, 0), "{method:?}");
         assert!(!reports[end][..spoilt].iter().any(Report::is_good));
         for report in &reports[end][spoilt..] {
@@ -50,8 +52,22 @@ fn each_method_gives_the_distance_to_the_end_that_the_vendor_does() {
 }
 
 #[test]
+fn the_vendors_pace_suits_the_least_friendly_chips() {
+    for left_out in ["send_cuts_ack", "send_lost_in_ack"] {
+        let chip = Chip::with_quirks(Chip::quirk_names().filter(|&name| name != left_out)).unwrap();
+        for (method, end, good) in
+            [(Method::ThreeWayA, 0, 8), (Method::ThreeWayB, 1, 8), (Method::PingPong, 1, 7)]
+        {
+            let (reports, _) = run(Conditions::default(), chip, method, 1);
+            let is_right = |report: &&Report| report.is_good() && (report.distance_m - 37.5).abs() < 0.03;
+            assert_eq!(reports[end].iter().filter(is_right).count(), good, "{method:?} without {left_out}");
+        }
+    }
+}
+
+#[test]
 fn an_exchange_is_as_slow_as_the_vendors() {
-    let (_, frames) = run(Conditions::default(), Method::ThreeWayA, 1);
+    let (_, frames) = run(Conditions::default(), Chip::default(), Method::ThreeWayA, 1);
     let first_to_last_frame = (frames[4].end - frames[0].start).as_micros();
     assert!((2500..3800).contains(&first_to_last_frame), "{first_to_last_frame} µs");
 }
