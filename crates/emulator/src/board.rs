@@ -1,6 +1,8 @@
 //! One DK board: the CPU, wired to its radio, keys, LEDs and light sensor.
+//!
+//! It may use `mcu`, `probe` and the simulator's models, and knows nothing of other boards.
 
-use nanoloc_formats::site::Node;
+use nanoloc_formats::site::{Chip, Node};
 use nanoloc_protocol::{Address, Method};
 use nanoloc_sim::air::{Air, RadioId};
 use nanoloc_sim::radio::BitOrder;
@@ -151,6 +153,12 @@ impl Board {
         self.trace.as_deref().unwrap_or_default()
     }
 
+    pub(crate) fn set_chip(&mut self, chip: Chip, air: &mut Air) {
+        air.set_chip(self.radio, chip);
+        self.sensor.set_pull_ups(chip.has_sensor_pullups());
+        self.drive_port_a();
+    }
+
     fn cpu_runs(&self) -> bool {
         self.powered && self.stock_demo.is_none()
     }
@@ -254,7 +262,8 @@ impl Board {
     }
 
     fn drive_port_a(&mut self) {
-        let levels = self.sensor.levels(time_at(self.mcu.now()), self.mcu.outputs(Port::A).low);
+        let (low, raised) = (self.mcu.outputs(Port::A).low, self.mcu.raised(Port::A));
+        let levels = self.sensor.levels_with_pull_ups(time_at(self.mcu.now()), low, raised);
         self.mcu.drive(Port::A, Drive { high: levels, low: !levels });
     }
 

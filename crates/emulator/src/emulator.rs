@@ -3,20 +3,23 @@
 //! The CPUs take turns, and the one furthest behind goes next. A CPU that touches its radio waits there
 //! until all the others have reached that time, so the air sees everything in order, and the result is that
 //! of running them in lock step. A sleeping CPU costs nothing.
+//!
+//! It may use `board` and the simulator's air and set-up, and reads no clock.
 
 use std::collections::BTreeSet;
 use std::ops::{Index, IndexMut};
 use std::time::Duration;
 
-use nanoloc_formats::site::{Node, Site};
+use nanoloc_formats::site::{Chip, Node, Site};
 use nanoloc_protocol::Address;
 use nanoloc_sim::air::Air;
 use nanoloc_sim::{Time, setup};
 
+use crate::board::Board;
 use crate::incident::{Fault, Incident};
 use crate::mcu::{Cycles, Mcu, cycles_in_micros};
+use crate::program::Program;
 use crate::time::{cycle_at, time_at};
-use crate::{Board, Program};
 
 /// How far a CPU may run ahead of the others. No radio can move another's interrupt line sooner: the
 /// preamble and sync word of the shortest frame take longer.
@@ -64,6 +67,11 @@ impl Emulator {
             incidents: Vec::new(),
             now: 0,
         }
+    }
+
+    /// Gives every board the quirks of `chip`. They start with none, and run nothing until time passes.
+    pub fn set_chip(&mut self, chip: Chip) {
+        self.boards.iter_mut().for_each(|board| board.set_chip(chip, &mut self.air));
     }
 
     /// The emulated time.

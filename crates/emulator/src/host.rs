@@ -1,4 +1,6 @@
 //! The host's end of a node's serial link, in emulated time.
+//!
+//! It may use `emulator` and the wire formats.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -7,13 +9,13 @@ use nanoloc_protocol::link::{Baud, Command, DELIMITER, Decoder, MAX_FRAME, Recor
 use nanoloc_protocol::{Address, Wire};
 use nanoloc_sim::Time;
 
-use crate::Emulator;
+use crate::emulator::Emulator;
 
 /// How often the host looks at its port.
 const POLL: Duration = Duration::from_millis(1);
 const RESEND_AFTER: Duration = Duration::from_millis(100);
 /// Longer than the slowest command takes.
-const GIVE_UP_AFTER: Duration = Duration::from_secs(3);
+const COMMAND_TIMEOUT: Duration = Duration::from_secs(3);
 const KEEP_ALIVE: Duration = Duration::from_secs(1);
 
 /// Why a command was not carried out.
@@ -53,16 +55,16 @@ impl Host {
         };
         emulator[node].set_host_baud(Some(Baud::default().rate()));
         emulator[node].take_serial();
-        host.ask(emulator, Command::Hello)?;
+        host.request(emulator, Command::Hello)?;
         Ok(host)
     }
 
     /// Sends a command, again and again if need be, until the node replies.
-    pub fn ask(&mut self, emulator: &mut Emulator, command: Command<'_>) -> Result<Reply, HostError> {
+    pub fn request(&mut self, emulator: &mut Emulator, command: Command<'_>) -> Result<Reply, HostError> {
         self.last_id = self.last_id.wrapping_add(1);
-        let give_up = emulator.now() + GIVE_UP_AFTER;
+        let deadline = emulator.now() + COMMAND_TIMEOUT;
         self.send(emulator, command);
-        while emulator.now() < give_up {
+        while emulator.now() < deadline {
             if emulator.now() >= self.last_sent + RESEND_AFTER {
                 self.send(emulator, command);
             }
@@ -77,9 +79,9 @@ impl Host {
 
     /// Moves both ends of the line to another speed.
     pub fn set_baud(&mut self, emulator: &mut Emulator, baud: Baud) -> Result<(), HostError> {
-        self.ask(emulator, Command::SetBaud { baud })?;
+        self.request(emulator, Command::SetBaud { baud })?;
         emulator[self.node].set_host_baud(Some(baud.rate()));
-        self.ask(emulator, Command::KeepAlive).map(drop)
+        self.request(emulator, Command::KeepAlive).map(drop)
     }
 
     /// Runs the site for `time` while keeping the lease, and hands on every record that is not a reply.

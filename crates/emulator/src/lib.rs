@@ -1,5 +1,8 @@
 //! Runs ATmega128 programs in simavr, as DK boards on the radios and air of nanoloc's simulator.
 //!
+//! Imports run one way, from the first of these to the last: `gdb`, `real_time` and `host`, `emulator`,
+//! `board`, `probe`, `profile` and `program`, `mcu`.
+//!
 //! ```
 //! use nanoloc_emulator::{Emulator, Host, Program};
 //! use nanoloc_protocol::Address;
@@ -8,12 +11,13 @@
 //! let site = nanoloc_sim::setup::default_site();
 //! let mut emulator = Emulator::new(&site, 0, &Program::committed());
 //! let mut host = Host::connect(&mut emulator, Address::from(1))?;
-//! assert!(matches!(host.ask(&mut emulator, Command::Status)?, Reply::Status { .. }));
+//! assert!(matches!(host.request(&mut emulator, Command::Status)?, Reply::Status { .. }));
 //! assert_eq!(emulator.take_incidents(), []);
 //! # Ok::<(), nanoloc_emulator::HostError>(())
 //! ```
 
 mod board;
+mod compat;
 mod emulator;
 pub mod gdb;
 mod host;

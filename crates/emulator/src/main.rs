@@ -12,7 +12,7 @@ use clap::{CommandFactory, Parser};
 use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, ensure};
 use nanoloc_emulator::{Emulator, Program, RealTime, gdb, load_eeprom};
-use nanoloc_formats::site::Site;
+use nanoloc_formats::site::{Chip, Site, SiteFile};
 use nanoloc_protocol::Address;
 
 const EXAMPLES: &str = "\
@@ -86,10 +86,10 @@ fn main() -> ExitCode {
 }
 
 fn run(args: &Args) -> Result<()> {
-    let site = Site::load(&args.site)?;
+    let SiteFile { site, chip, .. } = SiteFile::load(&args.site)?;
     let debugged = args.gdb.map(|node| node.unwrap_or(site.nodes[0].address));
     check_addresses(args, &site, debugged);
-    let emulator = power_up(args, site)?;
+    let emulator = power_up(args, site, chip)?;
     let debugger =
         debugged.map(|node| gdb::Server::listen(node, args.gdb_port)).transpose().wrap_err_with(|| {
             format!("cannot listen on port {}; choose another with --gdb-port", args.gdb_port)
@@ -139,7 +139,7 @@ fn check_addresses(args: &Args, site: &Site, debugged: Option<Address>) {
     }
 }
 
-fn power_up(args: &Args, mut site: Site) -> Result<Emulator> {
+fn power_up(args: &Args, mut site: Site, chip: Chip) -> Result<Emulator> {
     let mut programs = BTreeMap::new();
     for (node, file) in &args.image {
         programs.insert(*node, Program::load(file)?);
@@ -148,6 +148,7 @@ fn power_up(args: &Args, mut site: Site) -> Result<Emulator> {
     let nanoloc = Program::committed();
     let mut emulator =
         Emulator::with_programs(&site, args.seed, |node| programs.get(&node.address).unwrap_or(&nanoloc));
+    emulator.set_chip(chip);
     for (node, file) in &args.eeprom {
         emulator[*node].eeprom().copy_from_slice(&load_eeprom(file)?);
     }

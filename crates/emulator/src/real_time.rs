@@ -1,4 +1,6 @@
 //! An emulator in step with the wall clock, behind pseudo-terminals.
+//!
+//! It may use `emulator` and the simulator's terminals.
 
 use std::path::Path;
 
@@ -6,7 +8,8 @@ use nanoloc_flash::firmware;
 use nanoloc_sim::Time;
 use nanoloc_sim::terminals::{Error, Machine, Terminals};
 
-use crate::{Board, Emulator};
+use crate::board::Board;
+use crate::emulator::Emulator;
 
 const MOST_EARLY_OUTPUT: usize = 4096;
 

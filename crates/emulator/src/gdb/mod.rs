@@ -1,6 +1,7 @@
 //! A gdb server for one node. While that node is stopped, so is the whole site.
 //!
-//! simavr has its own, but it listens on every network interface and stops only its own CPU.
+//! simavr has its own, but it listens on every network interface and stops only its own CPU. This one may
+//! use `real_time` and all below it.
 
 mod arch;
 mod connection;
@@ -9,7 +10,6 @@ mod target;
 use std::io;
 use std::marker::PhantomData;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
-use std::time::Duration;
 
 use gdbstub::common::Signal;
 use gdbstub::conn::ConnectionExt;
@@ -19,11 +19,9 @@ use gdbstub::target::ext::breakpoints::WatchKind;
 use nanoloc_protocol::Address;
 
 use self::connection::Connection;
+use self::target::Session;
 use crate::probe::{Halt, Probe};
-use crate::{Board, RealTime};
-
-/// Long enough for a step of any CPU that is awake.
-const STEP: Duration = Duration::from_micros(10);
+use crate::real_time::RealTime;
 
 /// Listens for gdb on this computer only.
 pub struct Server {
@@ -52,34 +50,12 @@ impl Server {
             other => other?.0,
         };
         let stub = GdbStub::new(Connection::new(stream, keep_going)?);
-        let mut session = Session { site, node: self.node };
+        let mut session = Session::new(site, self.node);
         session.board().probe.attached = true;
         let outcome = stub.run_blocking::<Running>(&mut session);
         session.board().probe = Probe::default();
         // However the debugger left, the site goes on. Only our own failures count.
         outcome.err().and_then(|error| error.into_target_error()).map_or(Ok(true), Err)
-    }
-}
-
-struct Session<'a> {
-    site: &'a mut RealTime,
-    node: Address,
-}
-
-impl Session<'_> {
-    fn board(&mut self) -> &mut Board {
-        &mut self.site.emulator()[self.node]
-    }
-
-    fn run_a_little(&mut self) -> io::Result<Option<Halt>> {
-        // gdb steps many times for one line of source, so a step does not wait for the wall clock.
-        if self.board().probe.stepping {
-            self.site.emulator().run_for(STEP);
-        }
-        if self.board().probe.halt.is_none() {
-            self.site.serve().map_err(io::Error::other)?;
-        }
-        Ok(self.board().probe.halt.take())
     }
 }
 

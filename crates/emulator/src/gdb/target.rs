@@ -1,6 +1,7 @@
 //! What gdb may do to the node that it is attached to.
 
 use std::io;
+use std::time::Duration;
 
 use gdbstub::common::Signal;
 use gdbstub::target::ext::base::BaseOps;
@@ -12,14 +13,45 @@ use gdbstub::target::ext::breakpoints::{
     Breakpoints, BreakpointsOps, HwWatchpoint, HwWatchpointOps, SwBreakpoint, SwBreakpointOps, WatchKind,
 };
 use gdbstub::target::{Target, TargetError, TargetResult};
+use nanoloc_protocol::Address;
 
-use super::Session;
 use super::arch::{Avr, AvrRegisters};
+use crate::board::Board;
 use crate::mcu::{Mcu, RAM};
+use crate::probe::Halt;
+use crate::real_time::RealTime;
 
 /// gdb puts all of the AVR's memories in one address space, with flash at 0.
 pub const DATA_START: u32 = 0x80_0000;
 const EEPROM_START: u32 = 0x81_0000;
+/// Long enough for a step of any CPU that is awake.
+const STEP: Duration = Duration::from_micros(10);
+
+pub struct Session<'a> {
+    site: &'a mut RealTime,
+    node: Address,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(site: &'a mut RealTime, node: Address) -> Self {
+        Self { site, node }
+    }
+
+    pub fn board(&mut self) -> &mut Board {
+        &mut self.site.emulator()[self.node]
+    }
+
+    pub fn run_a_little(&mut self) -> io::Result<Option<Halt>> {
+        // gdb steps many times for one line of source, so a step does not wait for the wall clock.
+        if self.board().probe.stepping {
+            self.site.emulator().run_for(STEP);
+        }
+        if self.board().probe.halt.is_none() {
+            self.site.serve().map_err(io::Error::other)?;
+        }
+        Ok(self.board().probe.halt.take())
+    }
+}
 
 /// The memory from `address` to its end.
 fn memory(mcu: &mut Mcu, address: u32) -> Option<&mut [u8]> {

@@ -9,7 +9,7 @@ use std::ptr::{self, NonNull};
 
 use simavr_ffi as ffi;
 
-use super::{CLOCK_HZ, Cycles, FLASH_BYTES, RAM};
+use super::atmega128::{CLOCK_HZ, Cycles, FLASH_BYTES, RAM};
 
 const RUNNING: c_int = ffi::cpu_Running as c_int;
 const SLEEPING: c_int = ffi::cpu_Sleeping as c_int;

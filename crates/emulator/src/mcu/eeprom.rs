@@ -1,7 +1,7 @@
 //! The EEPROM, with the chip's write time. simavr's own finishes at once.
 
+use super::atmega128::{Cycles, EEPROM_BYTES, cycles_in_micros};
 use super::core::Core;
-use super::{Cycles, EEPROM_BYTES, cycles_in_micros};
 
 pub const EECR: u16 = 0x3C;
 const EEDR: u16 = 0x3D;

@@ -1,6 +1,6 @@
 //! Measures RAM use by filling it with a pattern at power-on and seeing how much of that is left.
 
-use super::RAM;
+use super::atmega128::RAM;
 
 /// A run of this many untouched bytes is the gap between the variables and the stack.
 const GAP: usize = 8;

@@ -1,6 +1,9 @@
 //! An ATmega128 up to its pins: simavr's core and timers, with our own models of the peripherals whose
 //! timing matters.
+//!
+//! It may use simavr and nothing else of this crate, and knows nothing of what its pins are wired to.
 
+mod atmega128;
 mod core;
 mod eeprom;
 mod memory;
@@ -9,8 +12,7 @@ mod spi;
 mod usart;
 mod watchdog;
 
-use std::ops::Range;
-
+pub use self::atmega128::{CLOCK_HZ, Cycles, EEPROM_BYTES, FLASH_BYTES, RAM, cycles_in_micros};
 pub use self::core::Core;
 use self::core::Exit;
 use self::eeprom::Eeprom;
@@ -23,23 +25,9 @@ pub use self::usart::Cable;
 use self::usart::Usart;
 use self::watchdog::Watchdog;
 
-/// Periods of the CPU clock.
-pub type Cycles = u64;
-
-/// The kit's crystal.
-pub const CLOCK_HZ: u32 = 7_372_800;
-pub const FLASH_BYTES: usize = 128 * 1024;
-pub const EEPROM_BYTES: usize = 4096;
-/// Where RAM lies in the data space.
-pub const RAM: Range<usize> = 0x100..0x1100;
-
 const MCUCSR: u16 = 0x54;
 const POWER_ON_RESET: u8 = 1;
 const WATCHDOG_RESET: u8 = 1 << 3;
-
-pub const fn cycles_in_micros(micros: u64) -> Cycles {
-    micros * CLOCK_HZ as u64 / 1_000_000
-}
 
 /// Something that the board must see before the program goes on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -189,6 +177,11 @@ impl Mcu {
 
     pub fn outputs(&self, port: Port) -> Drive {
         Ports::outputs(&self.core, port)
+    }
+
+    /// The pins that it raises, by driving them high or through their pull-ups.
+    pub fn raised(&self, port: Port) -> u8 {
+        Ports::raised(&self.core, port)
     }
 
     pub fn drive(&mut self, port: Port, outside: Drive) {

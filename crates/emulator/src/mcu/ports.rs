@@ -52,6 +52,11 @@ impl Ports {
         Drive { high: direction & output, low: direction & !output }
     }
 
+    pub fn raised(core: &Core, port: Port) -> u8 {
+        let [_, _, output] = port.registers();
+        core.get(output)
+    }
+
     pub fn write(&self, core: &mut Core, port: Port, address: u16, value: u8) {
         // Unlike a newer chip's, the ATmega128's PIN registers are read-only.
         if address != port as u16 {

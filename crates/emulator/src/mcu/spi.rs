@@ -1,6 +1,6 @@
 //! The SPI master: eight clock periods a byte, and no transmit buffer.
 
-use super::Cycles;
+use super::atmega128::Cycles;
 use super::core::Core;
 
 pub const SPCR: u16 = 0x2D;

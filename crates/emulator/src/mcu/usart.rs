@@ -3,8 +3,8 @@
 
 use std::collections::VecDeque;
 
+use super::atmega128::{CLOCK_HZ, Cycles};
 use super::core::Core;
-use super::{CLOCK_HZ, Cycles};
 
 pub const UBRRH: u16 = 0x98;
 pub const UBRRL: u16 = 0x99;

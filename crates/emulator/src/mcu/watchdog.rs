@@ -1,7 +1,7 @@
 //! The ATmega128's watchdog, which a reset turns off. simavr's behaves like a newer chip's and stays on.
 
+use super::atmega128::{Cycles, cycles_in_micros};
 use super::core::Core;
-use super::{Cycles, cycles_in_micros};
 
 pub const WDTCR: u16 = 0x41;
 

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use nanoloc_emulator::{BusEvent, Emulator, Fault, Program, RamUse, Symbols};
+use nanoloc_formats::site::Chip;
 use nanoloc_sim::radio::Rule;
 use rand::{RngExt, SeedableRng};
 use tempfile::TempDir;
@@ -200,5 +201,20 @@ fn a_program_that_writes_anything_to_any_register_harms_only_itself() {
         emulator[NODE].send_serial(&[0x55; 100]);
         emulator.run_for(millis(40));
         assert!(emulator.now().elapsed() >= millis(40));
+    }
+}
+
+/// The program shows port A on the LEDs.
+#[test]
+fn without_resistors_the_sensors_lines_need_the_chips_pull_ups() {
+    for (quirks, pull_ups, levels) in
+        [(None, 0, 3), (Some("no_sensor_pullups"), 0, 0), (Some("no_sensor_pullups"), 3, 3)]
+    {
+        let mut emulator = running(&format!(
+            "put DDRC, 0xFF $ put PORTA, {pull_ups} $ 1: in r16, PINA $ out PORTC, r16 $ rjmp 1b"
+        ));
+        emulator.set_chip(Chip::with_quirks(quirks).unwrap());
+        emulator.run_for(millis(1));
+        assert_eq!(emulator[NODE].leds(), levels, "{quirks:?} with pull-ups {pull_ups}");
     }
 }

@@ -31,14 +31,14 @@ impl Pair {
     }
 
     fn status(&mut self) -> Status {
-        let Ok(Reply::Status { status }) = self.connect().ask(&mut self.0, Command::Status) else {
+        let Ok(Reply::Status { status }) = self.connect().request(&mut self.0, Command::Status) else {
             panic!("no status")
         };
         status
     }
 
     fn settings(&mut self) -> Settings {
-        let reply = self.connect().ask(&mut self.0, Command::ReadSettings);
+        let reply = self.connect().request(&mut self.0, Command::ReadSettings);
         let Ok(Reply::Settings { settings }) = reply else { panic!("{reply:?}") };
         settings
     }
@@ -81,7 +81,9 @@ fn the_clock_keeps_time_across_its_wrap() {
     let mut host = pair.connect();
     let mut readings = Vec::new();
     for _ in 0..300 {
-        let Ok(Reply::Clock { now }) = host.ask(&mut pair.0, Command::KeepAlive) else { panic!("no clock") };
+        let Ok(Reply::Clock { now }) = host.request(&mut pair.0, Command::KeepAlive) else {
+            panic!("no clock")
+        };
         readings.push((now, pair.0.now()));
         pair.0.run_for(millis(11));
     }
@@ -113,7 +115,7 @@ fn a_power_cut_while_storing_leaves_the_old_settings_or_the_new() {
         let new = Settings::new(Address::from(77), Role::Tag);
         pair.0.switch_power(NODE, millis(cut_after), false);
         // A command that the cut leaves unanswered fails, which is what is being tried.
-        _ = pair.connect().ask(&mut pair.0, Command::WriteSettings { settings: new });
+        _ = pair.connect().request(&mut pair.0, Command::WriteSettings { settings: new });
         pair.0.run_for(millis(cut_after));
         pair.0.switch_power(NODE, millis(0), true);
         let found = pair.settings();
@@ -131,10 +133,10 @@ fn the_longest_command_arrives_whole_at_every_speed() {
     for baud in Baud::ALL {
         host.set_baud(&mut pair.0, baud).unwrap();
         for _ in 0..20 {
-            host.ask(&mut pair.0, Command::SetAskers { askers: askers[..].into() }).unwrap();
+            host.request(&mut pair.0, Command::SetAskers { askers: askers[..].into() }).unwrap();
         }
     }
-    host.ask(&mut pair.0, Command::Release).unwrap();
+    host.request(&mut pair.0, Command::Release).unwrap();
     assert_eq!(host.lost_records(), 0);
     assert_eq!(pair.status().damaged_frames, 0);
 }
@@ -143,9 +145,9 @@ fn the_longest_command_arrives_whole_at_every_speed() {
 fn a_node_goes_back_to_115200_baud_when_its_host_does_not_follow() {
     let mut pair = Pair::new("base", "anchor");
     let mut host = pair.connect();
-    host.ask(&mut pair.0, Command::SetBaud { baud: Baud::B460800 }).unwrap();
+    host.request(&mut pair.0, Command::SetBaud { baud: Baud::B460800 }).unwrap();
     let changed = pair.0.now();
-    host.ask(&mut pair.0, Command::KeepAlive).unwrap();
+    host.request(&mut pair.0, Command::KeepAlive).unwrap();
     assert!(pair.0.now() - changed > millis(400), "the speed never changed");
 }
 
@@ -166,7 +168,7 @@ fn a_radio_that_stops_answering_is_reset_and_comes_back() {
 fn the_sensor_is_found_and_the_node_says_when_it_has_restarted() {
     let mut pair = Pair::new("base", "anchor");
     let mut host = pair.connect();
-    let reply = host.ask(&mut pair.0, Command::FindSensor).unwrap();
+    let reply = host.request(&mut pair.0, Command::FindSensor).unwrap();
     assert!(matches!(reply, Reply::Sensor { pins: Some(SENSOR_PINS), .. }), "{reply:?}");
 
     pair.0.switch_power(NODE, millis(1), false);

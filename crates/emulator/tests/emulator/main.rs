@@ -4,4 +4,5 @@ mod bench;
 mod chip;
 mod command;
 mod image;
+mod quirks;
 mod support;

@@ -57,7 +57,7 @@ enum Task {
     Profile {
         #[command(flatten)]
         run: Run,
-        /// Which node [default: the one that sets the pace]
+        /// Which node [default: the one that limits the rate]
         #[arg(long)]
         node: Option<Address>,
         /// List this function's instructions by address, to lay beside `avr-objdump -d`
@@ -122,7 +122,7 @@ fn run(Args { image, task }: Args) -> Result<String> {
         Task::Profile { run, node, function } => {
             let elf = image.unwrap_or(BUILT_ELF.into());
             let network = run.workload.network(&Program::load(&elf)?, run.baud)?;
-            let node = node.unwrap_or(run.workload.pacemaker());
+            let node = node.unwrap_or(run.workload.bottleneck());
             inspect::profile(run.workload, network, node, &Symbols::load(&elf)?, function.as_deref())
         }
         Task::Trace { run, millis } => {

@@ -14,6 +14,7 @@ use nanoloc_protocol::{Address, Method, Micros, Outcome, Role, Settings, Wire};
 pub const BASE: Address = address(1);
 pub const ANCHORS: [Address; 4] = [BASE, address(2), address(3), address(4)];
 pub const TAG: Address = address(17);
+pub const NODES: [Address; 5] = [ANCHORS[0], ANCHORS[1], ANCHORS[2], ANCHORS[3], TAG];
 
 /// With no noise on the air, a distance that is further out than this is wrong.
 const TOLERANCE_M: f64 = 0.05;
@@ -78,14 +79,19 @@ impl Network {
         Ok(Self { site, emulator, host })
     }
 
-    pub fn ask(&mut self, command: Command<'_>) -> Result<Reply, HostError> {
-        self.host.ask(&mut self.emulator, command)
+    pub fn request(&mut self, command: Command<'_>) -> Result<Reply, HostError> {
+        self.host.request(&mut self.emulator, command)
     }
 
     /// Starts ranging at full speed.
-    pub fn range(&mut self, method: Method, askers: &[Address], peers: &[Address]) -> Result<(), HostError> {
-        self.ask(Command::SetAskers { askers: askers.into() })?;
-        self.ask(Command::SetPeers { peers: peers.into() })?;
+    pub fn range(
+        &mut self,
+        method: Method,
+        initiators: &[Address],
+        peers: &[Address],
+    ) -> Result<(), HostError> {
+        self.request(Command::SetAskers { askers: initiators.into() })?;
+        self.request(Command::SetPeers { peers: peers.into() })?;
         let job = RangeJob {
             method,
             interval: Micros(0),
@@ -94,30 +100,30 @@ impl Network {
             skip_silent: false,
             let_tags_sleep: false,
         };
-        self.ask(Command::Range { job }).map(drop)
+        self.request(Command::Range { job }).map(drop)
     }
 
     /// Counts the ranges that reach the host in `time`. A wrong distance is an error.
     pub fn collect_ranges(&mut self, time: Duration) -> Result<Ranges> {
         let mut rounds: Vec<(Address, Vec<(Address, Outcome)>)> = Vec::new();
         self.host.listen(&mut self.emulator, time, |record| {
-            if let Record::Round { asker, ranges, .. } = record {
-                rounds.push((asker, ranges.iter().collect()));
+            if let Record::Round { asker: initiator, ranges, .. } = record {
+                rounds.push((initiator, ranges.iter().collect()));
             }
         });
         let mut total = Ranges::default();
-        for (asker, round) in rounds {
+        for (initiator, round) in rounds {
             total.whole_rounds += u64::from(round.iter().all(|(_, outcome)| outcome.is_ok()));
             for (peer, outcome) in round {
                 let Ok(distance) = outcome else {
                     total.failed += 1;
                     continue;
                 };
-                let (measured, real) = (distance.metres(), self.distance(asker, peer));
+                let (measured, real) = (distance.metres(), self.distance(initiator, peer));
                 if real.is_none_or(|real| (measured - real).abs() > TOLERANCE_M) {
                     let now = self.emulator.now();
                     bail!(
-                        "before {now}, node {asker} measured {measured} m to node {peer}; it is {real:.3?}"
+                        "before {now}, node {initiator} measured {measured} m to node {peer}; it is {real:.3?}"
                     );
                 }
                 total.good += 1;
@@ -134,12 +140,12 @@ impl Network {
     pub fn send(&mut self, to: Address, message: Message<'_>) -> Result<(), HostError> {
         let mut buffer = [0; 128];
         let payload = message.emit(&mut buffer).expect("a message fits a frame");
-        self.ask(Command::Send { to, flags: MESSAGE, payload }).map(drop)
+        self.request(Command::Send { to, flags: MESSAGE, payload }).map(drop)
     }
 
     /// What `receiver` has counted of the throughput test with this number.
     pub fn test_count(&mut self, receiver: Address, test: u16) -> Result<TestCount> {
-        self.ask(Command::Listen)?;
+        self.request(Command::Listen)?;
         for _ in 0..10 {
             self.send(receiver, Message::CountRequest { test })?;
             let count = self.host.wait_for(&mut self.emulator, Duration::from_millis(50), |record| {

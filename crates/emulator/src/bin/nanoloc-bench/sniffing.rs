@@ -4,13 +4,12 @@ use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::ensure;
-use nanoloc_emulator::{BusEvent, Program, RamUse};
-use nanoloc_protocol::link::{Baud, Command, Record};
+use nanoloc_emulator::{BusEvent, RamUse};
+use nanoloc_protocol::link::{Command, Record};
 use nanoloc_sim::Time;
 use nanoloc_sim::air::Frame;
 
 use crate::network::{ANCHORS, BASE, Network};
-use crate::workload::Workload;
 
 const PAYLOAD_BYTES: usize = 12;
 /// A frame is 354 µs long, and a radio leaves 24 µs before each.
@@ -30,11 +29,11 @@ pub struct Trial {
     dropped: usize,
 }
 
-/// The rate, and the most RAM used on the way to it.
-pub fn highest_rate(program: &Program, baud: Baud, time: Duration) -> Result<(u32, RamUse)> {
+/// The rate, and the most RAM used on the way to it. Each trial starts a new network.
+pub fn highest_rate(start_network: impl Fn() -> Result<Network>, time: Duration) -> Result<(u32, RamUse)> {
     let mut ram = RamUse::default();
     let mut keeps_up = |rate, time| -> Result<bool> {
-        let mut network = Workload::Sniff.network(program, baud)?;
+        let mut network = start_network()?;
         let trial = offer(&mut network, rate, time)?;
         network.check_incidents()?;
         ram = ram.max(network.ram_use());
@@ -55,7 +54,7 @@ pub fn highest_rate(program: &Program, baud: Baud, time: Duration) -> Result<(u3
 
 /// Puts numbered frames on the air, `rate` a second, between two stations that take turns to send.
 pub fn offer(network: &mut Network, rate: u32, time: Duration) -> Result<Trial> {
-    network.ask(Command::Sniff { snap: u8::MAX })?;
+    network.request(Command::Sniff { snap: u8::MAX })?;
     network.emulator.run_for(Duration::from_millis(5));
     let (start, radio) = (network.emulator.now(), network.emulator[BASE].radio());
     let sent_at = |number: u32| start + Duration::from_secs(number.into()) / rate;

@@ -59,7 +59,8 @@ pub fn measure(program: &Program, rows: &[Workload], time: Duration) -> Result<S
 
 fn figure(program: &Program, workload: Workload, baud: Baud, time: Duration) -> Result<(f64, RamUse)> {
     if workload == Workload::Sniff {
-        return sniffing::highest_rate(program, baud, time).map(|(rate, ram)| (rate.into(), ram));
+        return sniffing::highest_rate(|| workload.network(program, baud), time)
+            .map(|(rate, ram)| (rate.into(), ram));
     }
     let mut network = workload.network(program, baud)?;
     Ok((workload.run(&mut network, time)?.rate, network.ram_use()))

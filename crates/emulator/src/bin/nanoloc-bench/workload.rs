@@ -55,7 +55,7 @@ impl Workload {
     }
 
     /// The node whose speed matters most.
-    pub fn pacemaker(self) -> Address {
+    pub fn bottleneck(self) -> Address {
         if self == Self::Location { TAG } else { BASE }
     }
 
@@ -95,7 +95,7 @@ fn goodput(network: &mut Network, time: Duration) -> Result<Measured> {
     network.test_count(PEER, TEST)?;
     let duration = Micros(time.as_micros() as u32);
     let job = ThroughputJob { to: PEER, size: PAYLOAD_BYTES, acknowledged: true, count: u32::MAX, duration };
-    network.ask(Command::Blast { job })?;
+    network.request(Command::Blast { job })?;
     let started = network.emulator.now();
     let is_over = |record: Record<'_>| matches!(record, Record::Blasted { .. }).then_some(());
     network.host.wait_for(&mut network.emulator, time * 2, is_over).ok_or_eyre("the test does not end")?;

@@ -9,10 +9,11 @@ use nanoloc_sim::radio::Failure;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use super::{NODES, SLICE};
-use crate::network::Network;
+use crate::network::{NODES, Network};
 
-/// No node is still without power, or starting, this long after the last call to [`Faults::strike`].
+/// Faults are injected this often.
+pub const SLICE: Duration = Duration::from_millis(50);
+/// No node is still without power, or starting, this long after the last call to [`Faults::inject`].
 pub const LONGEST_OUTAGE: Duration = Duration::from_millis(200);
 const STRANGER: Address = Address([0xEE; 6]);
 
@@ -26,8 +27,8 @@ pub struct Faults {
 }
 
 impl Faults {
-    /// Deals out the faults of the next slice of time.
-    pub fn strike(&mut self, network: &mut Network, random: &mut impl RngExt) {
+    /// Injects the faults of the next slice of time.
+    pub fn inject(&mut self, network: &mut Network, random: &mut impl RngExt) {
         let emulator = &mut network.emulator;
         let now = emulator.now();
         if random.random_bool(0.3) {

@@ -1,4 +1,4 @@
-//! Mixed work under faults. After each bout, every node must be well again.
+//! Mixed work under faults. After each phase, every node must be well again.
 
 mod faults;
 
@@ -9,19 +9,16 @@ use color_eyre::eyre::{WrapErr, bail, ensure};
 use nanoloc_emulator::{Host, HostError, Program};
 use nanoloc_protocol::air::{Audience, Message};
 use nanoloc_protocol::link::{Baud, Command, ThroughputJob};
-use nanoloc_protocol::{Address, Method, Micros, Role, Settings};
+use nanoloc_protocol::{Method, Micros, Role, Settings};
 use nanoloc_sim::setup::SENSOR_PINS;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use self::faults::Faults;
-use crate::network::{ANCHORS, BASE, Network, Ranges, Setup, TAG};
+use self::faults::{Faults, SLICE};
+use crate::network::{ANCHORS, BASE, NODES, Network, Ranges, Setup, TAG};
 
 const RAM_BUDGET: usize = 3 * 1024;
-const NODES: [Address; 5] = [ANCHORS[0], ANCHORS[1], ANCHORS[2], ANCHORS[3], TAG];
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
-/// Faults are dealt out this often.
-const SLICE: Duration = Duration::from_millis(50);
 /// A node that does not range this long after its last fault counts as hung. An idle node may notice a
 /// failed radio only at its next calibration.
 const RECOVERY_LIMIT: Duration = Duration::from_secs(10);
@@ -30,9 +27,9 @@ const RECOVERY_LIMIT: Duration = Duration::from_secs(10);
 enum Work {
     Range,
     Locate,
-    Blast,
+    Throughput,
     Sniff,
-    Chatter,
+    Requests,
 }
 
 struct Soak {
@@ -53,18 +50,18 @@ pub fn run(program: &Program, time: Duration, seed: u64) -> Result<String> {
         slowest_recovery: Duration::ZERO,
     };
     let turns =
-        [Work::Range, Work::Locate, Work::Blast, Work::Range, Work::Chatter, Work::Locate, Work::Sniff];
+        [Work::Range, Work::Locate, Work::Throughput, Work::Range, Work::Requests, Work::Locate, Work::Sniff];
     for work in turns.into_iter().cycle() {
         let started = soak.network.emulator.now();
         if started.elapsed() >= time {
             break;
         }
-        let outcome = soak.bout(work).and_then(|()| soak.recover());
+        let outcome = soak.phase(work).and_then(|()| soak.recover());
         // An incident is more likely the cause than the effect.
         soak.network
             .check_incidents()
             .and(outcome)
-            .wrap_err(format!("in the bout of {work:?} from {started}"))?;
+            .wrap_err(format!("in the phase of {work:?} from {started}"))?;
     }
 
     let ram = soak.network.ram_use();
@@ -88,13 +85,13 @@ pub fn run(program: &Program, time: Duration, seed: u64) -> Result<String> {
 
 impl Soak {
     /// A second or three of one kind of work.
-    fn bout(&mut self, work: Work) -> Result<()> {
+    fn phase(&mut self, work: Work) -> Result<()> {
         self.network.emulator.air().conditions_mut().loss = self.pick(&[0.0, 0.05, 0.2, 0.2, 0.4]);
         tolerate_refusal(self.start(work))?;
         for _ in 0..self.random.random_range(20..60) {
-            self.faults.strike(&mut self.network, &mut self.random);
-            if matches!(work, Work::Chatter) {
-                tolerate_refusal(self.chatter())?;
+            self.faults.inject(&mut self.network, &mut self.random);
+            if matches!(work, Work::Requests) {
+                tolerate_refusal(self.short_request())?;
             }
             self.collect(SLICE)?;
         }
@@ -107,7 +104,7 @@ impl Soak {
         match work {
             Work::Range => network.range(method, &[BASE], &[peer]),
             Work::Locate => network.range(method, &[TAG, peer], &ANCHORS),
-            Work::Blast => {
+            Work::Throughput => {
                 let (size, acknowledged) = (self.random.random_range(1..=128), self.random.random());
                 let job = ThroughputJob {
                     to: peer,
@@ -116,27 +113,27 @@ impl Soak {
                     count: u32::MAX,
                     duration: Micros(3_000_000),
                 };
-                network.ask(Command::Blast { job }).map(drop)
+                network.request(Command::Blast { job }).map(drop)
             }
-            Work::Sniff => network.ask(Command::Sniff { snap: self.random.random() }).map(drop),
-            Work::Chatter => network.ask(Command::Listen).map(drop),
+            Work::Sniff => network.request(Command::Sniff { snap: self.random.random() }).map(drop),
+            Work::Requests => network.request(Command::Listen).map(drop),
         }
     }
 
     /// One of the short requests.
-    fn chatter(&mut self) -> Result<(), HostError> {
+    fn short_request(&mut self) -> Result<(), HostError> {
         let (peer, number) = (self.pick(&NODES[1..]), self.random.random());
         let data = &[0xA5; 100][..self.random.random_range(0..=100)];
         let network = &mut self.network;
         match self.random.random_range(0..8) {
-            0 => network.ask(Command::Discover { audience: Audience::Everyone, window_ms: 30 }).map(drop),
-            1 => network.ask(Command::MeasureEnergy { samples: 4 }).map(drop),
-            2 => network.ask(Command::Status).map(drop),
+            0 => network.request(Command::Discover { audience: Audience::Everyone, window_ms: 30 }).map(drop),
+            1 => network.request(Command::MeasureEnergy { samples: 4 }).map(drop),
+            2 => network.request(Command::Status).map(drop),
             3 => network.send(peer, Message::Leds { token: number, clear: 0, flip: number as u8 }),
             4 => {
                 let mut settings = Settings::new(BASE, Role::Anchor);
                 (settings.sensor, settings.dark_lux) = (Some(SENSOR_PINS), number);
-                network.ask(Command::WriteSettings { settings }).map(drop)
+                network.request(Command::WriteSettings { settings }).map(drop)
             }
             _ => network.send(peer, Message::Ping { sequence: number, data }),
         }
@@ -146,11 +143,11 @@ impl Soak {
     fn recover(&mut self) -> Result<()> {
         let started = self.network.emulator.now();
         self.network.emulator.air().conditions_mut().loss = 0.0;
-        self.network.ask(Command::Release)?;
+        self.network.request(Command::Release)?;
         self.collect(faults::LONGEST_OUTAGE)?;
         for node in &NODES[1..] {
             Host::connect(&mut self.network.emulator, *node)?
-                .ask(&mut self.network.emulator, Command::Release)?;
+                .request(&mut self.network.emulator, Command::Release)?;
         }
         loop {
             tolerate_refusal(self.network.range(Method::ThreeWayA, &[BASE], &NODES[1..]))?;
@@ -161,7 +158,7 @@ impl Soak {
             }
         }
         self.slowest_recovery = self.slowest_recovery.max(self.network.emulator.now() - started);
-        self.network.ask(Command::Stop)?;
+        self.network.request(Command::Stop)?;
         Ok(())
     }
 
