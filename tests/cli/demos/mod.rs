@@ -21,6 +21,7 @@ macro_rules! on_both_rigs {
     )*};
 }
 
+mod captures;
 mod chat;
 mod light;
 mod ping;

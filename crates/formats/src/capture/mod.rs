@@ -16,6 +16,9 @@
 //! ```
 
 mod frame;
+mod packet;
+mod pcap;
+mod pcapng;
 mod reader;
 #[cfg(test)]
 mod tests;

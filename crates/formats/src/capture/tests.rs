@@ -87,6 +87,7 @@ fn other_files_are_named_for_what_they_are() {
         (&b""[..], "is empty"),
         (b"time_s,source\n", "neither pcapng nor pcap"),
         (&[0x1F, 0x8B, 8, 0], "is compressed"),
+        (&[0x34, 0xCD, 0xB2, 0xA1], "editcap -F pcapng"),
         (&classic_pcap(DataLink::ETHERNET), "no nanoLOC frames"),
         (&whole[..10], "cut short before its first packet"),
         (&whole[..whole.len() - 1], "cut short after packet 1"),
