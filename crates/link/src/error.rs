@@ -3,16 +3,11 @@
 use nanoloc_protocol::link::{Refusal, ResetCause, VERSION};
 use nanoloc_protocol::{Address, MAX_INITIATORS, MAX_PEERS};
 
+use crate::access;
 use crate::event::reset_reason;
 
 /// The result of talking to a node.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
-
-const ACCESS: &str = if cfg!(target_os = "linux") {
-    "join the group that owns it (usually `sudo usermod -aG dialout $USER`), then log in again"
-} else {
-    "check the device's permissions"
-};
 
 /// A failure of a port, a node or a request.
 ///
@@ -25,10 +20,11 @@ pub enum Error {
     #[error("port {port} does not exist; plug the adapter in, and see `nanoloc ports` for its name")]
     Missing { port: String },
 
-    #[error("port {port} is busy; close the terminal program, or the other nanoloc, that has it open")]
+    #[error("port {port} is busy; {}", access::BUSY)]
     Busy { port: String },
 
-    #[error("permission to open port {port} is denied; {ACCESS}")]
+    // The variant cannot gain a field, so the group is looked up when the message is written.
+    #[error("permission to open port {port} is denied; {}", access::to_forbidden(port))]
     Forbidden { port: String },
 
     #[error("{port} cannot be used as a serial port ({cause}); `nanoloc ports` lists those that can")]

@@ -13,6 +13,7 @@
 #![doc = include_str!("../examples/ranges.rs")]
 //! ```
 
+mod access;
 mod client;
 mod error;
 mod event;

@@ -17,6 +17,8 @@ pub const VENDOR_BAUD: u32 = 38_400;
 
 /// Where Linux keeps names that survive replugging.
 const STABLE_NAMES: &str = "/dev/serial/by-id";
+/// Where Linux describes its ports. Some containers lack it.
+const TTY_CLASS: &str = "/sys/class/tty";
 const WRITE_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A serial port that the system lists.
@@ -42,13 +44,27 @@ impl Listed {
 
 /// The system's serial ports, USB adapters first.
 pub fn list() -> Vec<Listed> {
-    // A system that cannot list its ports has none to offer; a path can still be named.
-    let mut ports: Vec<_> =
-        serialport::available_ports().unwrap_or_default().into_iter().map(describe).collect();
+    let mut ports = if cfg!(target_os = "linux") && fs::read_dir(TTY_CLASS).is_err() {
+        // `serialport` would panic here.
+        adapters_in(Path::new("/dev"))
+    } else {
+        // A system that cannot list its ports has none to offer; a path can still be named.
+        serialport::available_ports().unwrap_or_default().into_iter().map(describe).collect()
+    };
     // macOS lists each port twice, and the `tty.` one waits for a carrier.
     ports.retain(|port| !port.path.starts_with("/dev/tty."));
     ports.sort_by_key(|port| (port.usb.is_none(), port.path.len(), port.path.clone()));
     ports
+}
+
+/// The USB adapters in a directory of devices, as far as their names tell.
+fn adapters_in(directory: &Path) -> Vec<Listed> {
+    let entries = fs::read_dir(directory).into_iter().flatten().flatten();
+    let is_adapter = |name: &str| name.starts_with("ttyUSB") || name.starts_with("ttyACM");
+    entries
+        .filter(|entry| entry.file_name().to_str().is_some_and(is_adapter))
+        .map(|entry| Listed::new(&entry.path().to_string_lossy(), None))
+        .collect()
 }
 
 fn describe(port: serialport::SerialPortInfo) -> Listed {
@@ -69,12 +85,22 @@ fn stable_path(path: &str) -> Option<String> {
 /// Opens any path as a serial port, 8N1, for this process alone, and discards what was waiting in it.
 pub fn open(path: &str, baud: u32) -> Result<Box<dyn SerialPort>> {
     // The builder ignores a failure to set DTR.
-    let mut port =
-        serialport::new(path, baud).dtr_on_open(true).open().map_err(|error| explain(path, &error))?;
+    let mut port = at_speed_or_none(baud, |baud| serialport::new(path, baud).dtr_on_open(true).open())
+        .map_err(|error| explain(path, &error))?;
     // Pseudo-terminals and some adapters can do neither, and work all the same.
     let _ = port.write_request_to_send(true);
     let _ = port.clear(ClearBuffer::Input);
     Ok(port)
+}
+
+/// macOS refuses to give a pseudo-terminal a speed. `serialport` takes 0 to mean that none is to be set.
+fn at_speed_or_none<T>(baud: u32, open: impl Fn(u32) -> serialport::Result<T>) -> serialport::Result<T> {
+    open(baud).or_else(|error| if is_enotty(&error) { open(0) } else { Err(error) })
+}
+
+/// `serialport` keeps only the text of this error.
+fn is_enotty(error: &serialport::Error) -> bool {
+    error.description == "Not a typewriter"
 }
 
 fn explain(path: &str, error: &serialport::Error) -> Error {
@@ -163,7 +189,9 @@ impl Transport for Serial {
     }
 
     fn set_baud(&mut self, rate: u32) -> io::Result<()> {
-        self.port()?.set_baud_rate(rate)?;
+        self.port()?
+            .set_baud_rate(rate)
+            .or_else(|error| if is_enotty(&error) { Ok(()) } else { Err(error) })?;
         self.baud = rate;
         Ok(())
     }
@@ -182,5 +210,31 @@ impl Transport for Serial {
         self.port =
             Some(by_stable_path.map_or_else(|| open(&self.path, self.baud), Ok).map_err(io::Error::other)?);
         Ok(())
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use nix::errno::Errno;
+
+    use super::*;
+
+    #[test]
+    fn only_a_port_that_takes_no_speed_is_opened_without_one() {
+        let refusing = |errno: Errno| move |baud| if baud == 0 { Ok(baud) } else { Err(errno.into()) };
+        assert_eq!(at_speed_or_none(9600, refusing(Errno::ENOTTY)).ok(), Some(0));
+        assert_eq!(at_speed_or_none(9600, refusing(Errno::EINVAL)).ok(), None);
+        assert_eq!(at_speed_or_none(9600, Ok).ok(), Some(9600));
+    }
+
+    #[test]
+    fn adapters_are_known_by_their_names() {
+        let devices = tempfile::tempdir().unwrap();
+        for name in ["tty0", "ttyUSB3", "null"] {
+            fs::write(devices.path().join(name), "").unwrap();
+        }
+        let adapter = devices.path().join("ttyUSB3");
+        assert_eq!(adapters_in(devices.path()), [Listed::new(adapter.to_str().unwrap(), None)]);
+        assert_eq!(adapters_in(&devices.path().join("absent")), []);
     }
 }

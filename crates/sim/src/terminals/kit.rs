@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use nanoloc_flash::firmware;
 use nanoloc_flash::simulated::{Model, VirtualChip, VirtualStk500};
 use nanoloc_protocol::Address;
+use nanoloc_protocol::link::Baud;
 
 use super::machine::Machine;
 use crate::air::Violation;
@@ -121,6 +122,10 @@ impl Machine for Kit {
         let count = port.read(&mut buffer, Duration::ZERO);
         port.set_baud(baud);
         buffer[..count].to_vec()
+    }
+
+    fn usual_baud(&self, port: usize) -> u32 {
+        if port < self.ports.len() { Baud::default().rate() } else { self.programmer_baud }
     }
 
     fn patience(&self) -> Duration {

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use nanoloc_protocol::link::Baud;
+
 use crate::time::Time;
 
 /// Boards with serial ports, which are numbered as the names given to
@@ -15,6 +17,11 @@ pub trait Machine {
 
     /// Takes the bytes that have reached a host that listens at `baud`.
     fn read(&mut self, port: usize, baud: u32) -> Vec<u8>;
+
+    /// The speed that a host is taken to use where a pseudo-terminal has none.
+    fn usual_baud(&self, _port: usize) -> u32 {
+        Baud::default().rate()
+    }
 
     /// The wall time within which it wants to be read again, if that matters.
     fn poll_timeout(&self) -> Duration {

@@ -95,7 +95,7 @@ impl Terminals {
             let has_room = *free_at < self.now + MOST_QUEUED;
             let mut buffer = [0; 1024];
             let written = if has_room { terminal.read(&mut buffer)? } else { &[] };
-            let baud = terminal.baud();
+            let baud = terminal.baud().unwrap_or_else(|| machine.usual_baud(port));
             if !written.is_empty() {
                 machine.write(port, written, baud);
                 *free_at = self.now.max(*free_at) + character_time(baud) * written.len() as u32;

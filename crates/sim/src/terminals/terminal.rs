@@ -11,6 +11,9 @@ use nix::fcntl::{FcntlArg, OFlag, fcntl};
 use nix::sys::select::FD_SETSIZE;
 use serialport::{SerialPort, TTYPort};
 
+/// macOS refuses to give a pseudo-terminal a speed.
+const HAS_SPEED: bool = !cfg!(target_vendor = "apple");
+
 pub struct Terminal {
     master: TTYPort,
     link: PathBuf,
@@ -29,9 +32,9 @@ impl Terminal {
         self.master.as_raw_fd()
     }
 
-    /// The speed that the host has set.
-    pub fn baud(&self) -> u32 {
-        self.master.baud_rate().unwrap_or(Baud::default().rate())
+    /// The speed that the host has set, if it can set one.
+    pub fn baud(&self) -> Option<u32> {
+        self.master.baud_rate().ok().filter(|_| HAS_SPEED)
     }
 
     /// Takes what the host has written, without waiting.
@@ -78,7 +81,9 @@ fn open_behind(link: &Path) -> io::Result<TTYPort> {
     if master.as_raw_fd() as usize >= FD_SETSIZE {
         return Err(Errno::EMFILE.into());
     }
-    slave.set_baud_rate(Baud::default().rate())?;
+    if HAS_SPEED {
+        slave.set_baud_rate(Baud::default().rate())?;
+    }
     fcntl(master.as_raw_fd(), FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
     if link.is_symlink() {
         fs::remove_file(link)?;
