@@ -4,6 +4,7 @@ pub mod cli;
 mod compat;
 pub mod demo;
 pub mod interrupt;
+mod paths;
 pub mod positioning;
 pub mod report;
 pub mod server;

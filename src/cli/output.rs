@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use color_eyre::{Report, Result, Section};
 
 use super::exit::Usage;
+use crate::paths;
 use crate::protocol::Address;
 use crate::report::{Destination, Format, IfExists, OpenError, Rows, colour_allowed, printable};
 
@@ -114,7 +115,7 @@ impl OutputArgs {
 /// Refuses to write to a file that the command also uses for something else.
 pub fn keep_apart(output: &Path, other: &Path) -> Result<()> {
     let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let is_device = output.metadata().is_ok_and(|about| !about.is_file());
+    let is_device = paths::is_special(output) || paths::is_special(other);
     if !is_device && resolve(output).is_some_and(|output| Some(output) == resolve(other)) {
         let name = output.display().to_string();
         let message =
@@ -126,7 +127,7 @@ pub fn keep_apart(output: &Path, other: &Path) -> Result<()> {
 
 fn vacant(path: &Path, advice: &'static str) -> Result<()> {
     let name = printable(&path.display().to_string()).into_owned();
-    if path.is_file() { Err(advise(OpenError::Exists(name), advice)) } else { Ok(()) }
+    if paths::is_file(path) { Err(advise(OpenError::Exists(name), advice)) } else { Ok(()) }
 }
 
 fn advise(error: OpenError, if_exists: &'static str) -> Report {

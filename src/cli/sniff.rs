@@ -17,8 +17,8 @@ use super::demo::Bench;
 use super::exit::Usage;
 use super::output::{OutputArgs, StrayFile, keep_apart};
 use crate::demo::sniff::{COLUMNS, Filter, FrameType, Heard, Listing, Sniffer, Traffic, write_row};
-use crate::interrupt;
 use crate::report::{Destination, Rows, note, printable, warn};
+use crate::{interrupt, paths};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -254,7 +254,7 @@ fn replay(args: &Args, path: &Path) -> Result<()> {
         let name = printable(&path.display().to_string()).into_owned();
         (Box::new(File::open(path).wrap_err_with(|| format!("cannot open {name}"))?), name)
     };
-    let may_wait = !path.is_file();
+    let may_wait = !paths::is_file(path);
     let mut reader = capture::Reader::new(input, &name)?;
     let mut sinks = Sinks::open(args)?;
     let (mut progress, mut dropped) = (None, 0u64);

@@ -6,6 +6,8 @@ use std::path::Path;
 
 use nanoloc_formats::escape::printable;
 
+use crate::paths;
+
 /// How much of an existing file's first line is compared with a header.
 const FIRST_LINE_BYTES: u64 = 4096;
 
@@ -71,7 +73,7 @@ impl Destination {
             return Ok(Self::stdout());
         }
         let name = printable(&path.display().to_string()).into_owned();
-        let special = path.metadata().is_ok_and(|about| !about.is_file());
+        let special = paths::is_special(path);
         let mut options = OpenOptions::new();
         match if_exists {
             _ if special => options.write(true),
