@@ -21,6 +21,7 @@ local FLAGS = { [0] = "Plain data", [1] = "Ranging", [2] = "Message", [4] = "Thr
 local METHODS = { [0] = "3W_A", "3W_B", "2W_PP" }
 local STEPS = { [0] = "request", "reply", "values", "report" }
 local ROLES = { [0] = "base", "anchor", "tag", "pinger", "switch", "lamp" }
+local TIMINGS = { [0] = "safe", "fast" }
 local AUDIENCES = { [0] = "everyone", "idle tags" }
 local LIGHT_MEASURED = 4
 local LIGHT_STATES = { [0] = "no_pins", "no_answer", "measuring", "saturated", "ok" }
@@ -116,6 +117,12 @@ local function outcome(cursor, tree)
     end
 end
 
+field("double", "range_offset", "Range offset (m)")
+local function range_offset(cursor, tree)
+    local range = cursor:take(4)
+    tree:add(fields.range_offset, range, range:le_int() / 1000)
+end
+
 local light_state = number(1, "light", "Light sensor", LIGHT_STATES)
 local lux = number(2, "lux", "Illuminance (lux)")
 local function light(cursor, tree)
@@ -145,6 +152,7 @@ local MESSAGES = {
         flag("may_sleep", "May sleep"), number(1, "repeats", "Further rounds"), list(peer),
     },
     [0x04] = { "RoundReport", round, list(outcome) },
+    [0x05] = { "OutdatedOffset", range_offset },
     [0x10] = {
         "Retune", number(1, "retune.channel", "Logical channel"),
         number(1, "retune.frequency", "Frequency channel"), number(1, "retune.power", "Power code"),
@@ -153,6 +161,7 @@ local MESSAGES = {
     },
     [0x11] = { "Hold" },
     [0x12] = { "Release" },
+    [0x13] = { "SetTiming", number(1, "timing", "Timing", TIMINGS) },
     [0x20] = { "Ping", sequence, data },
     [0x21] = { "Pong", sequence, data },
     [0x22] = {
@@ -197,10 +206,10 @@ local RANGING_TIMES = {
 }
 field("uint8", "ranging.status", "Status", base.HEX)
 local RANGING_STATUS_BITS = {
-    field("bool", "ranging.request_sent", "The asker timed the request's acknowledgement", 8, nil, 0x01),
+    field("bool", "ranging.request_sent", "The initiator timed the request's acknowledgement", 8, nil, 0x01),
     field("bool", "ranging.request_heard", "The responder timed the request", 8, nil, 0x02),
     field("bool", "ranging.reply_sent", "The responder timed the reply's acknowledgement", 8, nil, 0x04),
-    field("bool", "ranging.reply_heard", "The asker timed the reply", 8, nil, 0x08),
+    field("bool", "ranging.reply_heard", "The initiator timed the reply", 8, nil, 0x08),
 }
 field("uint8", "ranging.round", "Round", base.DEC, nil, 0x7F)
 field("bool", "ranging.carries_last", "Carries the values of the round before", 8, nil, 0x80)

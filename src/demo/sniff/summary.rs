@@ -27,7 +27,7 @@ pub enum FrameType {
     Discovery,
     /// Asking a node to range, and its report
     Round,
-    /// Borrowing a node's radio settings
+    /// Leasing a node, to change its radio settings for a while
     Tuning,
     /// A ping or its answer
     Ping,
@@ -63,8 +63,12 @@ impl FrameType {
         blank[0] = tag;
         match Message::parse(&blank) {
             Some(Message::Discover { .. } | Message::Announce { .. }) => Self::Discovery,
-            Some(Message::RoundRequest { .. } | Message::RoundReport { .. }) => Self::Round,
-            Some(Message::Retune { .. } | Message::Hold | Message::Release) => Self::Tuning,
+            Some(
+                Message::RoundRequest { .. } | Message::RoundReport { .. } | Message::OutdatedOffset { .. },
+            ) => Self::Round,
+            Some(Message::Retune { .. } | Message::SetTiming { .. } | Message::Hold | Message::Release) => {
+                Self::Tuning
+            }
             Some(Message::Ping { .. } | Message::Pong { .. }) => Self::Ping,
             Some(Message::Leds { .. } | Message::Panel { .. }) => Self::Light,
             Some(Message::CountRequest { .. } | Message::Count { .. }) => Self::Throughput,
@@ -190,9 +194,11 @@ fn message(f: &mut Formatter, message: &Message, missing: usize) -> fmt::Result 
                 }
             })
         }
+        Message::OutdatedOffset { offset } => write!(f, "outdated offset of {:.3} m", offset.metres()),
         Message::Retune { radio } => retune(f, &radio),
-        Message::Hold => f.write_str("hold the borrowed settings"),
-        Message::Release => f.write_str("release the borrowed settings"),
+        Message::SetTiming { timing } => write!(f, "set {} timing", timing.name()),
+        Message::Hold => f.write_str("hold the leased settings"),
+        Message::Release => f.write_str("release the leased settings"),
         Message::Ping { sequence, data } => write!(f, "ping {sequence} with {}", size(data)),
         Message::Pong { sequence, data } => write!(f, "pong {sequence} with {}", size(data)),
         Message::Leds { clear: 0, flip: 0, .. } => f.write_str("read the panel"),

@@ -4,7 +4,7 @@
 use nanoloc::formats::capture::{Frame, Writer};
 use nanoloc::na5tr1::{Flags, Header};
 use nanoloc::protocol::air::{self, Light, Message, TestCount};
-use nanoloc::protocol::{Address, Cause, Method, Millimetres, RadioSettings, Role, Wire};
+use nanoloc::protocol::{Address, Cause, Method, Millimetres, RadioSettings, Role, Timing, Wire};
 
 use super::*;
 use crate::rig::Rig;
@@ -101,6 +101,8 @@ fn tshark_decodes_our_messages_as_the_firmware_writes_them() {
         ),
         (Message::RoundReport { round: 7, outcomes: outcomes[..].into() }, "distance cause", "-0.25,12.345 10"),
         (Message::Retune { radio: RadioSettings::default() }, "retune.power retune.sync_word", "63 ab69ca9492d52cab"),
+        (Message::OutdatedOffset { offset: Millimetres(-18_250) }, "range_offset", "-18.25"),
+        (Message::SetTiming { timing: Timing::Fast }, "timing", "1"),
         (Message::Pong { sequence: 258, data: b"ab" }, "sequence data", "258 6162"),
         (Message::Leds { token: 9, clear: 3, flip: 5 }, "token leds.clear leds.flip", "9 0x03 0x05"),
         (Message::Panel { token: 9, leds: 5, keys: 2, light: Light::Measured { lux: 379 } }, "keys lux", "0x02 379"),
