@@ -496,7 +496,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__flash)
-            opts="-p -c -h --role --address --no-backup --backup-dir --restore --read --force --port --sim --seed --programmer --baud --set-voltage --ignore-voltage --help"
+            opts="-p -c -h --role --address --no-backup --backup-dir --restore --read --force --port --sim --seed --programmer --baud --isp-clock --set-voltage --ignore-voltage --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -589,6 +589,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --isp-clock)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --set-voltage)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -601,7 +605,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__fuses)
-            opts="-p -c -o -h --low --high --extended --port --sim --seed --programmer --baud --set-voltage --ignore-voltage --csv --json --output --append --force --help"
+            opts="-p -c -o -h --low --high --extended --port --sim --seed --programmer --baud --isp-clock --set-voltage --ignore-voltage --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -666,6 +670,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --baud)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --isp-clock)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1784,7 +1792,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__sim)
-            opts="-h --dir --print-site --seed --stk500 --stk500-voltage --help"
+            opts="-h --dir --print-site --seed --stk500 --stk500-voltage --stk500-quirks --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1807,6 +1815,10 @@ _nanoloc() {
                     ;;
                 --stk500-voltage)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --stk500-quirks)
+                    COMPREPLY=($(compgen -W "no-voltage-reading no-regulator reads-high late-clock fixed-clock slow-chip restarts bootloader silent garbled echo" -- "${cur}"))
                     return 0
                     ;;
                 *)

@@ -55,12 +55,13 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l read -d 'Save 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -s c -l programmer -d 'auto, stk500v2, stk500v1 or arduino-as-isp; any other name, such as jtag1, goes to avrdude' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -s c -l programmer -d 'auto, stk500v2, stk500v1, avrisp or arduino-as-isp; any other name, such as jtag1, goes to avrdude' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l baud -d 'The programmer\'s baud rate [default: 115200, or 19200 for Arduino-as-ISP]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l isp-clock -d 'The fastest ISP clock to use, such as 16kHz; it must be below a quarter of the chip\'s clock [default: the fastest that the chip follows]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l set-voltage -d 'Set the programmer\'s supply, to 3.0 V at most; do this with the board unplugged' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l no-backup -d 'Erase without saving what the chip holds'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l force -d 'Let --read replace a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l ignore-voltage -d 'Go ahead whatever voltage the programmer reports: for a self-powered board, or Arduino-as-ISP'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -l ignore-voltage -d 'Go ahead whatever voltage the programmer reports: for a self-powered board, or a programmer that reports none'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand flash" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l low -d 'Write the low fuse: the clock and the brown-out detector' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l high -d 'Write the high fuse: JTAG, ISP and the boot section' -r
@@ -68,11 +69,12 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l extended -d 'W
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -s c -l programmer -d 'auto, stk500v2, stk500v1 or arduino-as-isp; any other name, such as jtag1, goes to avrdude' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -s c -l programmer -d 'auto, stk500v2, stk500v1, avrisp or arduino-as-isp; any other name, such as jtag1, goes to avrdude' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l baud -d 'The programmer\'s baud rate [default: 115200, or 19200 for Arduino-as-ISP]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l isp-clock -d 'The fastest ISP clock to use, such as 16kHz; it must be below a quarter of the chip\'s clock [default: the fastest that the chip follows]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l set-voltage -d 'Set the programmer\'s supply, to 3.0 V at most; do this with the board unplugged' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -s o -l output -d 'Write to FILE instead of standard output' -r -F
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l ignore-voltage -d 'Go ahead whatever voltage the programmer reports: for a self-powered board, or Arduino-as-ISP'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l ignore-voltage -d 'Go ahead whatever voltage the programmer reports: for a self-powered board, or a programmer that reports none'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -l append -d 'Add to a file that exists'
@@ -321,7 +323,7 @@ beacon\t'A time beacon'
 ranging\t'A step of a ranging exchange'
 discovery\t'Finding the nodes in reach'
 round\t'Asking a node to range, and its report'
-tuning\t'Borrowing a node\'s radio settings'
+tuning\t'Leasing a node, to change its radio settings for a while'
 ping\t'A ping or its answer'
 light\t'LEDs, keys and the light sensor'
 throughput\t'A throughput test'
@@ -424,6 +426,17 @@ v2\t'An STK500 with firmware 2.x'
 v1\t'An STK500 with firmware 1.x'
 arduino\t'An Arduino used as a programmer'"
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sim" -l stk500-voltage -d 'The voltage that the programmer is set to at first [default: 3.0]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand sim" -l stk500-quirks -d 'Make the programmer depart from an STK500, as clones, Arduinos and bootloaders do' -r -f -a "no-voltage-reading\t''
+no-regulator\t''
+reads-high\t''
+late-clock\t''
+fixed-clock\t''
+slow-chip\t''
+restarts\t''
+bootloader\t''
+silent\t''
+garbled\t''
+echo\t''"
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sim" -l print-site -d 'Print the default site file, and simulate nothing'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sim" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand wireshark" -l plugin-dir -d 'The folder for the dissector [default: Wireshark\'s "Personal Lua Plugins"]' -r -F

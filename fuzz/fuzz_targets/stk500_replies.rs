@@ -50,7 +50,7 @@ fuzz_target!(|input: (u8, BTreeMap<u16, u8>)| {
     let model = [Model::Both, Model::V2, Model::V1, Model::ArduinoIsp][usize::from(model % 4)];
     let port = VirtualPort::new(VirtualStk500::new(model, VirtualChip::default()));
     let mut port = Damaging { port, received: 0, flips };
-    if let Ok(mut programmer) = Stk500::detect(&mut port, Probe::default()) {
+    if let Ok(mut programmer) = Stk500::connect(&mut port, Probe::default()) {
         let job = Job::without_backup(Contents::program(Image::from_bytes(Memory::Flash, b"program")));
         _ = Session::new(&mut programmer, &mut ()).ignoring_voltage(true).flash(&job);
     }

@@ -52,7 +52,7 @@ pub fn run(args: Args) -> Result<()> {
     let values: Vec<_> = given.filter_map(|(fuse, value)| Some((fuse, value?))).collect();
     let programmer = args.programmer.choose()?;
     let (before, after) =
-        programmer.with_session(|session| session.update_fuses(&values, args.output.force))?;
+        programmer.with_session(|session| Ok(session.update_fuses(&values, args.output.force)?))?;
     for (fuse, value) in before.changes_to(after) {
         note(format_args!(
             "Wrote and verified the {} fuse: {value:#04X}, was {:#04X}.",

@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use color_eyre::Result;
 use nanoloc_flash::Voltage;
-use nanoloc_flash::simulated::Model;
+use nanoloc_flash::simulated::{Model, Quirk};
 use nanoloc_formats::site::SiteFile;
 use nanoloc_sim::setup;
 
@@ -47,6 +48,11 @@ pub struct Args {
     /// The voltage that the programmer is set to at first [default: 3.0]
     #[arg(long, value_name = "VOLTS")]
     stk500_voltage: Option<Voltage>,
+
+    /// Make the programmer depart from an STK500, as clones, Arduinos and bootloaders do
+    #[arg(long, value_name = "QUIRKS", value_delimiter = ',')]
+    #[arg(value_parser = PossibleValuesParser::new(Quirk::names()).try_map(|name| name.parse::<Quirk>()))]
+    stk500_quirks: Vec<Quirk>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -96,6 +102,9 @@ fn serve(file: &SiteFile, directory: &std::path::Path, args: &Args) -> Result<()
     let mut kit = Kit::new(simulation, args.stk500.into());
     if let Some(voltage) = args.stk500_voltage {
         kit.programmer_mut().set_voltage(voltage);
+    }
+    for &quirk in &args.stk500_quirks {
+        kit.programmer_mut().add_quirk(quirk);
     }
     let names = kit.port_names();
     let mut terminals = match Terminals::create(directory, names.clone()) {

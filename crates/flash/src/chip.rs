@@ -76,6 +76,12 @@ pub struct Voltage(pub u8);
 impl Voltage {
     /// The most that a kit board takes from a programmer.
     pub const LIMIT: Self = Self(30);
+
+    /// Whether a programmer that reads this has measured anything. Clones that do not measure give 0, a
+    /// bootloader may give 0.3 V, and no AVR runs on less than a volt.
+    pub(crate) fn is_a_reading(self) -> bool {
+        self >= Self(10)
+    }
 }
 
 impl fmt::Display for Voltage {

@@ -17,20 +17,20 @@ pub enum Error {
     Unplugged(io::Error),
     #[error("no STK500 programmer answers")]
     NoProgrammer,
+    #[error("no STK500 programmer answers\n{response} at {} baud", rates(bauds))]
+    NotDetected { response: Response, bauds: Vec<u32> },
     #[error("a bootloader answers, not a programmer")]
     Bootloader,
-    #[error("the programmer has stopped answering, or all its answers arrive damaged")]
+    #[error("the image would overwrite the bootloader, which may start at {0:#X}")]
+    BootSection(usize),
+    #[error("the programmer has stopped answering intelligibly")]
     NoAnswer,
     #[error("the programmer refused command {command:#04X} with status {status:#04X}")]
     Refused { command: u8, status: u8 },
 
     #[error("the programmer supplies {0}, and more than {limit} can damage the board", limit = Voltage::LIMIT)]
     VoltageTooHigh(Voltage),
-    #[error(
-        "the programmer does not report its voltage; an Arduino usually drives 5 V, \
-         and more than {} can damage the board",
-        Voltage::LIMIT
-    )]
+    #[error("the programmer's voltage is unknown: it reports none, or next to 0 V")]
     VoltageUnknown,
     #[error("the programmer does not let its voltage be set to {0}")]
     VoltageFixed(Voltage),
@@ -52,7 +52,7 @@ pub enum Error {
 
     #[error("the programmer cannot read the {0}")]
     Unreadable(&'static str),
-    #[error("these fuses could lock you out: {}", list(.0))]
+    #[error("these fuses could lock you out:{}", list(.0))]
     LockOut(Vec<LockOut>),
     #[error("the {} fuse reads {read:#04X} after {wrote:#04X} was written", fuse.name())]
     FuseMismatch { fuse: Fuse, wrote: u8, read: u8 },
@@ -66,6 +66,10 @@ pub enum Error {
     AvrdudeNotRun(io::Error),
     #[error("avrdude failed")]
     Avrdude { output: String },
+    #[error("avrdude {found} is too old to {job};\nthat needs version {needed} or later")]
+    AvrdudeTooOld { found: String, needed: String, job: &'static str },
+    #[error("avrdude may use the wrong EEPROM addresses with `{0}`")]
+    AvrdudeMisaddresses(String),
 
     #[error("interrupted")]
     Interrupted,
@@ -76,7 +80,24 @@ fn reading(signature: &Option<Signature>) -> String {
 }
 
 fn list(risks: &[LockOut]) -> String {
-    risks.iter().map(LockOut::to_string).collect::<Vec<_>>().join("; ")
+    risks.iter().map(|risk| format!("\n  - {risk}")).collect()
+}
+
+fn rates(bauds: &[u32]) -> String {
+    bauds.iter().map(u32::to_string).collect::<Vec<_>>().join(" and ")
+}
+
+/// What came from a port on which no programmer was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message documents it")]
+pub enum Response {
+    #[error("the line is silent")]
+    Silence,
+    #[error("only garbled bytes come back")]
+    Garbage,
+    #[error("the port only echoes what is sent")]
+    Echo,
 }
 
 /// How far a write had got.

@@ -126,9 +126,9 @@ pub enum Obstacle {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's message documents it")]
 pub enum LockOut {
-    #[error("the board may not provide {0}, and a chip with no clock cannot be programmed over ISP")]
+    #[error("the board may not provide {0}, and ISP needs a clock")]
     NoClock(Clock),
-    #[error("a 4.0 V brown-out level holds the chip in reset, and this board must never get that much")]
+    #[error("a 4.0 V brown-out level holds the chip in reset on this board")]
     BrownOut,
     #[error("SPIEN = 1 turns ISP off")]
     IspOff,

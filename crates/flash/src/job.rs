@@ -101,4 +101,6 @@ pub struct Flashed {
     pub settings: Option<Settings>,
     /// Whether the node was given the spare address.
     pub took_spare_address: bool,
+    /// Through a bootloader, the address from which the flash was left as it was.
+    pub kept_from: Option<usize>,
 }

@@ -12,7 +12,7 @@
 //! let program = hex::parse(b":02000000FFCF30\n:00000001FF\n")?.flash;
 //! // For a real programmer, use a port from `serialport`.
 //! let mut port = VirtualPort::new(VirtualStk500::new(Model::V2, VirtualChip::default()));
-//! let mut programmer = Stk500::detect(&mut port, Probe::default())?;
+//! let mut programmer = Stk500::connect(&mut port, Probe::default())?;
 //! let job = Job::without_backup(Contents::program(program));
 //! Session::new(&mut programmer, &mut ()).flash(&job)?;
 //! drop(programmer);
@@ -22,6 +22,7 @@
 
 pub mod avrdude;
 pub mod backup;
+mod boot_section;
 mod chip;
 mod compat;
 mod error;
@@ -30,6 +31,7 @@ pub mod fuses;
 pub mod hex;
 mod image;
 mod isp;
+mod isp_clock;
 mod job;
 mod observer;
 mod port;
@@ -41,8 +43,9 @@ pub mod stk500;
 pub use chip::{Memory, Signature, Voltage};
 #[doc(hidden)]
 pub use compat::*;
-pub use error::{ChipState, Error, Failure};
+pub use error::{ChipState, Error, Failure, Response};
 pub use image::Image;
+pub use isp_clock::{ClockSetting, IspClock};
 pub use job::{Contents, Flashed, Job, NodeSettings};
 pub use observer::{FlashStep, Notice, Observer};
 pub use port::Port;

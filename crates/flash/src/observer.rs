@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use crate::chip::Memory;
 use crate::fuses::Fuses;
+use crate::isp_clock::ClockSetting;
 
 /// A step of a session, as a progress bar shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,9 @@ pub trait Observer {
 
     /// Something was found or done.
     fn notice(&mut self, _notice: Notice) {}
+
+    /// The chip has answered, and the work goes on at this ISP clock.
+    fn isp_clock(&mut self, _setting: ClockSetting) {}
 
     /// Whether the user wants to stop. The session then leaves programming mode at the next safe point.
     fn is_cancelled(&self) -> bool {

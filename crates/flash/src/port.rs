@@ -55,7 +55,11 @@ impl Port for Box<dyn SerialPort> {
     }
 
     fn set_baud(&mut self, baud: u32) -> io::Result<()> {
-        Ok(self.set_baud_rate(baud)?)
+        match self.set_baud_rate(baud) {
+            // ENOTTY, of which `serialport` keeps only the text: on macOS a pseudo-terminal has no speed.
+            Err(error) if error.description == "Not a typewriter" => Ok(()),
+            outcome => Ok(outcome?),
+        }
     }
 }
 

@@ -6,6 +6,7 @@ use crate::chip::{Memory, Voltage};
 use crate::error::Error;
 use crate::fuses::{Fuse, Fuses};
 use crate::image::Image;
+use crate::isp_clock::ClockSetting;
 
 /// Told how many more bytes are done. An error from it ends the work.
 pub type Progress<'a> = &'a mut dyn FnMut(usize) -> Result<(), Error>;
@@ -49,4 +50,19 @@ pub trait Programmer {
 
     /// Leaves programming mode, so that the chip runs.
     fn leave(&mut self) -> Result<(), Error>;
+
+    /// The ISP clock at which the chip answered, or the slowest at which it did not.
+    fn isp_clock(&self) -> ClockSetting {
+        ClockSetting::Unknown
+    }
+
+    /// Whether this is a bootloader in the chip itself, whose boot section must be left alone.
+    fn is_bootloader(&self) -> bool {
+        false
+    }
+
+    /// Refuses, before the erase, a write that could not be done properly after it.
+    fn check_write(&mut self, _program: &Image) -> Result<(), Error> {
+        Ok(())
+    }
 }

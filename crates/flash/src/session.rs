@@ -3,6 +3,7 @@
 //! It reaches the chip only through a [`Programmer`], and the user only through an [`Observer`]. The only
 //! files that it touches are those that the [`Job`] names.
 
+use std::borrow::Cow;
 use std::fs;
 use std::ops::Range;
 use std::path::Path;
@@ -10,6 +11,7 @@ use std::path::Path;
 use nanoloc_protocol::settings::{AREA, Stored};
 
 use crate::backup::{Backup, write_durably};
+use crate::boot_section;
 use crate::chip::{Memory, PAGE, Voltage, is_erased};
 use crate::error::{ChipState, Error, Failure};
 use crate::firmware::{self, MARKED_BYTES};
@@ -80,15 +82,18 @@ impl<'a> Session<'a> {
     ) -> Result<T, Error> {
         if self.checks_voltage {
             match self.programmer.supply()? {
-                Supply::Reported(voltage) if voltage <= Voltage::LIMIT => {}
-                Supply::Reported(voltage) => return Err(Error::VoltageTooHigh(voltage)),
-                Supply::Unreported => return Err(Error::VoltageUnknown),
+                Supply::Reported(voltage) if voltage > Voltage::LIMIT => {
+                    return Err(Error::VoltageTooHigh(voltage));
+                }
+                Supply::Reported(voltage) if voltage.is_a_reading() => {}
+                Supply::Reported(_) | Supply::Unreported => return Err(Error::VoltageUnknown),
                 Supply::Unchecked => self.observer.notice(Notice::VoltageUnchecked),
             }
         }
         let outcome =
             self.step(FlashStep::Identify, 0, |programmer, _| programmer.enter()).and_then(|fuses| {
                 self.observer.notice(Notice::Contact(fuses));
+                self.observer.isp_clock(self.programmer.isp_clock());
                 self.stop_if_cancelled()?;
                 work(self, fuses)
             });
@@ -97,9 +102,9 @@ impl<'a> Session<'a> {
     }
 
     fn replace_contents(&mut self, job: &Job, fuses: Option<Fuses>) -> Result<Flashed, Error> {
-        if let Some(root) = &job.backup_root {
-            self.back_up(root, fuses)?;
-        }
+        let present = job.backup_root.as_ref().map_or(Ok(None), |root| self.back_up(root, fuses))?;
+        let (program, kept_from) = self.pages_to_write(&job.contents, present)?;
+        self.programmer.check_write(&program)?;
         let (eeprom, old_area) = match &job.contents {
             Contents::Backup(backup) => (Some(backup.eeprom.bytes().to_vec()), Vec::new()),
             Contents::Program(program, changes) => {
@@ -111,22 +116,46 @@ impl<'a> Session<'a> {
         self.stop_if_cancelled()?;
         self.erase_and_write_eeprom(eeprom.as_deref(), job.rescue_file.as_deref().filter(|_| old.is_some()))?;
 
-        let program = job.contents.flash();
         let size = program.used_bytes();
         self.state = ChipState::PartlyWritten;
         self.stop_if_cancelled()?;
         self.step(FlashStep::Write(Memory::Flash), size, |programmer, tick| {
-            programmer.write_flash(program, tick)
+            programmer.write_flash(&program, tick)
         })?;
         self.state = ChipState::Unverified;
-        self.step(FlashStep::Verify, size, |programmer, tick| programmer.verify_flash(program, tick))?;
+        self.step(FlashStep::Verify, size, |programmer, tick| programmer.verify_flash(&program, tick))?;
         self.state = ChipState::Verified;
 
         let settings = eeprom.and_then(|eeprom| Stored::load(&eeprom)).map(|stored| stored.settings);
         let took_spare_address = settings.is_some()
             && old.and_then(|old| own_address(&old.settings)).is_none()
             && matches!(&job.contents, Contents::Program(_, changes) if changes.address.is_none());
-        Ok(Flashed { fuses, settings, took_spare_address })
+        Ok(Flashed { fuses, settings, took_spare_address, kept_from })
+    }
+
+    /// The whole program, unless a bootloader is to write it; then also where the writing stops. `present` is
+    /// the chip's flash, if that has been read.
+    fn pages_to_write<'c>(
+        &mut self,
+        contents: &'c Contents,
+        present: Option<Image>,
+    ) -> Result<(Cow<'c, Image>, Option<usize>), Error> {
+        let wanted = contents.flash();
+        if !self.programmer.is_bootloader() {
+            return Ok((Cow::Borrowed(wanted), None));
+        }
+        let present = match present {
+            _ if !matches!(contents, Contents::Backup(_)) && !boot_section::may_overlap(wanted) => {
+                // What lies beyond a program does it no harm, so the long read is saved.
+                return Ok((
+                    Cow::Owned(boot_section::pages_below(wanted, &Image::blank(Memory::Flash))?),
+                    None,
+                ));
+            }
+            Some(present) => present,
+            None => self.read_whole(Memory::Flash)?,
+        };
+        Ok((Cow::Owned(boot_section::pages_below(wanted, &present)?), Some(boot_section::start(&present))))
     }
 
     /// The erase takes the settings with it, so they go back at once, before the long write of the flash.
@@ -137,7 +166,13 @@ impl<'a> Session<'a> {
             let _ = write_durably(path, bytes);
         }
         self.state = ChipState::Erased;
-        self.step(FlashStep::Erase, 0, |programmer, _| programmer.erase())?;
+        let erased = self.step(FlashStep::Erase, 0, |programmer, _| programmer.erase());
+        // A bootloader that has passed for a programmer gives itself away by refusing the erase.
+        if matches!(erased, Err(Error::Bootloader)) {
+            self.state = ChipState::Untouched;
+            let _ = rescue.map(fs::remove_file);
+        }
+        erased?;
         if let Some(bytes) = eeprom {
             let step = FlashStep::Write(Memory::Eeprom);
             self.step(step, bytes.len(), |programmer, tick| programmer.write_eeprom(bytes, tick))?;
@@ -146,23 +181,21 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    fn back_up(&mut self, root: &Path, fuses: Option<Fuses>) -> Result<(), Error> {
+    /// Returns the flash, if all of it had to be read.
+    fn back_up(&mut self, root: &Path, fuses: Option<Fuses>) -> Result<Option<Image>, Error> {
         if fuses.is_some_and(Fuses::blocks_reading) {
             return Err(Error::ReadLocked);
         }
-        let notice = if self.holds_only_our_firmware()? {
-            Notice::OurFirmware
-        } else {
-            let (flash, eeprom) = (self.read_whole(Memory::Flash)?, self.read_whole(Memory::Eeprom)?);
-            let only_settings = Stored::load(eeprom.bytes()).is_some() && is_erased(&eeprom.bytes()[AREA..]);
-            if flash.is_blank() && (eeprom.is_blank() || only_settings) {
-                Notice::Blank
-            } else {
-                Notice::BackedUp(Backup { flash, eeprom, fuses }.save(root)?)
-            }
-        };
-        self.observer.notice(notice);
-        Ok(())
+        if self.holds_only_our_firmware()? {
+            self.observer.notice(Notice::OurFirmware);
+            return Ok(None);
+        }
+        let (flash, eeprom) = (self.read_whole(Memory::Flash)?, self.read_whole(Memory::Eeprom)?);
+        let only_settings = Stored::load(eeprom.bytes()).is_some() && is_erased(&eeprom.bytes()[AREA..]);
+        let is_blank = flash.is_blank() && (eeprom.is_blank() || only_settings);
+        let backup = Backup { flash, eeprom, fuses };
+        self.observer.notice(if is_blank { Notice::Blank } else { Notice::BackedUp(backup.save(root)?) });
+        Ok(Some(backup.flash))
     }
 
     /// Our firmware may have come through somebody's bootloader, which the erase would take too.

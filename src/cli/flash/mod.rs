@@ -82,7 +82,9 @@ pub fn run(args: Args) -> Result<()> {
         || args.address.is_some();
     if args.programmer.sets_voltage() && !names_work {
         args.programmer.choose()?.with_session(|_| Ok(()))?;
-        note("Now plug the board in, and run `nanoloc flash` again without --set-voltage.");
+        note(
+            "If you measure 3.0 V or less, plug the board in, and run `nanoloc flash` again\nwithout --set-voltage.",
+        );
         return Ok(());
     }
     match &args.read {
@@ -93,7 +95,7 @@ pub fn run(args: Args) -> Result<()> {
 
 fn read(args: &Args, path: &Path) -> Result<()> {
     files::check_destination(path, args.force)?;
-    let image = args.programmer.choose()?.with_session(|session| session.read_flash())?;
+    let image = args.programmer.choose()?.with_session(|session| Ok(session.read_flash()?))?;
     files::save(&image, path, args.force)?;
     if image.is_blank() {
         warn("the flash is blank, so the file holds no data");
@@ -112,7 +114,7 @@ fn write(args: &Args) -> Result<()> {
         backup_root: (!args.no_backup).then(|| files::backup_root(args.backup_dir.as_deref())).transpose()?,
         rescue_file: programmer.port().and_then(flashing::rescue_file),
     };
-    let flashed = programmer.flash(&job)?;
+    let flashed = programmer.with_session(|session| Ok(session.flash(&job)?))?;
     summarise(&job.contents, &flashed);
     warn_of_fuses(flashing::check_fuses(&job.contents, &flashed), &programmer);
     Ok(())
@@ -134,6 +136,9 @@ fn summarise(contents: &Contents, flashed: &Flashed) {
         Contents::Program(..) if is_node => format!("Wrote and verified the node firmware, {size} bytes."),
         Contents::Program(..) => format!("Wrote and verified {size} bytes."),
     });
+    if let Some(address) = flashed.kept_from {
+        note(format_args!("The flash from {address:#X} on, where the bootloader runs, is left as it was."));
+    }
     if let Some(settings) = flashed.settings {
         let subject = if is_node { "The board is" } else { "The EEPROM holds the settings of" };
         note(format_args!("{subject} node {}, with the role {}.", settings.address, settings.role));
@@ -147,7 +152,7 @@ fn warn_of_fuses(check: FuseCheck, programmer: &ChosenProgrammer) {
     match check {
         FuseCheck::Fine => {}
         FuseCheck::Unreadable => {
-            warn("the fuses cannot be read through this programmer, so they have not been checked");
+            warn("this programmer cannot read the fuses, so they have not been checked");
         }
         FuseCheck::UnlikeBackup { present, saved } => warn(format_args!(
             "the fuses differ from the backup's; to put those back too, run:\n  {}",

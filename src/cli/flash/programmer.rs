@@ -5,15 +5,15 @@ use std::io::{self, IsTerminal};
 use color_eyre::Result;
 use color_eyre::eyre::bail;
 use nanoloc_flash::fuses::{Fuses, Obstacle};
-use nanoloc_flash::{Error, Flashed, Job, Session, Voltage};
+use nanoloc_flash::{IspClock, Session, Voltage};
 
 use super::advice::Adviser;
 use super::progress::ProgressBars;
 use super::shell::quoted;
 use crate::cli::connect::{Target, TargetArgs};
 use crate::cli::exit::Usage;
-use crate::report::warn;
-use crate::setup::flashing::{Connection, ConnectionError, Endpoint, Route};
+use crate::report::{note, warn};
+use crate::setup::flashing::{Connection, ConnectionError, Endpoint, Route, SessionError};
 
 const HEADING: &str = "Programmer";
 
@@ -22,7 +22,7 @@ pub struct ProgrammerArgs {
     #[command(flatten)]
     target: TargetArgs,
 
-    /// auto, stk500v2, stk500v1 or arduino-as-isp; any other name, such as jtag1, goes to avrdude
+    /// auto, stk500v2, stk500v1, avrisp or arduino-as-isp; any other name, such as jtag1, goes to avrdude
     #[arg(short = 'c', long, value_name = "NAME", value_parser = choice, help_heading = HEADING)]
     programmer: Option<Choice>,
 
@@ -30,12 +30,17 @@ pub struct ProgrammerArgs {
     #[arg(long, value_name = "RATE", value_parser = clap::value_parser!(u32).range(1200..), help_heading = HEADING)]
     baud: Option<u32>,
 
+    /// The fastest ISP clock to use, such as 16kHz; it must be below a quarter of the chip's clock [default: the
+    /// fastest that the chip follows]
+    #[arg(long, value_name = "FREQUENCY", help_heading = HEADING)]
+    isp_clock: Option<IspClock>,
+
     /// Set the programmer's supply, to 3.0 V at most; do this with the board unplugged
     #[arg(long, value_name = "VOLTS", num_args = 0..=1, default_missing_value = "3.0")]
     #[arg(value_parser = safe_voltage, help_heading = HEADING)]
     set_voltage: Option<Voltage>,
 
-    /// Go ahead whatever voltage the programmer reports: for a self-powered board, or Arduino-as-ISP
+    /// Go ahead whatever voltage the programmer reports: for a self-powered board, or a programmer that reports none
     #[arg(long, help_heading = HEADING)]
     ignore_voltage: bool,
 }
@@ -68,6 +73,11 @@ impl ProgrammerArgs {
     /// Settles which programmer is meant, without opening it. It may ask the user for a port.
     pub fn choose(&self) -> Result<ChosenProgrammer> {
         let route = self.programmer.as_ref().map_or(Route::Native(None), |choice| choice.route.clone());
+        let asks_for_avrdude =
+            self.programmer.as_ref().is_some_and(|choice| choice.name.starts_with("avrdude:"));
+        if asks_for_avrdude && route.family().is_none() {
+            note("avrdude may use the wrong EEPROM addresses here, so nanoloc does the work.");
+        }
         let endpoint = match &route {
             Route::Avrdude(id) if self.target.sim.is_some() => {
                 bail!(Usage(format!(
@@ -90,6 +100,7 @@ impl ProgrammerArgs {
             route,
             endpoint,
             baud: self.baud,
+            isp_clock: self.isp_clock,
             new_voltage: self.set_voltage,
             ignore_voltage: self.ignore_voltage,
         };
@@ -102,6 +113,7 @@ impl ProgrammerArgs {
             self.target.sim.is_some().then(|| " --sim".into()),
             self.programmer.as_ref().map(|choice| format!(" --programmer {}", choice.name)),
             self.baud.map(|baud| format!(" --baud {baud}")),
+            self.isp_clock.map(|clock| format!(" --isp-clock {}Hz", clock.hz())),
             self.ignore_voltage.then(|| " --ignore-voltage".into()),
         ];
         flags.into_iter().flatten().collect()
@@ -120,21 +132,13 @@ impl ChosenProgrammer {
         self.connection.port()
     }
 
-    pub fn with_session<T>(&self, work: impl FnOnce(Session) -> Result<T, Error>) -> Result<T> {
-        let mut bars = ProgressBars::new(self.port(), &self.flags);
-        self.connection.with_session(&mut bars, work).map_err(|error| match error {
-            ConnectionError::Programmer(error) => self.adviser().explain(error),
+    pub fn with_session<T>(&self, work: impl FnOnce(Session) -> Result<T, SessionError>) -> Result<T> {
+        let (connection, flags) = (&self.connection, self.flags.as_str());
+        let outcome = connection.with_session(&mut ProgressBars::new(connection, flags), work);
+        outcome.map_err(|error| match error {
+            ConnectionError::Session(error) => Adviser { connection, flags }.explain(error),
             other => other.into(),
         })
-    }
-
-    pub fn flash(&self, job: &Job) -> Result<Flashed> {
-        let outcome = self.with_session(|session| Ok(session.flash(job)))?;
-        outcome.map_err(|failure| self.adviser().after_failed_write(failure))
-    }
-
-    fn adviser(&self) -> Adviser<'_> {
-        Adviser { connection: &self.connection, flags: &self.flags }
     }
 
     /// The command that turns `present` into `wanted`.

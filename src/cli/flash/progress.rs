@@ -1,30 +1,40 @@
 //! A session as the user sees it: a bar for each step on a terminal, and plain lines elsewhere.
 
+use std::fmt::Display;
 use std::io;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use nanoloc_flash::stk500::Kind;
-use nanoloc_flash::{FlashStep, Notice, Observer, Voltage};
+use nanoloc_flash::avrdude::Version;
+use nanoloc_flash::stk500::{Kind, SupplySetting};
+use nanoloc_flash::{ClockSetting, FlashStep, IspClock, Notice, Observer, Voltage};
 
 use super::shell::quoted;
 use crate::interrupt;
 use crate::report::{colour_allowed, note, warn};
-use crate::setup::flashing::ConnectionObserver;
+use crate::setup::flashing::{Connection, ConnectionObserver, Endpoint};
 
 /// Keeps the spinner and the clock moving while avrdude, which reports no progress, is at work.
 const TICK: Duration = Duration::from_millis(100);
 
 pub struct ProgressBars<'a> {
-    port: Option<&'a str>,
+    connection: &'a Connection,
     /// The flags that reach this programmer again.
     flags: &'a str,
     bar: Option<ProgressBar>,
 }
 
 impl<'a> ProgressBars<'a> {
-    pub fn new(port: Option<&'a str>, flags: &'a str) -> Self {
-        Self { port, flags, bar: None }
+    pub fn new(connection: &'a Connection, flags: &'a str) -> Self {
+        Self { connection, flags, bar: None }
+    }
+
+    fn announce(&self, programmer: impl Display) {
+        match &self.connection.endpoint {
+            Endpoint::Port(port) => note(format_args!("Programmer: {programmer} on {port}")),
+            Endpoint::Simulated { .. } => note(format_args!("Programmer: {programmer} (simulated)")),
+            Endpoint::Usb => note(format_args!("Programmer: {programmer}")),
+        }
     }
 }
 
@@ -73,7 +83,7 @@ impl Observer for ProgressBars<'_> {
     fn notice(&mut self, notice: Notice) {
         match notice {
             Notice::VoltageUnchecked => warn(format_args!(
-                "avrdude does not check the programmer's voltage, and more than {} can damage the board",
+                "avrdude does not check the programmer's voltage, and more than {}\ncan damage the board",
                 Voltage::LIMIT
             )),
             Notice::Contact(Some(fuses)) => note(format_args!("Chip: ATmega128, fuses {fuses}")),
@@ -89,8 +99,26 @@ impl Observer for ProgressBars<'_> {
                 warn("the EEPROM cannot be read, so any node settings in it are lost")
             }
             Notice::SettingsRescued => {
-                note("An unfinished run on this port erased a node's settings; this board gets them back.");
+                note("An unfinished run on this port erased a node's settings;\nthis board gets them back.");
             }
+        }
+    }
+
+    fn isp_clock(&mut self, setting: ClockSetting) {
+        // A programmer rounds the initial clock down, though never by half.
+        let usual = IspClock::INITIAL.hz() / 2;
+        match (setting, self.connection.isp_clock) {
+            (ClockSetting::Set(clock), None) if clock.hz() < usual => {
+                note(format_args!("It answers only at an ISP clock of {clock}, so its own clock is slow."))
+            }
+            (ClockSetting::Set(clock), Some(_)) => note(format_args!("ISP clock: {clock}")),
+            (ClockSetting::Fixed, Some(_)) => {
+                warn("this programmer's ISP clock is fixed, so --isp-clock has no effect")
+            }
+            (ClockSetting::Unknown, Some(_)) => {
+                warn("a bootloader has no ISP clock, so --isp-clock has no effect")
+            }
+            _ => {}
         }
     }
 
@@ -101,12 +129,23 @@ impl Observer for ProgressBars<'_> {
 
 impl ConnectionObserver for ProgressBars<'_> {
     fn detected(&mut self, kind: Kind) {
-        let place = self.port.map_or("(simulated)".into(), |port| format!("on {port}"));
-        note(format_args!("Programmer: {kind} {place}"));
+        self.announce(kind);
     }
 
-    fn voltage_set(&mut self, voltage: Voltage) {
-        note(format_args!("The programmer now supplies {voltage}."));
+    fn found_avrdude(&mut self, programmer: &str, version: Option<Version>) {
+        let version = version.map(|version| format!(" {version}")).unwrap_or_default();
+        self.announce(format_args!("{programmer} through avrdude{version}"));
+    }
+
+    fn supply_set(&mut self, SupplySetting { setting, reading, .. }: SupplySetting) {
+        if let Some(asked) = self.connection.new_voltage.filter(|&asked| asked != setting) {
+            note(format_args!("At {asked} the programmer read a step too high, so it gets a step less."));
+        }
+        note(format_args!("Asked the programmer for {setting}, and it reads back {reading}."));
+        warn(
+            "a clone with no regulator reads back the same, and may still supply\n\
+             5 V. Measure between VTG and GND on its cable before you connect a board.",
+        );
     }
 }
 

@@ -7,7 +7,7 @@ mod files;
 mod job;
 mod route;
 
-pub use connection::{Connection, ConnectionError, ConnectionObserver, Endpoint};
+pub use connection::{Connection, ConnectionError, ConnectionObserver, Endpoint, SessionError};
 pub use files::{
     DestinationError, ProgramError, check_destination, default_backup_root, read_program, rescue_file,
 };

@@ -2,11 +2,8 @@
 
 use std::str::FromStr;
 
+use nanoloc_flash::avrdude::Family;
 use nanoloc_flash::stk500::Kind;
-
-/// avrdude's names for programmers on a serial port. It finds the others, on USB, by itself.
-const ON_A_SERIAL_PORT: [&str; 9] =
-    ["jtag1", "jtag1slow", "jtagmkI", "arduino", "urclock", "avrisp", "avrispv2", "stk500v1", "stk500v2"];
 
 /// Who talks to the programmer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,10 +15,18 @@ pub enum Route {
 }
 
 impl Route {
+    /// avrdude finds a programmer on USB by itself.
     pub fn needs_a_port(&self) -> bool {
+        let Self::Avrdude(id) = self else { return true };
+        Family::of(id) != Family::Other
+            || ["avrispv2", "stk500v2"].contains(&id.to_ascii_lowercase().as_str())
+    }
+
+    /// `None` for a native route.
+    pub fn family(&self) -> Option<Family> {
         match self {
-            Self::Native(_) => true,
-            Self::Avrdude(id) => ON_A_SERIAL_PORT.contains(&id.as_str()),
+            Self::Native(_) => None,
+            Self::Avrdude(id) => Some(Family::of(id)),
         }
     }
 }
@@ -31,9 +36,8 @@ impl FromStr for Route {
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         Ok(match name.to_ascii_lowercase().replace('_', "-").as_str() {
-            "auto" | "stk500" => Self::Native(None),
+            "auto" => Self::Native(None),
             "stk500v2" => Self::Native(Some(Kind::V2)),
-            "stk500v1" => Self::Native(Some(Kind::V1)),
             "arduino-as-isp" => Self::Native(Some(Kind::ArduinoIsp)),
             _ => {
                 let id = name.strip_prefix("avrdude:").unwrap_or(name);
@@ -41,7 +45,12 @@ impl FromStr for Route {
                 if !id.starts_with(|c: char| c.is_ascii_alphanumeric()) || !id.chars().all(is_plain) {
                     return Err("a programmer's name holds only letters, digits, `_`, `-` and `.`");
                 }
-                Self::Avrdude(id.into())
+                // avrdude would put a node's settings at the wrong addresses if this is an Arduino.
+                if Family::of(id) == Family::Stk500V1 {
+                    Self::Native(id.eq_ignore_ascii_case("stk500v1").then_some(Kind::V1))
+                } else {
+                    Self::Avrdude(id.into())
+                }
             }
         })
     }

@@ -1,14 +1,14 @@
 //! avrdude, as a check on the virtual programmer and as the way to other programmers.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
+use nanoloc::flash::avrdude::Avrdude;
 use nanoloc::flash::fuses::{Fuse, Fuses};
-use nanoloc::flash::simulated::{Model, VirtualChip};
-use nanoloc::flash::{Signature, firmware, hex};
+use nanoloc::flash::simulated::{Model, Quirk, VirtualChip};
+use nanoloc::flash::{Error, Image, Memory, Programmer, Signature, firmware, hex};
 
-use super::{Desk, Fault, assert_says, foreign_chip, noise};
+use super::{Desk, Fault, assert_fails, assert_says, foreign_chip, noise};
 use crate::rig::Rig;
 use crate::support::stderr_of;
 
@@ -68,7 +68,7 @@ fn the_simulators_programmer_serves_avrdude_in_both_versions_on_one_port() {
 fn through_avrdude_a_board_is_backed_up_flashed_and_restored() {
     let desk = Desk::new(Model::V2, foreign_chip());
     let said = stderr_of(&mut desk.nanoloc("flash --programmer avrispv2 --role tag --address 17"), 0);
-    assert_says(&said, &["warning: avrdude does not check", "node 17"]);
+    assert_says(&said, &["avrispv2 through avrdude ", "warning: avrdude does not check", "node 17"]);
     assert!(desk.holds(&firmware::built_in()));
     assert_says(&stderr_of(&mut desk.nanoloc("flash -c avrdude:stk500v2"), 0), &["no backup", "node 17"]);
     assert_eq!(desk.settings().unwrap().address, 17.into());
@@ -105,23 +105,106 @@ fn a_missing_avrdude_is_explained() {
 
 #[test]
 fn avrdude_gets_an_argument_list_and_a_rewritten_flash_only_file() {
-    const RECORDER: &str = r#"#!/bin/sh
+    const RECORDER: &str = r#"
 printf '[%s]' "$@" >> arguments
 for word; do case $word in flash:w:*) file=${word#flash:w:}; cp "${file%:i}" given.hex;; esac; done
 "#;
     let desk = Desk::new(Model::V2, VirtualChip::default());
-    fs::write(desk.file("avrdude"), RECORDER).unwrap();
-    fs::set_permissions(desk.file("avrdude"), fs::Permissions::from_mode(0o755)).unwrap();
+    desk.install_avrdude(RECORDER);
     let sample = include_str!("../../../crates/flash/tests/hex/eeprom-fuse-sections.hex");
     fs::write(desk.file("a b;$(c).hex"), format!("\u{FEFF}{sample}")).unwrap();
 
     let mut command = super::at_home(desk.home.path());
     command.args(["flash", "a b;$(c).hex", "--no-backup", "--programmer", "jtag1", "--port", "odd port; x"]);
-    stderr_of(command.env("PATH", format!("{}:/usr/bin:/bin", desk.home.path().display())), 0);
+    stderr_of(command.env("PATH", desk.search_path()), 0);
     assert_says(
         &fs::read_to_string(desk.file("arguments")).unwrap(),
         &["[-p][m128][-c][jtag1][-P][odd port; x]"],
     );
     let given = fs::read_to_string(desk.file("given.hex")).unwrap();
     assert_eq!(given, hex::to_text(&hex::parse(sample.as_bytes()).unwrap().flash));
+}
+
+#[test]
+#[ignore = "needs avrdude"]
+fn avrdude_misplaces_the_eeprom_on_an_arduino_so_it_is_never_asked_to_write_it() {
+    let desk = Desk::new(Model::ArduinoIsp, VirtualChip::default());
+    fs::write(desk.file("eeprom"), noise(16)).unwrap();
+    stderr_of(&mut avrdude(&desk, &desk.wire.path, "-c stk500v1 -b 19200 -U eeprom:w:eeprom:r"), 0);
+    assert_eq!(desk.chip().eeprom[16..24], noise(16)[8..]);
+
+    let mut direct = Avrdude::new("avrisp", None, None).unwrap();
+    assert!(matches!(direct.check_write(&Image::blank(Memory::Flash)), Err(Error::AvrdudeMisaddresses(_))));
+}
+
+#[test]
+#[ignore = "needs avrdude"]
+fn through_avrdude_the_isp_clock_steps_down_too() {
+    // At 1 MHz the chip answers at first, but not at the clock that its fuses promise.
+    for (crystal_hz, phrase) in [(128_000, "only at an ISP clock of 28 kHz"), (1_000_000, "verified")] {
+        let mut chip = VirtualChip::default();
+        chip.crystal_hz = crystal_hz;
+        let desk = Desk::new(Model::V2, chip);
+        let program = desk.program("program.hex", 300);
+        assert_says(&stderr_of(&mut desk.nanoloc("flash program.hex --no-backup -c avrispv2"), 0), &[phrase]);
+        assert!(desk.holds(&program));
+    }
+}
+
+#[test]
+#[ignore = "needs avrdude"]
+fn a_silent_jtag_ice_gets_the_command_line_and_its_own_advice() {
+    let desk = Desk::with_quirks(Model::V2, VirtualChip::default(), &[Quirk::Silent]);
+    let command = format!("avrdude -p m128 -c jtag1 -P {} -B 8 -U lfuse:r:", desk.wire.path);
+    assert_fails(
+        &mut desk.nanoloc("fuses -c jtag1"),
+        &[&command, "avrdude said", "power-cycle", "jtag1slow"],
+    );
+}
+
+/// An avrdude of this version that notes its arguments, and reads every memory as `FF`.
+fn recorder(version: &str) -> String {
+    format!(
+        r#"echo "$*" >> arguments
+[ "$1" = '-?' ] && echo 'avrdude version {version}, URL: <https://example.org>' >&2
+for word; do case $word in *:r:*) file=${{word#*:r:}}; printf '\377' > "${{file%:r}}";; esac; done"#
+    )
+}
+
+#[test]
+fn only_a_programmer_with_a_clock_to_set_is_given_one() {
+    for (flags, clock) in [
+        ("-c avrdude:arduino_as_isp", None),
+        ("-c avrdude:arduino_as_isp --isp-clock 16k", None),
+        ("-c arduino", None),
+        ("-c usbasp", Some("8")),
+        ("-c usbasp --isp-clock 16k", Some("62.5")),
+    ] {
+        let desk = Desk::new(Model::V2, VirtualChip::default());
+        let said =
+            stderr_of(&mut desk.with_avrdude(&recorder("8.0"), &format!("flash --no-backup {flags}")), 0);
+        assert_says(&said, &["through avrdude 8.0"]);
+        let arguments = fs::read_to_string(desk.file("arguments")).unwrap();
+        assert_eq!(
+            arguments.split_whitespace().skip_while(|&word| word != "-B").nth(1),
+            clock,
+            "{arguments}"
+        );
+    }
+}
+
+#[test]
+fn an_avrdude_that_is_too_old_for_the_job_is_not_given_it() {
+    for (old, needed, words) in [
+        ("7.1", "7.2", "flash --no-backup -c avrdude:arduino_as_isp"),
+        ("7.0", "7.1", "flash --no-backup -c urclock"),
+        ("6.3", "7.1", "fuses --low BF -c jtag1"),
+        ("6.3", "7.0", "flash blank-end.hex --no-backup -c arduino"),
+    ] {
+        let desk = Desk::new(Model::V2, VirtualChip::default());
+        fs::write(desk.file("blank-end.hex"), ":02000000FFCF30\n:01010000FFFF\n:00000001FF\n").unwrap();
+        assert_fails(&mut desk.with_avrdude(&recorder(old), words), &[&format!("{old} is too old"), needed]);
+        assert!(!fs::read_to_string(desk.file("arguments")).unwrap().contains(":w:"));
+        stderr_of(&mut desk.with_avrdude(&recorder(needed), words), 0);
+    }
 }

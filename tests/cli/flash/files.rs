@@ -69,6 +69,7 @@ fn wrong_usage_is_status_2() {
         "--address FF:FF:FF:FF:FF:FF",
         "--role captain",
         "--set-voltage 3.3",
+        "--isp-clock 8",
         "--programmer=-e",
         "--programmer a;b",
         "--programmer jtag1",

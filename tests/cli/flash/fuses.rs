@@ -3,7 +3,7 @@
 use nanoloc::flash::fuses::{Fuse, Fuses};
 use nanoloc::flash::simulated::{Model, VirtualChip};
 
-use super::{Desk, assert_says};
+use super::{Desk, assert_fails, assert_says};
 use crate::support::{nanoloc, stderr_of, stdout_of};
 
 #[test]
@@ -23,4 +23,14 @@ fn a_lock_out_needs_force() {
     assert_eq!(desk.chip().fuses, Fuses::KIT.with(Fuse::High, 0xD9));
     stderr_of(&mut desk.nanoloc("fuses --low 256"), 2);
     stderr_of(&mut desk.nanoloc("fuses --low E0 -o fuses.csv --force"), 2);
+}
+
+#[test]
+fn a_refused_value_and_a_chip_with_no_clock_name_the_ways_back() {
+    let desk = Desk::new(Model::V2, VirtualChip::default());
+    for values in ["--low E0", "--low E5", "--low E9", "--low 3F", "--high D9", "--low 20 --high F9"] {
+        assert_fails(&mut desk.nanoloc(&format!("fuses {values}")), &["JTAG", "XTAL1", "--force"]);
+    }
+    stderr_of(&mut desk.nanoloc("fuses --low E0 --force"), 0);
+    assert_fails(&mut desk.nanoloc("fuses"), &["no contact", "down to 1.2 kHz", "JTAG", "XTAL1"]);
 }

@@ -2,6 +2,9 @@
 #![cfg(unix)]
 
 mod avrdude;
+mod bootloaders;
+mod children;
+mod clones;
 mod doctor;
 mod files;
 mod fuses;
@@ -10,10 +13,11 @@ mod safety;
 mod wire;
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use nanoloc::flash::simulated::{Model, VirtualChip, VirtualStk500};
+use nanoloc::flash::simulated::{Model, Quirk, VirtualChip, VirtualStk500};
 use nanoloc::flash::{Image, Memory, hex};
 use nanoloc::protocol::Settings;
 use nanoloc::protocol::settings::Stored;
@@ -21,7 +25,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use tempfile::TempDir;
 
-use crate::support::nanoloc;
+use crate::support::{nanoloc, stderr_of};
 use wire::{Tamper, Wire};
 
 /// Makes something wrong with a chip.
@@ -36,6 +40,12 @@ struct Desk {
 impl Desk {
     fn new(model: Model, chip: VirtualChip) -> Self {
         Self::with(VirtualStk500::new(model, chip), |_, _, _| true)
+    }
+
+    fn with_quirks(model: Model, chip: VirtualChip, quirks: &[Quirk]) -> Self {
+        let mut stk500 = VirtualStk500::new(model, chip);
+        quirks.iter().for_each(|&quirk| stk500.add_quirk(quirk));
+        Self::with(stk500, |_, _, _| true)
     }
 
     fn with(stk500: VirtualStk500, tamper: impl Tamper) -> Self {
@@ -53,6 +63,24 @@ impl Desk {
     fn nanoloc(&self, words: &str) -> Command {
         let mut command = at_home(self.home.path());
         command.args(words.split_whitespace()).args(["--port", &self.wire.path]);
+        command
+    }
+
+    /// Makes a shell script the first avrdude on [`Self::search_path`]. `$PATH` in it is the system's.
+    fn install_avrdude(&self, script: &str) {
+        fs::write(self.file("avrdude"), format!("#!/bin/sh\nPATH=${{PATH#*:}}\n{script}\n")).unwrap();
+        fs::set_permissions(self.file("avrdude"), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    fn search_path(&self) -> String {
+        format!("{}:{}", self.home.path().display(), std::env::var("PATH").unwrap())
+    }
+
+    /// Like [`Self::nanoloc`], with a shell script for avrdude.
+    fn with_avrdude(&self, script: &str, words: &str) -> Command {
+        self.install_avrdude(script);
+        let mut command = self.nanoloc(words);
+        command.env("PATH", self.search_path());
         command
     }
 
@@ -118,6 +146,24 @@ fn foreign_chip() -> VirtualChip {
     chip.flash[0x1FE00..].copy_from_slice(&noise(512));
     chip.eeprom[300..330].copy_from_slice(&noise(30));
     chip
+}
+
+/// Whether the write of a program into a blank chip has got past its second page.
+fn is_writing(stk500: &VirtualStk500) -> bool {
+    stk500.chip().flash[256..512].iter().any(|&byte| byte != 0xFF)
+}
+
+/// Runs a command that must fail with these phrases, in lines that fit a terminal. Only a path, a command or
+/// avrdude's own words may make one longer.
+#[track_caller]
+fn assert_fails(command: &mut Command, phrases: &[&str]) -> String {
+    let said = stderr_of(command, 1);
+    assert_says(&said, phrases);
+    assert!(
+        said.lines().all(|line| line.len() <= 80 || line.contains('/') || line.starts_with("  ")),
+        "{said}"
+    );
+    said
 }
 
 #[track_caller]

@@ -8,7 +8,7 @@ use nanoloc::flash::fuses::{Fuse, Fuses};
 use nanoloc::flash::simulated::{Model, VirtualChip, VirtualStk500};
 use nanoloc::flash::{Signature, Voltage, firmware};
 
-use super::{Desk, Fault, assert_says, foreign_chip};
+use super::{Desk, Fault, assert_says, foreign_chip, is_writing};
 use crate::support::stderr_of;
 
 #[test]
@@ -110,11 +110,6 @@ fn with_every_seventh_answer_damaged_a_flash_ends_verified() {
     }
 }
 
-/// Whether the write of a program has got past its second page.
-fn is_writing(stk500: &VirtualStk500) -> bool {
-    stk500.chip().flash[256..512].iter().any(|&byte| byte != 0xFF)
-}
-
 #[test]
 fn an_unplug_is_a_failure_that_a_second_run_recovers() {
     let stk500 = VirtualStk500::new(Model::V2, VirtualChip::default());
@@ -153,15 +148,8 @@ fn ctrl_c_leaves_programming_mode_and_says_what_the_chip_holds() {
 }
 
 #[test]
-fn a_port_with_no_programmer_is_named() {
-    let desk = Desk::with(VirtualStk500::new(Model::V2, VirtualChip::default()), |_, answer, _| {
-        answer.clear();
-        true
-    });
-    assert_says(
-        &stderr_of(&mut desk.nanoloc("flash"), 1),
-        &[&desk.wire.path, "no STK500 programmer", "jtag1"],
-    );
+fn half_a_backup_is_refused() {
+    let desk = Desk::new(Model::V2, VirtualChip::default());
     fs::write(desk.file("flash.hex"), ":00000001FF").unwrap();
     assert_says(&stderr_of(&mut desk.nanoloc("flash --restore ."), 1), &["not a whole backup", "eeprom.hex"]);
 }

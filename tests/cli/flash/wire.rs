@@ -4,11 +4,13 @@
 //! takes between an answer and its next command.
 
 use std::io::{Read, Write};
+use std::os::fd::AsRawFd;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use nanoloc::flash::simulated::VirtualStk500;
+use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 use serialport::{SerialPort, TTYPort};
 
 /// Sees each answer, numbered from 1, before it is sent. Returning `false` pulls the cable.
@@ -53,6 +55,8 @@ pub struct Wire {
 impl Wire {
     pub fn new(stk500: VirtualStk500, mut tamper: impl Tamper) -> Self {
         let (mut master, slave) = TTYPort::pair().expect("a pseudo-terminal");
+        // A child that inherited the master would keep the port there after the cable is pulled.
+        fcntl(master.as_raw_fd(), FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC)).expect("the master is open");
         let path = slave.name().expect("it has a path");
         let state =
             State { stk500, answers: 0, bytes: 0, clock: Duration::ZERO, last_answer: Instant::now() };

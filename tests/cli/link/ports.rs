@@ -5,6 +5,7 @@ use std::fs::{self, Permissions};
 use std::io::{Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Arc;
 use std::thread;
@@ -77,26 +78,47 @@ fn a_busy_port() {
     let device = Device::new(|_, _| Vec::new());
     let _holder = serialport::new(&device.path, 9600).open().unwrap();
     assert_fails(&device.path, "is busy", "close the terminal program");
+    #[cfg(target_os = "linux")]
+    for command in ["scan", "fuses", "fuses -c jtag1"] {
+        let message = stderr_of(nanoloc().args(command.split(' ')).args(["--port", &device.path]), 1);
+        assert!(message.contains("is busy") && message.contains("ModemManager"), "{message}");
+    }
 }
 
 #[test]
-fn a_forbidden_port() {
+fn a_forbidden_port_is_blamed_on_its_real_group() {
     const NOBODY: u32 = 65534;
     let dir = TempDir::new().unwrap();
     let port = dir.path().join("ttyUSB0");
     fs::write(&port, "").unwrap();
-    fs::set_permissions(&port, Permissions::from_mode(0o000)).unwrap();
-    let mut command = nanoloc();
-    if fs::File::open(&port).is_ok() {
+    fs::set_permissions(&port, Permissions::from_mode(0o060)).unwrap();
+    let is_root = fs::File::open(&port).is_ok();
+    let mut program = PathBuf::from(nanoloc().get_program());
+    if is_root {
         // Nothing is forbidden to root, so run as a plain user, from a place that such a user can reach.
-        let copy = dir.path().join("nanoloc");
-        assert!(Command::new("cp").arg(command.get_program()).arg(&copy).status().unwrap().success());
+        assert!(Command::new("cp").arg(&program).arg(dir.path()).status().unwrap().success());
+        program = dir.path().join("nanoloc");
         fs::set_permissions(dir.path(), Permissions::from_mode(0o755)).unwrap();
-        command = Command::new(copy);
-        command.uid(NOBODY).gid(NOBODY);
+        std::os::unix::fs::chown(&port, None, Some(1)).unwrap();
     }
-    let message = stderr_of(command.arg("scan").arg("--port").arg(&port), 1);
-    assert!(message.contains("permission to open") && message.contains(port.to_str().unwrap()), "{message}");
+    let listing = stdout_of(Command::new("ls").arg("-l").arg(&port));
+    let group = format!("the group {}:", listing.split_whitespace().nth(3).unwrap());
+    for (mode, words, cure) in [
+        (0o060, "scan", "log in again"),
+        (0o060, "fuses", "log in again"),
+        (0o060, "fuses -c jtag1", "log in again"),
+        (0o000, "scan", "udev"),
+    ] {
+        fs::set_permissions(&port, Permissions::from_mode(mode)).unwrap();
+        let mut command = Command::new(&program);
+        if is_root {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        let message = stderr_of(command.args(words.split(' ')).arg("--port").arg(&port), 1);
+        for phrase in ["permission to open", port.to_str().unwrap(), &group, cure] {
+            assert!(message.contains(phrase), "no {phrase:?} in {message}");
+        }
+    }
 }
 
 #[test]

@@ -111,7 +111,7 @@ impl VirtualChip {
         })
     }
 
-    fn read(&self, instruction: Instruction) -> Option<u8> {
+    pub(super) fn read(&self, instruction: Instruction) -> Option<u8> {
         let readable = |byte| if self.fuses.blocks_reading() { ERASED } else { byte };
         let selects = |read: Instruction| read[..2] == instruction[..2];
         match instruction[0] {

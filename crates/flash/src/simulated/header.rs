@@ -2,19 +2,26 @@
 
 use std::time::Duration;
 
+use super::bootloader::Bootloader;
 use super::chip::VirtualChip;
+use super::quirk::Quirk;
 use crate::chip::{ERASED, Memory, Voltage};
 use crate::isp::{self, Instruction};
 
 /// How long the programmer polls a byte before it gives up.
 const POLL_LIMIT: Duration = Duration::from_millis(100);
 
+const USB_VOLTAGE: Voltage = Voltage(50);
+
 #[derive(Clone, Debug)]
 pub struct IspHeader {
     pub chip: VirtualChip,
     /// How far the programmer's work has got.
     pub now: Duration,
-    pub sck_hz: u32,
+    pub quirks: Vec<Quirk>,
+    /// With one, there is no programmer and no cable: the serial line goes to the chip.
+    pub bootloader: Option<Bootloader>,
+    sck_hz: u32,
     pub target_voltage: Voltage,
     pub reference_voltage: Voltage,
 }
@@ -49,7 +56,39 @@ pub struct Wait {
 impl IspHeader {
     pub fn new(chip: VirtualChip) -> Self {
         let voltage = Voltage::LIMIT;
-        Self { chip, now: Duration::ZERO, sck_hz: 0, target_voltage: voltage, reference_voltage: voltage }
+        Self {
+            chip,
+            now: Duration::ZERO,
+            quirks: Vec::new(),
+            bootloader: None,
+            sck_hz: 0,
+            target_voltage: voltage,
+            reference_voltage: voltage,
+        }
+    }
+
+    pub fn has(&self, quirk: Quirk) -> bool {
+        self.quirks.contains(&quirk)
+    }
+
+    /// Takes the firmware's ISP clock before each command.
+    pub fn apply_clock(&mut self, sck_hz: u32, is_entering: bool) {
+        if is_entering || self.sck_hz == 0 || !self.has(Quirk::LateClock) {
+            self.sck_hz = sck_hz;
+        }
+    }
+
+    /// What the board gets.
+    pub fn supply(&self) -> Voltage {
+        if self.has(Quirk::NoRegulator) { USB_VOLTAGE } else { self.target_voltage }
+    }
+
+    /// What the programmer says that the board gets.
+    pub fn reading(&self) -> Voltage {
+        match self.target_voltage {
+            _ if self.has(Quirk::NoVoltageReading) => Voltage(0),
+            Voltage(tenths) => Voltage(tenths.saturating_add(self.has(Quirk::ReadsHigh).into())),
+        }
     }
 
     pub fn wait_ms(&mut self, milliseconds: u8) {

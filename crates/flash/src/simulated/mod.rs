@@ -15,13 +15,16 @@
 //! assert_eq!(stk500.take_answers(due), [0x14, 0x10]);
 //! ```
 
+mod bootloader;
 mod chip;
 mod header;
 mod port;
 mod programmer;
+mod quirk;
 mod v1;
 mod v2;
 
 pub use chip::VirtualChip;
 pub use port::VirtualPort;
 pub use programmer::{Model, VirtualStk500};
+pub use quirk::Quirk;

@@ -3,11 +3,23 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use super::bootloader::Bootloader;
 use super::chip::VirtualChip;
 use super::header::IspHeader;
+use super::quirk::Quirk;
 use super::{v1, v2};
 use crate::chip::Voltage;
 use crate::stk500::{wire_v1, wire_v2};
+
+/// The silences that stand for a new opening of the port, and for a reset into the bootloader.
+const REOPEN_SILENCE: Duration = Duration::from_secs(3);
+const RESET_SILENCE: Duration = Duration::from_millis(250);
+
+/// How long an Arduino stays in its bootloader, and how long the sketch then blinks its LEDs.
+const BOOT_TIME: Duration = Duration::from_millis(1500);
+const BLINK_TIME: Duration = Duration::from_millis(500);
+
+const SLOW_CHIP_HZ: u32 = 128_000;
 
 /// Which programmer is simulated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +54,8 @@ pub struct VirtualStk500 {
     speaks_v1: bool,
     previous_byte: u8,
     received_until: Duration,
+    /// When the sketch starts after the last restart.
+    boots_at: Option<Duration>,
     answers: VecDeque<(Duration, Vec<u8>)>,
 }
 
@@ -56,8 +70,29 @@ impl VirtualStk500 {
             speaks_v1: matches!(model, Model::V1 | Model::ArduinoIsp),
             previous_byte: 0,
             received_until: Duration::ZERO,
+            boots_at: None,
             answers: VecDeque::new(),
         }
+    }
+
+    /// Makes it depart from an STK500 in one more way.
+    pub fn add_quirk(&mut self, quirk: Quirk) {
+        match quirk {
+            Quirk::SlowChip => self.header.chip.crystal_hz = SLOW_CHIP_HZ,
+            Quirk::Bootloader => {
+                self.header.bootloader = Some(Bootloader::install(&mut self.header.chip, self.speaks_v1));
+            }
+            _ => self.header.quirks.push(quirk),
+        }
+    }
+
+    /// Restarts it as an Arduino does: what is sent before `boots_at` is lost, and what is sent in the half
+    /// second after that is queued, and then answered all at once.
+    pub fn restart(&mut self, boots_at: Duration) {
+        self.v1 = v1::Firmware::new(self.model == Model::ArduinoIsp);
+        self.v2 = v2::Firmware::default();
+        self.boots_at = Some(boots_at);
+        self.header.now = self.header.now.max(boots_at + BLINK_TIME);
     }
 
     /// Takes bytes that the host started to send at `now`.
@@ -67,12 +102,14 @@ impl VirtualStk500 {
     pub fn receive(&mut self, now: Duration, bytes: &[u8]) {
         let byte_time = Duration::from_secs(10) / self.model.baud();
         for &byte in bytes {
+            self.follow_silence(now);
             self.received_until = self.received_until.max(now) + byte_time;
             self.header.now = self.header.now.max(self.received_until);
-            if let Some(answer) = self.take(byte) {
-                self.header.now += byte_time * answer.len() as u32;
-                self.answers.push_back((self.header.now, answer));
-            }
+            let Some(answer) = self.answer(byte) else { continue };
+            self.header.now += byte_time * answer.len() as u32;
+            let was_queued = self.boots_at.is_some_and(|at| self.received_until < at + BLINK_TIME);
+            let earlier = was_queued.then(|| self.answers.pop_back()).flatten().map(|(_, earlier)| earlier);
+            self.answers.push_back((self.header.now, [earlier.unwrap_or_default(), answer].concat()));
         }
     }
 
@@ -104,13 +141,39 @@ impl VirtualStk500 {
 
     /// The supply to the board.
     pub fn voltage(&self) -> Voltage {
-        self.header.target_voltage
+        self.header.supply()
     }
 
     /// Sets the supply and the analogue reference, as a previous user might have left them.
     pub fn set_voltage(&mut self, voltage: Voltage) {
         self.header.target_voltage = voltage;
         self.header.reference_voltage = voltage;
+    }
+
+    /// Acts on the DTR pulse that a silence before `now` stands for.
+    fn follow_silence(&mut self, now: Duration) {
+        let silence = now.saturating_sub(self.header.now);
+        if self.header.has(Quirk::Restarts) && (self.boots_at.is_none() || silence >= REOPEN_SILENCE) {
+            self.restart(now + BOOT_TIME);
+        }
+        if let Some(bootloader) = self.header.bootloader.as_mut().filter(|_| silence >= RESET_SILENCE) {
+            bootloader.reset();
+        }
+    }
+
+    /// What the host gets for one more byte.
+    fn answer(&mut self, byte: u8) -> Option<Vec<u8>> {
+        let is_deaf = self.header.has(Quirk::Silent)
+            || self.boots_at.is_some_and(|at| self.received_until < at)
+            || self.header.bootloader.as_ref().is_some_and(|bootloader| !bootloader.is_listening());
+        match byte {
+            _ if is_deaf => None,
+            _ if self.header.has(Quirk::Echo) => Some(vec![byte]),
+            _ if self.header.has(Quirk::Garbled) => {
+                self.take(byte).map(|answer| answer.iter().map(|byte| byte.rotate_left(3) | 0x80).collect())
+            }
+            _ => self.take(byte),
+        }
     }
 
     fn take(&mut self, byte: u8) -> Option<Vec<u8>> {

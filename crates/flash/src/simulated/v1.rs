@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use super::header::{Access, IspHeader, Wait};
+use super::quirk::Quirk;
 use crate::chip::{Memory, PAGE, Voltage};
 use crate::isp;
 use crate::stk500::wire_v1::*;
@@ -47,8 +48,14 @@ impl Firmware {
         if byte != END {
             return Some(vec![NO_SYNC]);
         }
-        header.sck_hz =
+        if let Some(bootloader) = &mut header.bootloader {
+            return Some(
+                [&[IN_SYNC], &bootloader.execute_v1(&command, &mut header.chip)[..], &[OK]].concat(),
+            );
+        }
+        let sck_hz =
             if self.is_arduino { ARDUINO_SCK_HZ } else { SCK_BASE_HZ / u32::from(self.sck_duration) };
+        header.apply_clock(sck_hz, command == [ENTER]);
         Some(match self.execute(&command, header) {
             Ok(data) => [&[IN_SYNC], data.as_slice(), &[OK]].concat(),
             Err(UNKNOWN) => vec![UNKNOWN],
@@ -110,7 +117,7 @@ impl Firmware {
             FIRMWARE_MAJOR => 1,
             FIRMWARE_MINOR => 18,
             _ if self.is_arduino => 0,
-            TARGET_VOLTAGE => header.target_voltage.0,
+            TARGET_VOLTAGE => header.reading().0,
             REFERENCE_VOLTAGE => header.reference_voltage.0,
             SCK_DURATION => self.sck_duration,
             _ => 0,
@@ -121,6 +128,7 @@ impl Firmware {
         let accepted = match id {
             TARGET_VOLTAGE => header.set_voltages(Voltage(value), header.reference_voltage),
             REFERENCE_VOLTAGE => header.set_voltages(header.target_voltage, Voltage(value)),
+            SCK_DURATION if header.has(Quirk::FixedClock) => true,
             SCK_DURATION if value > 0 => {
                 self.sck_duration = value;
                 true

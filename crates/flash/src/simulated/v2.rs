@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::header::{Access, IspHeader, Wait};
+use super::quirk::Quirk;
 use crate::chip::{Memory, Voltage};
 use crate::stk500::wire_v2::*;
 
@@ -33,7 +34,6 @@ impl Firmware {
 
     pub fn take(&mut self, byte: u8, header: &mut IspHeader) -> Option<Vec<u8>> {
         let Frame { sequence, body } = self.deframer.push(byte)?;
-        header.sck_hz = sck_hz(self.sck_duration);
         let answer = match body.as_deref() {
             Some(&[command, ref arguments @ ..]) => match self.execute(command, arguments, header) {
                 Ok(data) => [&[command, OK], data.as_slice()].concat(),
@@ -45,6 +45,10 @@ impl Firmware {
     }
 
     fn execute(&mut self, command: u8, arguments: &[u8], header: &mut IspHeader) -> Outcome {
+        if let Some(bootloader) = &mut header.bootloader {
+            return bootloader.execute_v2(command, arguments, &mut header.chip).ok_or(FAILED);
+        }
+        header.apply_clock(sck_hz(self.sck_duration), command == ENTER);
         match (command, arguments) {
             (SIGN_ON, []) => return Ok(b"\x08STK500_2".to_vec()),
             (GET_PARAMETER, &[id]) => return self.parameter(id, header).map(|value| vec![value]),
@@ -93,7 +97,7 @@ impl Firmware {
         match id {
             HARDWARE_VERSION | FIRMWARE_MAJOR => Ok(2),
             FIRMWARE_MINOR => Ok(10),
-            TARGET_VOLTAGE => Ok(header.target_voltage.0),
+            TARGET_VOLTAGE => Ok(header.reading().0),
             REFERENCE_VOLTAGE => Ok(header.reference_voltage.0),
             SCK_DURATION => Ok(self.sck_duration),
             _ => OTHER_PARAMETERS.iter().find(|other| other.0 == id).map(|other| other.1).ok_or(FAILED),
@@ -104,6 +108,7 @@ impl Firmware {
         let accepted = match id {
             TARGET_VOLTAGE => header.set_voltages(Voltage(value), header.reference_voltage),
             REFERENCE_VOLTAGE => header.set_voltages(header.target_voltage, Voltage(value)),
+            SCK_DURATION if header.has(Quirk::FixedClock) => true,
             SCK_DURATION => {
                 self.sck_duration = value;
                 true

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::kind::Kind;
-use super::protocol::{INTER_BYTE_TIMEOUT, Protocol, end_unfinished_command};
-use super::v1::{self, Device, V1};
+use super::protocol::{Device, INTER_BYTE_TIMEOUT, Protocol, end_unfinished_command};
+use super::transcript::Transcript;
+use super::v1::{self, V1};
 use super::v2::{self, V2};
 use crate::error::Error;
 use crate::port::Port;
@@ -12,8 +13,15 @@ use crate::port::Port;
 const STK500_BAUD: u32 = 115_200;
 const ARDUINO_BAUD: u32 = 19_200;
 
-/// How long each round waits for an answer. Together they outlast an Arduino's restart.
-const ROUND_TIMEOUTS_MS: [u64; 4] = [100, 200, 300, 600];
+/// An Arduino restarts when its port opens, and takes about two seconds to answer. So do some clones that
+/// are built on one, which is why every kind is given this long.
+const SEARCH_TIME: Duration = Duration::from_secs(4);
+
+/// How long each round waits for an answer. Later rounds repeat the last.
+const ROUND_TIMEOUTS_MS: [u64; 5] = [100, 200, 300, 600, 200];
+
+/// After this many rounds, a command that an aborted run left unfinished is suspected.
+const ROUNDS_BEFORE_FLUSH: usize = 2;
 
 /// What to look for. By default, every kind at its usual speed.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,30 +48,49 @@ impl Probe {
 }
 
 pub fn detect<'p>(port: &'p mut dyn Port, probe: Probe) -> Result<Box<dyn Protocol + 'p>, Error> {
-    let mut bootloader_answers = 0;
-    for (round, timeout) in ROUND_TIMEOUTS_MS.map(Duration::from_millis).into_iter().enumerate() {
+    Ok(match search(&mut Transcript::new(port), probe)? {
+        Kind::V2 => Box::new(V2::new(port)),
+        kind => Box::new(V1::new(port, kind)),
+    })
+}
+
+fn search(transcript: &mut Transcript, probe: Probe) -> Result<Kind, Error> {
+    let deadline = transcript.now() + SEARCH_TIME;
+    let mut saw_bootloader = false;
+    for round in 0.. {
+        let is_last = transcript.now() >= deadline;
+        let timeout = Duration::from_millis(ROUND_TIMEOUTS_MS[round.min(ROUND_TIMEOUTS_MS.len() - 1)]);
         for baud in probe.bauds() {
-            port.set_baud(baud).map_err(Error::Unplugged)?;
-            // After two rounds of silence, suspect a command that an aborted run left unfinished.
-            if round == 2 {
-                end_unfinished_command(port)?;
+            transcript.set_baud(baud).map_err(Error::Unplugged)?;
+            if round == ROUNDS_BEFORE_FLUSH {
+                end_unfinished_command(transcript)?;
             }
-            port.drain()?;
-            // Version 1 goes first: version 2 firmware ignores it, but a version 2 frame upsets bootloaders.
-            if probe.kind != Some(Kind::V2) {
-                match v1::probe(port, timeout)? {
-                    Some(Device::Programmer(kind)) => return Ok(Box::new(V1::new(port, kind))),
-                    Some(Device::Bootloader) => {
-                        bootloader_answers += 1;
-                        continue;
-                    }
-                    None => {}
-                }
-            }
-            if probe.tries_v2_at(baud) && v2::probe(port, timeout.max(INTER_BYTE_TIMEOUT))? {
-                return Ok(Box::new(V2::new(port)));
+            match probe_once(transcript, probe, baud, timeout)? {
+                Some(Device::Programmer(kind)) => return Ok(kind),
+                // It has been told to leave, and a sketch may start behind it.
+                Some(Device::Bootloader) => saw_bootloader = true,
+                None => {}
             }
         }
+        if is_last {
+            break;
+        }
     }
-    Err(if bootloader_answers > 0 { Error::Bootloader } else { Error::NoProgrammer })
+    let not_detected = Error::NotDetected { response: transcript.response(), bauds: probe.bauds() };
+    Err(if saw_bootloader { Error::Bootloader } else { not_detected })
+}
+
+fn probe_once(
+    port: &mut dyn Port,
+    probe: Probe,
+    baud: u32,
+    timeout: Duration,
+) -> Result<Option<Device>, Error> {
+    port.drain()?;
+    // Version 1 goes first: version 2 firmware ignores it, but a version 2 frame upsets optiboot.
+    let found = if probe.kind == Some(Kind::V2) { None } else { v1::probe(port, timeout)? };
+    match found {
+        None if probe.tries_v2_at(baud) => v2::probe(port, timeout.max(INTER_BYTE_TIMEOUT)),
+        found => Ok(found),
+    }
 }

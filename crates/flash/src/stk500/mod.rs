@@ -8,6 +8,7 @@ mod detect;
 mod kind;
 mod programmer;
 mod protocol;
+mod transcript;
 mod v1;
 mod v2;
 pub(crate) mod wire_v1;
@@ -15,4 +16,4 @@ pub(crate) mod wire_v2;
 
 pub use detect::Probe;
 pub use kind::Kind;
-pub use programmer::Stk500;
+pub use programmer::{Stk500, SupplySetting};

@@ -6,16 +6,14 @@ use std::ops::Range;
 use super::detect::{self, Probe};
 use super::kind::Kind;
 use super::protocol::{Parameter, Protocol, unless_refused};
-use crate::chip::{FACTORY_HZ, Memory, PAGE, Signature, Voltage, is_erased};
+use crate::chip::{Memory, PAGE, Signature, Voltage, is_erased};
 use crate::error::Error;
 use crate::fuses::{Fuse, Fuses};
 use crate::image::Image;
 use crate::isp;
+use crate::isp_clock::{ClockSetting, IspClock};
 use crate::port::Port;
 use crate::programmer::{Programmer, Progress, Supply};
-
-/// The ISP clock must stay below a quarter of the chip's. An eighth leaves room for its RC oscillator.
-const CLOCK_RATIO: u32 = 8;
 
 /// How often a value is read in the hope of the same result twice running.
 const MAX_READS: usize = 8;
@@ -25,12 +23,32 @@ pub struct Stk500<'p> {
     protocol: Box<dyn Protocol + 'p>,
     /// The ISP clock setting as we found it. It outlasts the run, so it is put back for the next tool.
     found_sck_duration: Option<u8>,
+    clock_limit: Option<IspClock>,
+    clock: ClockSetting,
+}
+
+/// What is known after setting a programmer's supply. Neither value shows what it really supplies: a clone
+/// with no regulator stores the setting, and reads it back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SupplySetting {
+    /// What it was last asked for.
+    pub setting: Voltage,
+    /// What it reports.
+    pub reading: Voltage,
 }
 
 impl<'p> Stk500<'p> {
-    /// Finds the programmer on a port, and the port's speed. The chip is not touched.
-    pub fn detect(port: &'p mut dyn Port, probe: Probe) -> Result<Self, Error> {
-        Ok(Self { protocol: detect::detect(port, probe)?, found_sck_duration: None })
+    /// Finds the programmer on a port, and the port's speed, trying for four seconds. The chip is not touched.
+    pub fn connect(port: &'p mut dyn Port, probe: Probe) -> Result<Self, Error> {
+        let protocol = detect::detect(port, probe)?;
+        Ok(Self { protocol, found_sck_duration: None, clock_limit: None, clock: ClockSetting::Unknown })
+    }
+
+    /// Starts the search for the chip at this ISP clock, and never goes above it.
+    #[must_use]
+    pub fn limiting_isp_clock(self, limit: Option<IspClock>) -> Self {
+        Self { clock_limit: limit, ..self }
     }
 
     /// What was found.
@@ -38,18 +56,27 @@ impl<'p> Stk500<'p> {
         self.protocol.kind()
     }
 
-    /// Sets the voltage that the programmer supplies, and checks that it took effect.
-    pub fn set_voltage(&mut self, voltage: Voltage) -> Result<(), Error> {
+    /// Sets the programmer's supply, and reads it back. A programmer that measures its output may read a step
+    /// high. If that takes it past [`Voltage::LIMIT`], which a session refuses, it is set a step lower.
+    pub fn set_supply(&mut self, voltage: Voltage) -> Result<SupplySetting, Error> {
+        let outcome = match self.try_supply(voltage)? {
+            Some(first) if voltage == Voltage::LIMIT && first.reading > voltage => {
+                self.try_supply(Voltage(voltage.0 - 1))?
+            }
+            first => first,
+        };
+        outcome.ok_or(Error::VoltageFixed(voltage))
+    }
+
+    /// `None` if the reading does not come within a step of the setting.
+    fn try_supply(&mut self, setting: Voltage) -> Result<Option<SupplySetting>, Error> {
         // The analogue reference may never be above the supply.
-        if self.parameter(Parameter::ReferenceVoltage)?.is_some_and(|reference| reference > voltage.0) {
-            self.protocol.set(Parameter::ReferenceVoltage, voltage.0)?;
+        if self.parameter(Parameter::ReferenceVoltage)?.is_some_and(|reference| reference > setting.0) {
+            self.protocol.set(Parameter::ReferenceVoltage, setting.0)?;
         }
-        self.protocol.set(Parameter::TargetVoltage, voltage.0)?;
-        match self.parameter(Parameter::TargetVoltage)? {
-            // A programmer that measures its output may be a step off.
-            Some(now) if now.abs_diff(voltage.0) <= 1 => Ok(()),
-            _ => Err(Error::VoltageFixed(voltage)),
-        }
+        self.protocol.set(Parameter::TargetVoltage, setting.0)?;
+        let reading = self.parameter(Parameter::TargetVoltage)?.filter(|now| now.abs_diff(setting.0) <= 1);
+        Ok(reading.map(|reading| SupplySetting { setting, reading: Voltage(reading) }))
     }
 
     /// Reads until the result is the same twice running. Version 1 has no checksum, and neither version
@@ -106,18 +133,35 @@ impl<'p> Stk500<'p> {
         if self.signature()? == Some(Signature::ATMEGA128) { Ok(()) } else { Err(Error::ContactLost) }
     }
 
-    /// A programmer whose ISP clock is fixed just carries on at that.
-    fn set_sck_for(&mut self, chip_hz: u32) -> Result<(), Error> {
-        let duration = self.protocol.sck_duration(chip_hz / CLOCK_RATIO);
-        self.protocol.set(Parameter::SckDuration, duration).map(drop)
+    /// Sets the ISP clock, enters programming mode, and reads the signature. Some clones apply a new clock
+    /// only on entering, so the two always go together.
+    fn enter_at(&mut self, limit: IspClock) -> Result<Option<Signature>, Error> {
+        let duration = self.protocol.sck_duration(limit.hz());
+        self.clock = match self.protocol.set(Parameter::SckDuration, duration)? {
+            true => ClockSetting::Set(IspClock::from_hz(self.protocol.sck_hz(duration))),
+            false => ClockSetting::Fixed,
+        };
+        if self.protocol.enter()? { self.signature() } else { Ok(None) }
     }
 
-    fn enter_slowly(&mut self) -> Result<(), Error> {
-        self.set_sck_for(FACTORY_HZ)?;
-        match if self.protocol.enter()? { self.signature()? } else { None } {
-            Some(Signature::ATMEGA128) => Ok(()),
-            Some(other) if other.is_from_a_chip() => Err(Error::WrongChip(other)),
-            other => Err(Error::NoContact(other)),
+    /// Lowers the ISP clock from `limit` until the chip answers, and returns the limit at which it did.
+    fn make_contact(&mut self, limit: IspClock) -> Result<IspClock, Error> {
+        match (self.enter_at(limit)?, limit.slower()) {
+            (Some(Signature::ATMEGA128), _) => Ok(limit),
+            (Some(other), _) if other.is_from_a_chip() => Err(Error::WrongChip(other)),
+            (_, Some(slower)) if self.clock != ClockSetting::Fixed => {
+                self.protocol.leave()?;
+                self.make_contact(slower)
+            }
+            (signature, _) => {
+                // Some clones accept every setting, and keep their own.
+                let wanted = self.protocol.sck_duration(limit.hz());
+                let kept = self.parameter(Parameter::SckDuration)?.filter(|&now| now != wanted);
+                if kept.is_some() && kept == self.found_sck_duration {
+                    self.clock = ClockSetting::Fixed;
+                }
+                Err(Error::NoContact(signature))
+            }
         }
     }
 
@@ -170,16 +214,22 @@ impl Programmer for Stk500<'_> {
 
     fn enter(&mut self) -> Result<Option<Fuses>, Error> {
         self.found_sck_duration = self.parameter(Parameter::SckDuration)?;
-        self.enter_slowly()?;
+        let first = self.clock_limit.unwrap_or(IspClock::INITIAL);
+        let answered_at = self.make_contact(first)?;
         let fuses = self.fuses()?;
-        self.set_sck_for(fuses.clock().hz_on_the_board().unwrap_or(FACTORY_HZ))?;
+        let allowed = fuses.clock().hz_on_the_board().map_or(first, IspClock::for_chip);
+        let may_rise =
+            self.clock_limit.is_none() && answered_at == first && self.clock != ClockSetting::Fixed;
         // The fuses name the kind of clock, not its frequency. On another board it may be slower.
-        if self.signature()? != Some(Signature::ATMEGA128) {
+        if may_rise && allowed > first && self.enter_at(allowed)? != Some(Signature::ATMEGA128) {
             self.protocol.leave()?;
-            self.enter_slowly()?;
-            return self.fuses().map(Some);
+            self.make_contact(first)?;
         }
         Ok(Some(fuses))
+    }
+
+    fn isp_clock(&self) -> ClockSetting {
+        self.clock
     }
 
     fn read(&mut self, memory: Memory, range: Range<usize>, progress: Progress) -> Result<Vec<u8>, Error> {

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use super::kind::Kind;
 use super::wire_v2;
-use crate::chip::Memory;
+use crate::chip::{Memory, PAGE};
 use crate::error::Error;
 use crate::isp::Instruction;
 use crate::port::Port;
 
-/// How long each attempt at an exchange waits. A page takes a tenth of a second; the last attempt allows
-/// the five seconds that the protocol does.
+/// How long each attempt at an exchange waits. The last allows the five seconds that the protocol does.
+/// An exchange that moves a page gets its [`page_time`] on top.
 pub const TIMEOUTS: [Duration; 6] = {
     let short = Duration::from_secs(1);
     [short, short, short, short, short, Duration::from_secs(5)]
@@ -24,6 +24,12 @@ pub const INTER_BYTE_TIMEOUT: Duration = Duration::from_millis(200);
 
 /// What the chip needs for an erase, an EEPROM byte or a fuse.
 pub const WRITE_TIME: Duration = Duration::from_millis(10);
+
+/// What answers a probe.
+pub enum Device {
+    Programmer(Kind),
+    Bootloader,
+}
 
 /// A programmer's setting, one byte each.
 #[derive(Clone, Copy)]
@@ -39,6 +45,9 @@ pub trait Protocol {
 
     /// The SCK duration for the fastest ISP clock that is at most `limit_hz`.
     fn sck_duration(&self, limit_hz: u32) -> u8;
+
+    /// The ISP clock that an SCK duration gives.
+    fn sck_hz(&self, duration: u8) -> u32;
 
     /// `None` if the programmer has no such setting.
     fn get(&mut self, parameter: Parameter) -> Result<Option<u8>, Error>;
@@ -69,6 +78,12 @@ pub trait Protocol {
 /// Both versions count flash in words and EEPROM in bytes.
 pub fn wire_address(memory: Memory, address: usize) -> u16 {
     (if memory == Memory::Flash { address / 2 } else { address }) as u16
+}
+
+/// How long a page takes on the ISP cable: almost seven seconds at the slowest clock.
+pub fn page_time(sck_hz: u32) -> Duration {
+    const PERIODS_PER_BYTE: u64 = 32;
+    Duration::from_secs(PERIODS_PER_BYTE * PAGE as u64) / sck_hz
 }
 
 /// Turns a refusal into `None`.

@@ -20,26 +20,18 @@ const DEVICE: [u8; 21] =
 const DEVICE_EXTENDED: &[u8] = &[SET_DEVICE_EXTENDED, 5, 8, 0xD7, 0xA0, 1];
 const DEVICE_EXTENDED_UP_TO_1_10: &[u8] = &[SET_DEVICE_EXTENDED, 4, 8, 0xD7, 0xA0];
 
-/// What answers a sync.
-pub enum Device {
-    Programmer(Kind),
-    Bootloader,
-}
+/// One sync may be lost among queued ones, and another in ending a command that stray bytes began.
+const SYNC_ATTEMPTS: usize = 3;
 
 pub struct V1<'p> {
     port: &'p mut dyn Port,
     kind: Kind,
+    page_time: Duration,
 }
 
 /// Finds out who, if anyone, speaks version 1.
 pub fn probe(port: &mut dyn Port, timeout: Duration) -> Result<Option<Device>, Error> {
-    let mut answer = attempt(port, &[SYNC], 0, timeout)?;
-    // After stray bytes, one sync is used up in getting back in step.
-    if answer.first() == Some(&NO_SYNC) {
-        port.drain()?;
-        answer = attempt(port, &[SYNC], 0, timeout)?;
-    }
-    if answer != [IN_SYNC, OK] {
+    if !synchronise(port, timeout)? {
         return Ok(None);
     }
     let mut previous = None;
@@ -62,6 +54,25 @@ pub fn probe(port: &mut dyn Port, timeout: Duration) -> Result<Option<Device>, E
     Ok(None)
 }
 
+/// Returns whether the next answer will belong to the next command. Only a lone, good answer to a sync
+/// shows that: a sketch that has just started answers all that it has queued at once.
+fn synchronise(port: &mut dyn Port, timeout: Duration) -> Result<bool, Error> {
+    for _ in 0..SYNC_ATTEMPTS {
+        let answer = attempt(port, &[SYNC], 0, timeout)?;
+        if answer.is_empty() {
+            break;
+        }
+        if !port.drain()? && answer == [IN_SYNC, OK] {
+            return Ok(true);
+        }
+        // Whatever sends neither kind of answer is not worth a second wait.
+        if !answer.iter().any(|byte| [IN_SYNC, NO_SYNC].contains(byte)) {
+            break;
+        }
+    }
+    Ok(false)
+}
+
 /// Sends a command whose answer has `length` bytes of data, and returns all that comes back.
 fn attempt(port: &mut dyn Port, command: &[u8], length: usize, timeout: Duration) -> Result<Vec<u8>, Error> {
     port.write(&[command, &[END]].concat())?;
@@ -80,7 +91,7 @@ fn attempt(port: &mut dyn Port, command: &[u8], length: usize, timeout: Duration
 impl<'p> V1<'p> {
     /// Follows a successful [`probe`].
     pub fn new(port: &'p mut dyn Port, kind: Kind) -> Self {
-        Self { port, kind }
+        Self { port, kind, page_time: Duration::ZERO }
     }
 
     /// Returns the answer's `length` bytes of data. The command works at `address`, if one is given.
@@ -92,12 +103,13 @@ impl<'p> V1<'p> {
         timeouts: &[Duration],
     ) -> Result<Vec<u8>, Error> {
         let mut error = Error::NoAnswer;
+        let transfer_time = address.map_or(Duration::ZERO, |_| self.page_time);
         for &timeout in timeouts {
             if let Some([low, high]) = address.map(u16::to_le_bytes) {
                 self.request(&[LOAD_ADDRESS, low, high], 0)?;
             }
             // A refusal differs from success by one bit, so it is believed only when it persists.
-            error = match *attempt(self.port, command, length, timeout)?.as_slice() {
+            error = match *attempt(self.port, command, length, timeout + transfer_time)?.as_slice() {
                 [IN_SYNC, ref data @ .., OK] if data.len() == length => return Ok(data.to_vec()),
                 [status @ UNKNOWN] | [IN_SYNC, .., status @ (FAILED | NO_DEVICE)] => {
                     Error::Refused { command: command[0], status }
@@ -164,12 +176,19 @@ impl Protocol for V1<'_> {
         SCK_BASE_HZ.div_ceil(limit_hz).try_into().unwrap_or(u8::MAX)
     }
 
+    fn sck_hz(&self, duration: u8) -> u32 {
+        SCK_BASE_HZ / u32::from(duration.max(1))
+    }
+
     fn get(&mut self, parameter: Parameter) -> Result<Option<u8>, Error> {
         self.id(parameter).map_or(Ok(None), |id| unless_refused(self.parameter(id)))
     }
 
     fn set(&mut self, parameter: Parameter, value: u8) -> Result<bool, Error> {
         let Some(id) = self.id(parameter) else { return Ok(false) };
+        if let Parameter::SckDuration = parameter {
+            self.page_time = page_time(self.sck_hz(value));
+        }
         Ok(unless_refused(self.request(&[SET_PARAMETER, id, value], 0))?.is_some())
     }
 

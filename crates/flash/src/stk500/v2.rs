@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::kind::Kind;
 use super::protocol::*;
 use super::wire_v2::*;
-use crate::chip::{ERASED, Memory};
+use crate::chip::{ERASED, Memory, Voltage};
 use crate::error::Error;
 use crate::isp::{self, Instruction};
 use crate::port::Port;
@@ -14,6 +14,9 @@ use crate::port::Port;
 const ENTER_FIELDS: [u8; 7] = [200, 100, 25, 32, 0, isp::ENABLE[1], 3];
 /// With no chip there, the programmer uses up all those attempts before it answers.
 const ENTER_TIMEOUTS: [Duration; 4] = [Duration::from_secs(3); 4];
+
+/// With a millisecond before and after.
+const LEAVE_COMMAND: [u8; 3] = [LEAVE, 1, 1];
 
 /// The delays cover `FF`, which cannot be polled.
 const PAGE_DELAY_MS: u8 = 6;
@@ -33,18 +36,44 @@ pub struct V2<'p> {
     /// Where the programmer's address stands, if that is certain. It advances by itself, so a run of
     /// pages needs it loaded only once.
     position: Option<(Memory, usize)>,
+    page_time: Duration,
 }
 
-/// Whether a programmer signs on. Clones give all sorts of names, so any will do.
-pub fn probe(port: &mut dyn Port, timeout: Duration) -> Result<bool, Error> {
-    let reception = V2 { port, sequence: 0, position: None }.attempt(&[SIGN_ON], timeout)?;
-    Ok(matches!(reception, Reception::Answer(answer) if answer.first() == Some(&OK)))
+/// Finds out who, if anyone, speaks version 2.
+pub fn probe(port: &mut dyn Port, timeout: Duration) -> Result<Option<Device>, Error> {
+    let mut v2 = V2::new(port);
+    if !v2.signs_on(timeout)? {
+        return Ok(None);
+    }
+    // Asked only once, since a bootloader may give way to its program at any moment.
+    if let Reception::Answer(answer) = v2.attempt(&[GET_PARAMETER, TARGET_VOLTAGE], timeout)?
+        && matches!(answer[..], [OK, tenths, ..] if Voltage(tenths).is_a_reading())
+    {
+        return Ok(Some(Device::Programmer(Kind::V2)));
+    }
+    // A bootloader signs on like a programmer, but has no supply to report. Told to leave, it starts its
+    // chip's program and answers no more, while a programmer only releases the reset line.
+    v2.attempt(&LEAVE_COMMAND, timeout)?;
+    Ok(Some(if v2.signs_on(timeout)? { Device::Programmer(Kind::V2) } else { Device::Bootloader }))
+}
+
+/// A programmer cannot tell whether an erase or a fuse write worked, so only a bootloader says that one failed.
+fn blame_bootloader(error: Error) -> Error {
+    match error {
+        Error::Refused { status: FAILED, .. } => Error::Bootloader,
+        other => other,
+    }
 }
 
 impl<'p> V2<'p> {
-    /// Follows a successful [`probe`].
     pub fn new(port: &'p mut dyn Port) -> Self {
-        Self { port, sequence: 1, position: None }
+        Self { port, sequence: 0, position: None, page_time: Duration::ZERO }
+    }
+
+    /// Clones give all sorts of names, so any will do.
+    fn signs_on(&mut self, timeout: Duration) -> Result<bool, Error> {
+        let reception = self.attempt(&[SIGN_ON], timeout)?;
+        Ok(matches!(reception, Reception::Answer(answer) if answer.first() == Some(&OK)))
     }
 
     fn attempt(&mut self, command: &[u8], timeout: Duration) -> Result<Reception, Error> {
@@ -83,12 +112,13 @@ impl<'p> V2<'p> {
         timeouts: &[Duration],
     ) -> Result<Vec<u8>, Error> {
         let mut refusal = None;
+        let transfer_time = block.map_or(Duration::ZERO, |_| self.page_time);
         for &timeout in timeouts {
             if let Some((memory, address, _)) = block {
                 self.seek(memory, address)?;
             }
             self.position = None;
-            match self.attempt(command, timeout)? {
+            match self.attempt(command, timeout + transfer_time)? {
                 Reception::Answer(answer) => match *answer.as_slice() {
                     [OK, ref data @ ..] if data.len() >= length => {
                         self.position = block.map(|(memory, address, length)| (memory, address + length));
@@ -154,11 +184,18 @@ impl Protocol for V2<'_> {
         (0..254).find(|&duration| sck_hz(duration) <= limit_hz).unwrap_or(254)
     }
 
+    fn sck_hz(&self, duration: u8) -> u32 {
+        sck_hz(duration)
+    }
+
     fn get(&mut self, parameter: Parameter) -> Result<Option<u8>, Error> {
         Ok(unless_refused(self.request(&[GET_PARAMETER, id(parameter)], 1))?.map(|value| value[0]))
     }
 
     fn set(&mut self, parameter: Parameter, value: u8) -> Result<bool, Error> {
+        if let Parameter::SckDuration = parameter {
+            self.page_time = page_time(sck_hz(value));
+        }
         Ok(unless_refused(self.request(&[SET_PARAMETER, id(parameter), value], 0))?.is_some())
     }
 
@@ -169,7 +206,7 @@ impl Protocol for V2<'_> {
     }
 
     fn leave(&mut self) -> Result<(), Error> {
-        self.exchange(&[LEAVE, 1, 1], 0, None, LEAVE_TIMEOUTS).map(drop)
+        self.exchange(&LEAVE_COMMAND, 0, None, LEAVE_TIMEOUTS).map(drop)
     }
 
     fn read_byte(&mut self, instruction: Instruction) -> Result<u8, Error> {
@@ -182,13 +219,14 @@ impl Protocol for V2<'_> {
     }
 
     fn write_fuse(&mut self, instruction: Instruction) -> Result<(), Error> {
-        self.request(&[&[WRITE_FUSE][..], &instruction].concat(), 0)?;
+        self.request(&[&[WRITE_FUSE][..], &instruction].concat(), 0).map_err(blame_bootloader)?;
         self.port.pause(WRITE_TIME);
         Ok(())
     }
 
     fn erase(&mut self) -> Result<(), Error> {
-        self.request(&[&[ERASE, WRITE_TIME.as_millis() as u8, 0][..], &isp::ERASE].concat(), 0).map(drop)
+        let command = [&[ERASE, WRITE_TIME.as_millis() as u8, 0][..], &isp::ERASE].concat();
+        self.request(&command, 0).map(drop).map_err(blame_bootloader)
     }
 
     fn read_block(&mut self, memory: Memory, address: usize, length: usize) -> Result<Vec<u8>, Error> {

@@ -2,7 +2,6 @@
 
 use nanoloc_flash::backup::Backup;
 use nanoloc_flash::simulated::{Model, VirtualChip};
-use nanoloc_flash::stk500::{Kind, Probe, Stk500};
 use nanoloc_flash::*;
 use proptest::prelude::*;
 
@@ -67,41 +66,6 @@ fn a_command_that_arrives_damaged_is_sent_again() {
         });
         bench.write(&program(1, 4096)).unwrap();
         assert!(bench.holds(&program(1, 4096)));
-    }
-}
-
-#[test]
-fn a_silent_or_chattering_port_is_given_up_within_seconds() {
-    for chatter in [&b""[..], b"#0012.47:242:0x0F\r\n"] {
-        let mut bench = Bench::new(Model::V2, VirtualChip::default());
-        bench.tamper(move |_, answer, _| {
-            *answer = chatter.to_vec();
-            Ok(())
-        });
-        assert!(matches!(bench.session(|_| ()), Err(Error::NoProgrammer)));
-        assert!(bench.line.port.elapsed().as_secs() < 6);
-    }
-}
-
-#[test]
-fn a_bootloader_is_told_to_leave_and_the_sketch_behind_it_is_found() {
-    for leaves in [true, false] {
-        let mut bench = Bench::new(Model::V1, VirtualChip::default());
-        // A bootloader has no name. Its fourth answer is to the command to leave.
-        bench.tamper(move |number, answer, stk500| {
-            if number <= 4 || !leaves {
-                *answer = vec![0x14, 0x10];
-            }
-            if number == 4 && leaves {
-                *stk500 = simulated::VirtualStk500::new(Model::ArduinoIsp, VirtualChip::default());
-            }
-            Ok(())
-        });
-        match Stk500::detect(&mut bench.line, Probe::default()) {
-            Ok(found) => assert!(leaves && found.kind() == Kind::ArduinoIsp),
-            Err(error) => assert!(!leaves && matches!(error, Error::Bootloader)),
-        }
-        assert_eq!(bench.line.sent[3], [0x51, 0x20]);
     }
 }
 

@@ -1,6 +1,8 @@
 //! The whole crate, against the virtual programmer.
 
 mod backups;
+mod clones;
+mod detection;
 mod faults;
 mod fuses;
 mod hex;

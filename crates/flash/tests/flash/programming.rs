@@ -26,13 +26,13 @@ fn each_programmer_is_recognised() {
     ] {
         let mut bench = Bench::new(model, VirtualChip::default());
         for probe in [Probe::default(), Probe { kind: Some(kind), baud: None }] {
-            assert_eq!(Stk500::detect(&mut bench.line, probe).unwrap().kind(), kind);
+            assert_eq!(Stk500::connect(&mut bench.line, probe).unwrap().kind(), kind);
         }
     }
     let mut both = Bench::new(Model::Both, VirtualChip::default());
     let only_v1 = Probe { kind: Some(Kind::V1), baud: None };
-    assert_eq!(Stk500::detect(&mut both.line, only_v1).unwrap().kind(), Kind::V1);
-    assert_eq!(Stk500::detect(&mut both.line, Probe::default()).map(drop).ok(), Some(()));
+    assert_eq!(Stk500::connect(&mut both.line, only_v1).unwrap().kind(), Kind::V1);
+    assert_eq!(Stk500::connect(&mut both.line, Probe::default()).map(drop).ok(), Some(()));
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn version_2_commands_have_the_bytes_that_avrdude_sends() {
     bench.write(&Image::from_bytes(Memory::Flash, &[vec![0xFF; 0x10000], vec![0; 512]].concat())).unwrap();
     let sent = bodies(&bench);
     for (start, times) in [
-        (&b"\x10\xC8\x64\x19\x20\x00\x53\x03\xAC\x53\x00\x00"[..], 2),
+        (&b"\x10\xC8\x64\x19\x20\x00\x53\x03\xAC\x53\x00\x00"[..], 3),
         (b"\x12\x0A\x00\xAC\x80\x00\x00", 1),
         (b"\x06\x00\x00\x80\x00", 2),
         (b"\x06\x00\x00\x80\x80", 0),
@@ -73,7 +73,7 @@ fn version_2_commands_have_the_bytes_that_avrdude_sends() {
 fn the_isp_clock_starts_slow_rises_when_the_fuses_allow_and_is_put_back() {
     for (fuses, crystal_hz, durations) in [
         (Fuses::KIT, 7_372_800, vec![2, 1, 2]),
-        (Fuses::FACTORY, 7_372_800, vec![2, 2, 2]),
+        (Fuses::FACTORY, 7_372_800, vec![2, 2]),
         (Fuses::KIT, 1_000_000, vec![2, 1, 2, 2]),
     ] {
         let mut chip = VirtualChip::default();
@@ -95,7 +95,7 @@ fn too_high_a_voltage_stops_before_programming_mode_until_it_is_lowered() {
         assert!(matches!(bench.refuses(&job()), Error::VoltageTooHigh(Voltage(31))));
         assert_eq!(bench.log.steps, []);
 
-        Stk500::detect(&mut bench.line, Probe::default()).unwrap().set_voltage(Voltage::LIMIT).unwrap();
+        Stk500::connect(&mut bench.line, Probe::default()).unwrap().set_supply(Voltage::LIMIT).unwrap();
         assert_eq!(bench.line.port.stk500.voltage(), Voltage(30));
         bench.flash(&job()).unwrap();
     }
@@ -106,7 +106,7 @@ fn an_arduino_cannot_vouch_for_its_voltage() {
     let mut bench = Bench::new(Model::ArduinoIsp, foreign_chip());
     bench.ignore_voltage = false;
     assert!(matches!(bench.refuses(&job()), Error::VoltageUnknown));
-    let lowered = Stk500::detect(&mut bench.line, Probe::default()).unwrap().set_voltage(Voltage::LIMIT);
+    let lowered = Stk500::connect(&mut bench.line, Probe::default()).unwrap().set_supply(Voltage::LIMIT);
     assert!(matches!(lowered, Err(Error::VoltageFixed(_))));
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use nanoloc_flash::fuses::Fuses;
-use nanoloc_flash::simulated::{Model, VirtualChip, VirtualStk500};
+use nanoloc_flash::simulated::{Model, Quirk, VirtualChip, VirtualStk500};
 use proptest::prelude::*;
 
 use crate::support::{MODELS, seeded};
@@ -86,6 +86,38 @@ fn the_chip_ignores_an_instruction_while_it_writes() {
         host.now += Duration::from_millis(10) * address.into();
     }
     assert_eq!(host.stk500.chip().eeprom[..3], [0x42, 0xFF, 0x42]);
+}
+
+#[test]
+fn a_late_clock_takes_effect_on_entering_programming_mode() {
+    let mut host = Host::new(Fuses::FACTORY);
+    host.stk500.add_quirk(Quirk::LateClock);
+    host.ask(ENTER);
+    host.ask(&[0x02, 0x98, 1]);
+    assert_eq!(host.ask(&[0x1B, 4, 0x30, 0, 0, 0]), [0x1B, 0, 0x1E, 0]);
+    assert_eq!(host.ask(ENTER), [0x10, 0xC0]);
+}
+
+#[test]
+fn a_restarting_arduino_loses_a_sync_and_then_answers_two_at_once() {
+    let mut arduino = VirtualStk500::new(Model::ArduinoIsp, VirtualChip::default());
+    arduino.restart(Duration::from_secs(1));
+    for milliseconds in [900, 1100, 1300] {
+        arduino.receive(Duration::from_millis(milliseconds), b"\x30\x20");
+    }
+    let due = arduino.next_answer_at().unwrap();
+    assert!(due >= Duration::from_millis(1500));
+    assert_eq!(arduino.take_answers(due), [0x14, 0x10, 0x14, 0x10]);
+}
+
+#[test]
+fn optiboot_dies_of_a_write_to_its_own_section() {
+    let mut optiboot = VirtualStk500::new(Model::V1, VirtualChip::default());
+    optiboot.add_quirk(Quirk::Bootloader);
+    optiboot.receive(Duration::ZERO, &[&b"\x55\x00\xFE\x20\x64\x01\x00F"[..], &[0; 256], b"\x20"].concat());
+    optiboot.take_answers(Duration::from_secs(1));
+    optiboot.receive(Duration::from_secs(2), b"\x30\x20");
+    assert_eq!((optiboot.next_answer_at(), optiboot.chip().flash[0x1FC00]), (None, 0xFF));
 }
 
 #[test]

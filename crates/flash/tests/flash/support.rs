@@ -3,7 +3,7 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use nanoloc_flash::simulated::{Model, VirtualChip, VirtualPort, VirtualStk500};
+use nanoloc_flash::simulated::{Model, Quirk, VirtualChip, VirtualPort, VirtualStk500};
 use nanoloc_flash::stk500::{Probe, Stk500};
 use nanoloc_flash::*;
 use nanoloc_protocol::Settings;
@@ -64,6 +64,7 @@ impl Port for Line {
 pub struct Log {
     pub steps: Vec<FlashStep>,
     pub notices: Vec<Notice>,
+    pub isp_clock: ClockSetting,
     /// The user presses Ctrl-C as this step begins.
     pub cancel_at: Option<FlashStep>,
 }
@@ -77,6 +78,10 @@ impl Observer for Log {
         self.notices.push(notice);
     }
 
+    fn isp_clock(&mut self, setting: ClockSetting) {
+        self.isp_clock = setting;
+    }
+
     fn is_cancelled(&self) -> bool {
         self.cancel_at.is_some_and(|step| self.steps.contains(&step))
     }
@@ -86,13 +91,19 @@ pub struct Bench {
     pub line: Line,
     pub log: Log,
     pub ignore_voltage: bool,
+    pub isp_clock: Option<IspClock>,
 }
 
 impl Bench {
     pub fn new(model: Model, chip: VirtualChip) -> Self {
         let port = VirtualPort::new(VirtualStk500::new(model, chip));
         let line = Line { port, sent: Vec::new(), answers: 0, tamper: None, is_cut: false };
-        Self { line, log: Log::default(), ignore_voltage: model == Model::ArduinoIsp }
+        Self { line, log: Log::default(), ignore_voltage: model == Model::ArduinoIsp, isp_clock: None }
+    }
+
+    pub fn with_quirks(mut self, quirks: &[Quirk]) -> Self {
+        quirks.iter().for_each(|&quirk| self.line.port.stk500.add_quirk(quirk));
+        self
     }
 
     pub fn tamper(
@@ -117,7 +128,8 @@ impl Bench {
     }
 
     pub fn session<T>(&mut self, work: impl FnOnce(Session) -> T) -> Result<T, Error> {
-        let mut programmer = Stk500::detect(&mut self.line, Probe::default())?;
+        let mut programmer =
+            Stk500::connect(&mut self.line, Probe::default())?.limiting_isp_clock(self.isp_clock);
         Ok(work(Session::new(&mut programmer, &mut self.log).ignoring_voltage(self.ignore_voltage)))
     }
 
