@@ -120,7 +120,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -136,7 +136,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -147,7 +147,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -169,7 +169,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -196,6 +196,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--duration', '--duration', [CompletionResultType]::ParameterName, 'Stop after this long on the node''s clock, such as 10s, 5min or 1h30m')
             [CompletionResult]::new('--columns', '--columns', [CompletionResultType]::ParameterName, 'The log''s columns in order, in place of its header; - skips one')
             [CompletionResult]::new('--unit', '--unit', [CompletionResultType]::ParameterName, 'The unit of a log''s distances, where its header gives none: m, cm, mm, ft or in')
+            [CompletionResult]::new('--anchor-unit', '--anchor-unit', [CompletionResultType]::ParameterName, 'The unit of an anchor list''s lengths, where its header gives none [default: m]')
             [CompletionResult]::new('--decimal', '--decimal', [CompletionResultType]::ParameterName, 'The decimal mark, where 1,234 is ambiguous: point or comma')
             [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'The encoding of text that is not Unicode [default: windows-1252]')
             [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to FILE instead of standard output')
@@ -206,7 +207,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -236,6 +237,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--duration', '--duration', [CompletionResultType]::ParameterName, 'Stop after this long on the node''s clock, such as 10s, 5min or 1h30m')
             [CompletionResult]::new('--columns', '--columns', [CompletionResultType]::ParameterName, 'The log''s columns in order, in place of its header; - skips one')
             [CompletionResult]::new('--unit', '--unit', [CompletionResultType]::ParameterName, 'The unit of a log''s distances, where its header gives none: m, cm, mm, ft or in')
+            [CompletionResult]::new('--anchor-unit', '--anchor-unit', [CompletionResultType]::ParameterName, 'The unit of an anchor list''s lengths, where its header gives none [default: m]')
             [CompletionResult]::new('--decimal', '--decimal', [CompletionResultType]::ParameterName, 'The decimal mark, where 1,234 is ambiguous: point or comma')
             [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'The encoding of text that is not Unicode [default: windows-1252]')
             [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to FILE instead of standard output')
@@ -247,7 +249,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -273,6 +275,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--baud', '--baud', [CompletionResultType]::ParameterName, 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails')
             [CompletionResult]::new('--columns', '--columns', [CompletionResultType]::ParameterName, 'The log''s columns in order, in place of its header; - skips one')
             [CompletionResult]::new('--unit', '--unit', [CompletionResultType]::ParameterName, 'The unit of a log''s distances, where its header gives none: m, cm, mm, ft or in')
+            [CompletionResult]::new('--anchor-unit', '--anchor-unit', [CompletionResultType]::ParameterName, 'The unit of an anchor list''s lengths, where its header gives none [default: m]')
             [CompletionResult]::new('--decimal', '--decimal', [CompletionResultType]::ParameterName, 'The decimal mark, where 1,234 is ambiguous: point or comma')
             [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'The encoding of text that is not Unicode [default: windows-1252]')
             [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to FILE instead of standard output')
@@ -283,7 +286,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -311,6 +314,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--baud', '--baud', [CompletionResultType]::ParameterName, 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails')
             [CompletionResult]::new('--columns', '--columns', [CompletionResultType]::ParameterName, 'The log''s columns in order, in place of its header; - skips one')
             [CompletionResult]::new('--unit', '--unit', [CompletionResultType]::ParameterName, 'The unit of a log''s distances, where its header gives none: m, cm, mm, ft or in')
+            [CompletionResult]::new('--anchor-unit', '--anchor-unit', [CompletionResultType]::ParameterName, 'The unit of an anchor list''s lengths, where its header gives none [default: m]')
             [CompletionResult]::new('--decimal', '--decimal', [CompletionResultType]::ParameterName, 'The decimal mark, where 1,234 is ambiguous: point or comma')
             [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'The encoding of text that is not Unicode [default: windows-1252]')
             [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to FILE instead of standard output')
@@ -320,7 +324,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -347,6 +351,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--duration', '--duration', [CompletionResultType]::ParameterName, 'Stop after this long on the node''s clock, such as 10s, 5min or 1h30m')
             [CompletionResult]::new('--columns', '--columns', [CompletionResultType]::ParameterName, 'The log''s columns in order, in place of its header; - skips one')
             [CompletionResult]::new('--unit', '--unit', [CompletionResultType]::ParameterName, 'The unit of a log''s distances, where its header gives none: m, cm, mm, ft or in')
+            [CompletionResult]::new('--anchor-unit', '--anchor-unit', [CompletionResultType]::ParameterName, 'The unit of an anchor list''s lengths, where its header gives none [default: m]')
             [CompletionResult]::new('--decimal', '--decimal', [CompletionResultType]::ParameterName, 'The decimal mark, where 1,234 is ambiguous: point or comma')
             [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'The encoding of text that is not Unicode [default: windows-1252]')
             [CompletionResult]::new('--from', '--from', [CompletionResultType]::ParameterName, 'The tags to locate [default: all that are alive]')
@@ -410,7 +415,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -440,13 +445,13 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
         }
         'nanoloc;ping' {
-            [CompletionResult]::new('--to', '--to', [CompletionResultType]::ParameterName, 'The node to ping [default with --sim: the site''s second node]')
+            [CompletionResult]::new('--to', '--to', [CompletionResultType]::ParameterName, 'The same, as the other commands take it')
             [CompletionResult]::new('-i', '-i', [CompletionResultType]::ParameterName, 'Time between pings; 0 is full speed')
             [CompletionResult]::new('--interval', '--interval', [CompletionResultType]::ParameterName, 'Time between pings; 0 is full speed')
             [CompletionResult]::new('-s', '-s', [CompletionResultType]::ParameterName, 'Bytes of data in each ping, up to 125')
@@ -472,7 +477,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break
@@ -503,7 +508,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--csv', '--csv', [CompletionResultType]::ParameterName, 'Write CSV (the default into a pipe or a file)')
             [CompletionResult]::new('--json', '--json', [CompletionResultType]::ParameterName, 'Write JSON Lines (the default into a .json or .jsonl file)')
             [CompletionResult]::new('--append', '--append', [CompletionResultType]::ParameterName, 'Add to a file that exists')
-            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace a file that exists')
+            [CompletionResult]::new('--force', '--force', [CompletionResultType]::ParameterName, 'Replace every output file that exists')
             [CompletionResult]::new('-h', '-h', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             [CompletionResult]::new('--help', '--help', [CompletionResultType]::ParameterName, 'Print help (see more with ''--help'')')
             break

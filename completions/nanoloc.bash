@@ -163,7 +163,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__calibrate)
-            opts="-n -p -o -h --distance --to --from --store --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --strict --columns --unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-n -p -o -h --distance --to --from --store --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -268,6 +268,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --anchor-unit)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1125,7 +1129,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__locate)
-            opts="-p -n -o -h --smooth --truth --plot --log --anchors --height --noise --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --smooth --truth --plot --log --anchors --height --noise --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1246,6 +1250,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --anchor-unit)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1440,7 +1448,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__range)
-            opts="-p -n -o -h --to --from --read --plot --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --to --from --read --plot --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1552,6 +1560,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --anchor-unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --decimal)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1660,7 +1672,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__serve)
-            opts="-p -n -h --listen --anchors --height --noise --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --decimal --encoding --from --help"
+            opts="-p -n -h --listen --anchors --height --noise --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --from --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1769,6 +1781,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --anchor-unit)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1953,7 +1969,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__survey)
-            opts="-n -p -o -h --to --anchors --heights --noise --residuals --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --strict --columns --unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-n -p -o -h --to --anchors --heights --noise --residuals --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2066,6 +2082,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --anchor-unit)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -103,7 +103,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l defaults -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
@@ -113,13 +113,13 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l find-sensor -
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ports" -s o -l output -d 'Write to FILE instead of standard output' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ports" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ports" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ports" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand ports" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand ports" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ports" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
@@ -135,7 +135,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l energy -d 'List
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l to -d 'The responders, or the anchor of log lines that name none [default: all in reach]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l from -d 'The initiators, or the tag of log lines that name none [default: the attached node]' -r
@@ -158,6 +158,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s n -l count -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -167,7 +168,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l strict -d 'Sto
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l truth -d 'Report the error against true positions (time_s,tag,x,y,z)' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l plot -d 'At the end, draw the anchors and the tags\' paths' -r -F
@@ -193,6 +194,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s n -l count -d
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -203,7 +205,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l strict -d 'St
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l distance -d 'The true distance in metres: one for all peers, or one for each node of --to' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l to -d 'The nodes at that distance [default: the only other one]' -r
@@ -225,6 +227,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l seed -d 'T
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -234,7 +237,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l strict -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l to -d 'The anchors, in order [default: those in reach by address, or a log\'s nodes as they first appear]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l anchors -d 'Take the anchors\' order, heights and offsets from a site file or an anchor list' -r -F
@@ -258,6 +261,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l seed -d 'The 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -266,7 +270,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l strict -d 'St
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l listen -d 'Where to listen: a TCP port, an IP address, or both; port 0 takes any free one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l anchors -d 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]' -r -F
@@ -289,6 +293,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -s n -l count -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l from -d 'The tags to locate [default: all that are alive]' -r
@@ -348,7 +353,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l no-reconnect -
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l to -d 'The receiver [default with --sim: the site\'s second node]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -s s -l size -d 'Bytes in each payload, 1 to 128' -r
@@ -371,9 +376,9 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l no-ack -d
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l to -d 'The node to ping [default with --sim: the site\'s second node]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l to -d 'The same, as the other commands take it' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s i -l interval -d 'Time between pings; 0 is full speed' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s s -l size -d 'Bytes of data in each ping, up to 125' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l timeout -d 'How long to wait for each answer' -r
@@ -393,7 +398,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l no-reconnect -d
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l to -d 'The other node [default with --sim: the site\'s second node]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l set -d 'Light these LEDs, and put the others out' -r
@@ -417,7 +422,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l no-reconnect -
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l append -d 'Add to a file that exists'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l force -d 'Replace a file that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sim" -l dir -d 'Where to put the links to the serial ports' -r -f -a "(__fish_complete_directories)"
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sim" -l seed -d 'Seed for noise, loss and crystal errors' -r

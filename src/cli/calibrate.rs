@@ -6,11 +6,12 @@ use color_eyre::Result;
 use color_eyre::eyre::bail;
 use nanoloc_link::Client;
 
-use super::connect::metres;
+use super::connect::{expand_spans, metres};
 use super::exit::Usage;
 use super::gather::{GatherArgs, addresses};
+use super::guard::Product;
 use super::output::OutputArgs;
-use crate::formats::names::canonical;
+use crate::formats::names::key;
 use crate::interrupt;
 use crate::locate::MAX_DISTANCE_M;
 use crate::protocol::RadioSettings;
@@ -65,7 +66,8 @@ pub struct Args {
     output: OutputArgs,
 }
 
-pub fn run(args: Args) -> Result<()> {
+pub fn run(mut args: Args) -> Result<()> {
+    args.to = expand_spans(&args.to);
     if args.distance.len() > 1 && args.distance.len() != args.to.len() {
         bail!(Usage(format!(
             "--distance has {} values and --to has {}; give one distance, or one for each node, with a point as \
@@ -74,7 +76,10 @@ pub fn run(args: Args) -> Result<()> {
             args.to.len()
         )));
     }
-    match args.gather.log(&args.output, args.store)? {
+    let log = args.gather.log("calibrate", args.store)?;
+    let read = [log, args.gather.connect.target.site_path()];
+    args.output.check(&read, &[(args.output.file(), Product::Rows(&COLUMNS))])?;
+    match log {
         Some(path) => from_log(&args, path),
         None => live(&args),
     }
@@ -84,7 +89,7 @@ fn from_log(args: &Args, path: &Path) -> Result<()> {
     let mut pairs = Pairs::default();
     let only_peer = args.to.first().filter(|_| args.to.len() == 1);
     args.gather.read(path, only_peer.map(String::as_str), |record| {
-        let initiates = args.from.as_deref().is_none_or(|from| canonical(from) == canonical(record.tag));
+        let initiates = args.from.as_deref().is_none_or(|from| key(from) == key(record.tag));
         if initiates && args.known().to(record.anchor).is_some() {
             pairs.add(record)?;
         }

@@ -7,7 +7,8 @@ use nanoloc_protocol::settings::{Offsets, SensorPins};
 use nanoloc_protocol::{Address, Millimetres, Role, Settings};
 
 use super::connect::{self, ConnectArgs, RadioArgs};
-use super::output::{OutputArgs, StrayFile};
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::report::{Cell, note, warn};
 
 const EXAMPLES: &str = "\

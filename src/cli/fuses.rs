@@ -4,7 +4,8 @@ use color_eyre::Result;
 use nanoloc_flash::fuses::{Fuse, parse_byte};
 
 use super::flash::ProgrammerArgs;
-use super::output::{OutputArgs, StrayFile};
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::report::{Cell, note};
 
 const COLUMNS: [&str; 5] = ["byte", "value", "field", "bits", "meaning"];

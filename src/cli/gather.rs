@@ -11,10 +11,9 @@ use nanoloc_link::{Limit, Plan, Ranging, RangingEvent};
 use super::connect::{self, ConnectArgs, RangingArgs};
 use super::exit::Usage;
 use super::input::{InputArgs, has_piped_input};
-use super::output::{OutputArgs, what_was_meant};
-use crate::formats::Source;
+use super::slips::what_was_meant;
 use crate::formats::escape::quoted;
-use crate::formats::log::{LogOptions, LogReader, Record};
+use crate::formats::log::{LogOptions, Record};
 use crate::positioning::read_records;
 use crate::protocol::Address;
 use crate::report::{note, warn};
@@ -46,15 +45,12 @@ pub struct GatherArgs {
 }
 
 impl GatherArgs {
-    /// The log to read, or nothing for the live network. Checks first that the output can be written.
-    pub fn log(&self, output: &OutputArgs, must_be_live: bool) -> Result<Option<&Path>> {
+    /// The log to read, or nothing for the live network.
+    pub fn log(&self, subcommand: &str, must_be_live: bool) -> Result<Option<&Path>> {
         if let Some(path) = self.source.as_deref().filter(|_| self.connect.target.is_given()) {
-            let hint = what_was_meant(&path.to_string_lossy());
+            let hint = what_was_meant(path, subcommand);
             bail!(Usage(format!("a log cannot be read together with --port or --sim; {hint}")));
         }
-        self.source.as_deref().map(|path| output.protect(path)).transpose()?;
-        self.connect.target.sim.iter().flatten().try_for_each(|site| output.protect(site))?;
-        output.file().map(|path| output.check_rows(path)).transpose()?;
         let is_live =
             must_be_live || self.connect.target.is_given() || self.count.is_some() || self.duration.is_some();
         Ok(self.source.as_deref().or((!is_live && has_piped_input()).then_some(Path::new("-"))))
@@ -73,7 +69,7 @@ impl GatherArgs {
             anchor: responder.map(Into::into),
             ..self.input.log_options()
         };
-        let mut log = LogReader::new(Source::open(path)?, options);
+        let mut log = self.input.open_log(path, options)?;
         read_records(&mut log, warn, |record| record.as_ref().map_or(Ok(()), &mut take).map(|()| true))
     }
 

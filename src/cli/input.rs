@@ -1,14 +1,23 @@
 //! The flags that say how to read a file.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
 
-use color_eyre::Result;
+use color_eyre::eyre::eyre;
+use color_eyre::{Report, Result, Section};
 
+use super::guard::shown;
+use super::slips::{how_to_read, shell_word};
 use crate::formats::anchors::AnchorList;
-use crate::formats::log::LogOptions;
-use crate::formats::{DecimalMark, Encoding, Options, Source, Unit};
-use crate::report::warn;
+use crate::formats::log::{LogOptions, LogReader};
+use crate::formats::{DecimalMark, Encoding, FileKind, Options, Source, Unit};
+use crate::report::{note, warn};
+
+/// How long standard input may be silent before the user hears what the command is waiting for.
+const SILENCE_NOTICE: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reading files")]
@@ -24,6 +33,10 @@ pub struct InputArgs {
     /// The unit of a log's distances, where its header gives none: m, cm, mm, ft or in
     #[arg(long)]
     unit: Option<Unit>,
+
+    /// The unit of an anchor list's lengths, where its header gives none [default: m]
+    #[arg(long, value_name = "UNIT")]
+    anchor_unit: Option<Unit>,
 
     /// The decimal mark, where 1,234 is ambiguous: point or comma
     #[arg(long, value_name = "MARK")]
@@ -49,9 +62,60 @@ impl InputArgs {
         }
     }
 
+    /// Reads a log up to its first record. A file of another kind is named for what it is.
+    pub fn open_log(&self, path: &Path, options: LogOptions) -> Result<LogReader> {
+        let mut log = LogReader::new(open(path)?, options);
+        log.recognise().map_err(|error| match FileKind::of(path) {
+            None | Some(FileKind::RangeLog) => Report::new(error),
+            Some(kind) => eyre!("{} is {}, and no range log", shown(path), kind.noun())
+                .suggestion(how_to_read(kind, &shell_word(path), None)),
+        })?;
+        Ok(log)
+    }
+
     /// An anchor list or a site file, with a warning for each skipped row.
     pub fn anchors(&self, path: &Path) -> Result<AnchorList> {
-        Ok(AnchorList::read(Source::open(path)?, &self.options(), warn)?)
+        Ok(AnchorList::read_in(open(path)?, &self.options(), self.anchor_unit, warn)?)
+    }
+}
+
+/// The file at `path`, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Source, crate::formats::Error> {
+    if path == Path::new("-") {
+        Ok(Source::standard_input(StandardInput::open()))
+    } else {
+        Source::open(path)
+    }
+}
+
+/// Standard input, which says so if it stays silent: a command that waits for it would seem to hang.
+pub struct StandardInput {
+    /// Dropped when the first read returns.
+    silence: Option<Sender<()>>,
+}
+
+impl StandardInput {
+    pub fn open() -> Self {
+        let (silence, ended) = mpsc::channel();
+        thread::spawn(move || {
+            if ended.recv_timeout(SILENCE_NOTICE) == Err(RecvTimeoutError::Timeout) {
+                note(match io::stdin().is_terminal() {
+                    true => "waiting for standard input; type or paste it, and end it with Ctrl-D",
+                    false => {
+                        "waiting for standard input, where nothing has arrived yet; to use something else, name a file, or a board with --port"
+                    }
+                });
+            }
+        });
+        Self { silence: Some(silence) }
+    }
+}
+
+impl Read for StandardInput {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let outcome = io::stdin().read(buffer);
+        drop(self.silence.take());
+        outcome
     }
 }
 

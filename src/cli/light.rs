@@ -9,7 +9,8 @@ use nanoloc_protocol::air::Light;
 
 use super::connect::{self, ConnectArgs, RadioArgs, StreamArgs};
 use super::demo::{Bench, no_answer};
-use super::output::{OutputArgs, StrayFile};
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::demo::Schedule;
 use crate::demo::light::{Change, Leds, operate};
 use crate::report::{Cell, note, warn};

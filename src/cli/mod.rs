@@ -11,6 +11,7 @@ mod extcap;
 mod flash;
 mod fuses;
 mod gather;
+mod guard;
 mod input;
 mod light;
 mod locate;
@@ -22,6 +23,7 @@ mod range;
 mod scan;
 mod serve;
 mod sim;
+mod slips;
 mod sniff;
 mod survey;
 mod talk;
@@ -78,7 +80,13 @@ pub fn command() -> clap::Command {
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
     exit::install_error_reports();
-    exit::status(extcap::run_if_asked().unwrap_or_else(|| run(Cli::parse().command)))
+    exit::status(extcap::run_if_asked().unwrap_or_else(|| run(parse()?)))
+}
+
+fn parse() -> color_eyre::Result<Command> {
+    let words: Vec<_> = std::env::args_os().collect();
+    slips::check_lists(&command(), &words)?;
+    Ok(Cli::parse_from(words).command)
 }
 
 fn run(command: Command) -> color_eyre::Result<()> {

@@ -5,13 +5,9 @@ use std::path::{Path, PathBuf};
 
 use color_eyre::{Report, Result, Section};
 
-use super::exit::Usage;
+use super::guard::{self, Product};
 use crate::paths;
-use crate::protocol::Address;
-use crate::report::{Destination, Format, IfExists, OpenError, Rows, colour_allowed, printable};
-
-const APPEND_OR_FORCE: &str = "add to it with --append, or replace it with --force";
-const FORCE: &str = "replace it with --force";
+use crate::report::{Destination, Format, IfExists, OpenError, Rows, colour_allowed, note, warn};
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Output")]
@@ -32,7 +28,7 @@ pub struct OutputArgs {
     #[arg(long, conflicts_with = "force")]
     pub append: bool,
 
-    /// Replace a file that exists
+    /// Replace every output file that exists
     #[arg(long)]
     pub force: bool,
 }
@@ -55,7 +51,7 @@ impl OutputArgs {
     }
 
     pub fn format(&self) -> Format {
-        let extension = self.file().and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
+        let extension = self.file().map(guard::extension);
         let named_json = extension.is_some_and(|e| e == "json" || e == "jsonl" || e == "ndjson");
         if self.is_for_people() {
             Format::Table { colour: colour_allowed(&io::stdout()) }
@@ -66,6 +62,11 @@ impl OutputArgs {
         }
     }
 
+    /// Refuses, before anything is touched, if one of the files to be `written` is also `read` or is in the way.
+    pub fn check(&self, read: &[Option<&Path>], written: &[(Option<&Path>, Product)]) -> Result<()> {
+        guard::check(read, written, self.if_exists())
+    }
+
     /// The command's rows, in the chosen format and place.
     pub fn rows(&self, columns: &[&str]) -> Result<Rows> {
         self.rows_to(self.file().unwrap_or(Path::new("-")), self.format(), columns)
@@ -73,29 +74,48 @@ impl OutputArgs {
 
     /// Rows in a second file, such as `--log`, under the same rule for one that exists.
     pub fn rows_to(&self, path: &Path, format: Format, columns: &[&str]) -> Result<Rows> {
+        self.announce(path, Product::Rows(columns))?;
         Destination::create(path, self.if_exists())
             .and_then(|out| Rows::new(out, format, columns))
-            .map_err(|error| advise(error, APPEND_OR_FORCE))
+            .map_err(advise)
     }
 
-    /// A file that cannot be added to, such as a picture: one that exists needs `--force`.
-    pub fn create(&self, path: &Path) -> Result<Destination> {
+    /// Rows that replace a file only when `fill` has written them all.
+    pub fn table_to(
+        &self,
+        path: &Path,
+        format: Format,
+        columns: &[&str],
+        fill: impl FnOnce(&mut Rows) -> io::Result<()>,
+    ) -> Result<()> {
+        self.announce(path, Product::Table(columns))?;
+        let write = |out| {
+            let mut rows = Rows::new(out, format, columns)?;
+            fill(&mut rows)?;
+            Ok(rows.finish()?)
+        };
+        Destination::write_whole(path, self.if_exists(), write).map_err(advise)
+    }
+
+    /// A file that cannot be added to. A capture grows frame by frame; anything else appears when it is complete.
+    pub fn create(&self, path: &Path, product: Product) -> Result<Destination> {
+        self.announce(path, product)?;
         let if_exists = if self.force { IfExists::Replace } else { IfExists::Refuse };
-        Destination::create(path, if_exists).map_err(|error| advise(error, FORCE))
-    }
-
-    /// Fails as [`Self::rows_to`] would for a file that exists, but touches nothing.
-    pub fn check_rows(&self, path: &Path) -> Result<()> {
-        if self.append || self.force { Ok(()) } else { vacant(path, APPEND_OR_FORCE) }
-    }
-
-    /// Fails as [`Self::create`] would for a file that exists, or for a name that promises another format.
-    pub fn check_plot(&self, path: &Path) -> Result<()> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        if ["png", "jpg", "jpeg", "gif", "pdf"].iter().any(|other| extension == *other) {
-            return Err(Usage("--plot draws SVG only; give it a name that ends in .svg".into()).into());
+        match product {
+            Product::Capture { .. } => Destination::create(path, if_exists),
+            _ => Destination::create_whole(path, if_exists),
         }
-        if self.force { Ok(()) } else { vacant(path, FORCE) }
+        .map_err(advise)
+    }
+
+    /// Says what is about to happen to a file, if that may come as a surprise.
+    fn announce(&self, path: &Path, product: Product) -> Result<()> {
+        self.check(&[], &[(Some(path), product)])?;
+        guard::misnamed(path, product).into_iter().for_each(warn);
+        if self.force && path != Path::new("-") && paths::is_file(path) {
+            note(format_args!("replacing {}", guard::shown(path)));
+        }
+        Ok(())
     }
 
     fn if_exists(&self) -> IfExists {
@@ -105,65 +125,11 @@ impl OutputArgs {
             _ => IfExists::Refuse,
         }
     }
-
-    /// Refuses an `-o` that names a file which the command reads.
-    pub fn protect(&self, input: &Path) -> Result<()> {
-        self.file().map_or(Ok(()), |output| keep_apart(output, input))
-    }
 }
 
-/// Refuses to write to a file that the command also uses for something else.
-pub fn keep_apart(output: &Path, other: &Path) -> Result<()> {
-    let resolve = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let is_device = paths::is_special(output) || paths::is_special(other);
-    if !is_device && resolve(output).is_some_and(|output| Some(output) == resolve(other)) {
-        let name = output.display().to_string();
-        let message =
-            format!("{} is named twice, and writing would destroy it; choose another name", printable(&name));
-        return Err(Usage(message).into());
-    }
-    Ok(())
-}
-
-fn vacant(path: &Path, advice: &'static str) -> Result<()> {
-    let name = printable(&path.display().to_string()).into_owned();
-    if paths::is_file(path) { Err(advise(OpenError::Exists(name), advice)) } else { Ok(()) }
-}
-
-fn advise(error: OpenError, if_exists: &'static str) -> Report {
-    let advice = match error {
-        OpenError::Exists(_) => if_exists,
-        OpenError::Unlike { .. } => "write to another file, or replace this one with --force",
-        OpenError::Io(cause) => return cause.into(),
-    };
-    Report::new(error).suggestion(advice)
-}
-
-/// For commands that take no file: catches `--csv log.csv`, and points to `-o`.
-#[derive(clap::Args)]
-pub struct StrayFile {
-    #[arg(hide = true, value_name = "FILE", value_parser = point_to_output)]
-    stray: Option<String>,
-}
-
-fn point_to_output(word: &str) -> Result<String, String> {
-    Err(format!("this command takes no file, nor do --csv and --json; {}", what_was_meant(word)))
-}
-
-/// The likely intention behind a file name that stands on its own.
-pub fn what_was_meant(word: &str) -> String {
-    let name = printable(word);
-    if name.to_lowercase().ends_with(".toml") {
-        format!("to simulate that site, write `--sim={name}`")
-    } else if word.parse::<Address>().is_ok() {
-        format!("to name a node, write `--to {name}`")
-    } else if Path::new(word).is_file() {
-        format!(
-            "to write over that file, use `-o {name} --force`; `range` and `sniff` read one with `--read {name}`"
-        )
-    } else if word.contains(['.', '/', '\\']) {
-        format!("to write to that file, use `-o {name}`")
-    } else {
-        "everything is given by flags, such as `-o FILE`; --help lists them".into()
+fn advise(error: OpenError) -> Report {
+    match error {
+        OpenError::Io(cause) => cause.into(),
+        error => Report::new(error).suggestion("choose another name"),
     }
 }

@@ -1,6 +1,7 @@
 //! `nanoloc ping`.
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::Duration;
 
 use color_eyre::eyre::eyre;
@@ -9,7 +10,8 @@ use nanoloc_protocol::Address;
 
 use super::connect::{self, ConnectArgs, RadioArgs, StreamArgs};
 use super::demo::{Bench, no_answer};
-use super::output::{OutputArgs, StrayFile};
+use super::output::OutputArgs;
+use super::slips::what_was_meant;
 use crate::demo::Schedule;
 use crate::demo::ping::{Echo, MAX_SIZE, Miss, Statistics, ping};
 use crate::report::{Cell, Rows, note, warn};
@@ -17,8 +19,8 @@ use crate::report::{Cell, Rows, note, warn};
 const EXAMPLES: &str = "\
 Examples:
   nanoloc ping --sim                             Ping a simulated node
-  nanoloc ping --to 2 --count 5                  Five pings to node 2
-  nanoloc ping --to 2 --interval 0 --power -20   As fast as possible, at low power";
+  nanoloc ping 2 --count 5                       Five pings to node 2
+  nanoloc ping 2 --interval 0 --power -20        As fast as possible, at low power";
 
 const COLUMNS: &[&str] = &["time_s", "peer", "sequence", "rtt_ms", "retries", "status"];
 
@@ -30,6 +32,10 @@ const COLUMNS: &[&str] = &["time_s", "peer", "sequence", "rtt_ms", "retries", "s
 #[command(after_help = EXAMPLES, mut_arg("count", |count| count.visible_short_alias('c')))]
 pub struct Args {
     /// The node to ping [default with --sim: the site's second node]
+    #[arg(value_name = "ADDRESS", value_parser = node_or_advice, conflicts_with = "to")]
+    node: Option<Address>,
+
+    /// The same, as the other commands take it
     #[arg(long, value_name = "ADDRESS", value_parser = connect::node)]
     to: Option<Address>,
 
@@ -47,8 +53,6 @@ pub struct Args {
     timeout: Duration,
 
     #[command(flatten)]
-    stray: StrayFile,
-    #[command(flatten)]
     connect: ConnectArgs,
     #[command(flatten)]
     radio: RadioArgs,
@@ -58,8 +62,13 @@ pub struct Args {
     output: OutputArgs,
 }
 
+fn node_or_advice(word: &str) -> Result<Address, String> {
+    let is_path = word.contains(['.', '/', '\\']);
+    connect::node(word).map_err(|why| if is_path { what_was_meant(Path::new(word), "ping") } else { why })
+}
+
 pub fn run(args: Args) -> Result<()> {
-    let (mut bench, peer) = Bench::with_peer(&args.connect, args.to, args.stream.pace())?;
+    let (mut bench, peer) = Bench::with_peer(&args.connect, args.to.or(args.node), args.stream.pace())?;
     let mut rows = (!args.output.is_for_people()).then(|| args.output.rows(COLUMNS)).transpose()?;
     bench.listen_to(peer, &args.radio)?;
     let client = &mut bench.client;

@@ -3,7 +3,8 @@
 use color_eyre::Result;
 use nanoloc_link::port;
 
-use super::output::{OutputArgs, StrayFile};
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::report::{Cell, note};
 
 const EXAMPLES: &str = "\

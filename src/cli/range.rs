@@ -9,10 +9,11 @@ use nanoloc_protocol::Address;
 
 use super::connect::{self, ConnectArgs, RangingArgs, StreamArgs};
 use super::exit::Usage;
+use super::guard::Product;
 use super::input::InputArgs;
-use super::output::{OutputArgs, StrayFile, keep_apart};
-use crate::formats::Source;
-use crate::formats::log::{self, DEFAULT_ANCHOR, DEFAULT_TAG, LogOptions, LogReader};
+use super::output::OutputArgs;
+use super::slips::StrayFile;
+use crate::formats::log::{self, DEFAULT_ANCHOR, DEFAULT_TAG, LogOptions};
 use crate::interrupt;
 use crate::report::ranges::RangeReport;
 use crate::report::{live, note, warn};
@@ -69,19 +70,16 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    if let Some(plot) = &args.plot {
-        args.output.protect(plot)?;
-        args.output.check_plot(plot)?;
-        if plot == Path::new("-") && args.output.file().is_none() {
-            bail!(Usage(
-                "the plot and the rows cannot share standard output; send the rows away with -o".into()
-            ));
-        }
+    let written = [(args.output.file(), Product::Rows(&log::COLUMNS)), (args.plot.as_deref(), Product::Plot)];
+    // Without --force, the site is refused as any file that exists is.
+    let site = args.connect.target.site_path().filter(|_| args.output.force);
+    args.output.check(&[args.read.as_deref(), site], &written)?;
+    if args.plot.as_deref() == Some(Path::new("-")) && args.output.file().is_none() {
+        bail!(Usage("the plot and the rows cannot share standard output; send the rows away with -o".into()));
     }
     if let Some(log) = &args.read {
         return convert(&args, log);
     }
-    args.output.file().map(|file| args.output.check_rows(file)).transpose()?;
     // A name that is no address may still label the lines of the vendor's demo.
     let plan = addresses("--from", &args.from)
         .and_then(|initiators| Ok(Plan::measuring(initiators, addresses("--to", &args.to)?)));
@@ -124,24 +122,20 @@ fn log_vendor_demo(args: &Args, port: &str) -> Result<()> {
 }
 
 fn convert(args: &Args, path: &Path) -> Result<()> {
-    args.output.protect(path)?;
-    args.plot.as_deref().map(|plot| keep_apart(plot, path)).transpose()?;
     let options = LogOptions {
         interval_s: args.ranging.interval.map(|interval| interval.as_secs_f64()),
         tag: one_name("--from", &args.from)?.map(Into::into),
         anchor: one_name("--to", &args.to)?.map(Into::into),
         ..args.input.log_options()
     };
-    let mut log = LogReader::new(Source::open(path)?, options);
-    log.recognise()?;
+    let mut log = args.input.open_log(path, options)?;
     interrupt::catch();
     with_report(args, false, |report| report.follow_log(&mut log, args.stream.limit()))
 }
 
 fn addresses(flag: &str, names: &[String]) -> Result<Vec<Address>> {
-    let parse =
-        |name: &String| connect::node(name).map_err(|why| Usage(format!("{flag} {name:?}: {why}")).into());
-    names.iter().map(parse).collect()
+    let parse = |name: &String| connect::nodes(name).map_err(|why| Usage(format!("{flag} {name:?}: {why}")));
+    Ok(names.iter().map(parse).collect::<Result<Vec<_>, _>>()?.concat())
 }
 
 fn one_name<'a>(flag: &str, names: &'a [String]) -> Result<Option<&'a str>> {
@@ -161,7 +155,7 @@ fn with_report<T>(
     let is_live = may_be_live && args.output.terminal_is_free() && live::available() && !plot_takes_terminal;
     let has_rows = !(is_live && args.output.is_for_people());
     let rows = has_rows.then(|| args.output.rows(&log::COLUMNS)).transpose()?;
-    let plot = args.plot.as_deref().map(|path| args.output.create(path)).transpose()?;
+    let plot = args.plot.as_deref().map(|path| args.output.create(path, Product::Plot)).transpose()?;
     let mut report = RangeReport::start(rows, plot, is_live)?;
     let (outcome, finished) = (source(&mut report), report.finish());
     outcome.and_then(|value| finished.map(|()| value))

@@ -6,7 +6,8 @@ use nanoloc_link::{Client, scan};
 use nanoloc_protocol::Millimetres;
 
 use super::connect::{ConnectArgs, RadioArgs};
-use super::output::{OutputArgs, StrayFile};
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::interrupt;
 use crate::report::{Cell, note};
 

@@ -10,14 +10,17 @@ use color_eyre::eyre::{WrapErr, bail};
 use na5tr1::MAX_PAYLOAD;
 use nanoloc_formats::capture::{self, Frame};
 use nanoloc_link::{Client, Losses, Time};
-use nanoloc_protocol::{Address, Role};
+use nanoloc_protocol::Role;
 
-use super::connect::{ConnectArgs, RadioArgs, StreamArgs};
+use super::connect::{self, ConnectArgs, RadioArgs, Span, StreamArgs};
 use super::demo::Bench;
 use super::exit::Usage;
-use super::output::{OutputArgs, StrayFile, keep_apart};
+use super::guard::Product;
+use super::input::StandardInput;
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::demo::sniff::{COLUMNS, Filter, FrameType, Heard, Listing, Sniffer, Traffic, write_row};
-use crate::report::{Destination, Rows, note, printable, warn};
+use crate::report::{Destination, Rows, check_stdout_is_read, note, printable, warn};
 use crate::{interrupt, paths};
 
 const EXAMPLES: &str = "\
@@ -60,15 +63,18 @@ pub struct Args {
 
     /// Only frames from or to these nodes
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Filters")]
-    address: Vec<Address>,
+    #[arg(value_parser = connect::span)]
+    address: Vec<Span>,
 
     /// Only frames from these nodes
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Filters")]
-    from: Vec<Address>,
+    #[arg(value_parser = connect::span)]
+    from: Vec<Span>,
 
     /// Only frames to these nodes
     #[arg(long, value_name = "A,B", value_delimiter = ',', help_heading = "Filters")]
-    to: Vec<Address>,
+    #[arg(value_parser = connect::span)]
+    to: Vec<Span>,
 
     /// Only frames of these types
     #[arg(
@@ -109,12 +115,12 @@ impl Sinks {
         let stdout_is_free = args.pcap.as_deref().is_none_or(|path| !is_standard(path) && !args.quiet);
         let listed = stdout_is_free && (args.hex || output.terminal_is_free());
         let wants_rows = output.file().is_some() || (stdout_is_free && !listed);
-        let capture = args.pcap.as_deref().map(|path| output.create(path)).transpose()?;
+        let capture = args.pcap.as_deref().map(|path| output.create(path, args.capture())).transpose()?;
         Ok(Self {
             filter: Filter {
-                addresses: args.address.clone(),
-                sources: args.from.clone(),
-                destinations: args.to.clone(),
+                addresses: Span::addresses(&args.address),
+                sources: Span::addresses(&args.from),
+                destinations: Span::addresses(&args.to),
                 types: args.types.clone(),
             },
             rows: wants_rows.then(|| output.rows(COLUMNS)).transpose()?,
@@ -164,12 +170,18 @@ impl Args {
                 ));
             }
         }
-        let files: Vec<&Path> =
-            [self.pcap.as_deref(), output.file(), self.read.as_deref()].into_iter().flatten().collect();
-        for (index, written) in files.iter().enumerate().filter(|(_, path)| !is_standard(path)) {
-            files[index + 1..].iter().try_for_each(|other| keep_apart(written, other))?;
-        }
-        output.file().map_or(Ok(()), |rows| output.check_rows(rows))
+        let written = [(self.pcap.as_deref(), self.capture()), (output.file(), Product::Rows(COLUMNS))];
+        output.check(
+            &[self.read.as_deref(), self.connect.target.site_path().filter(|_| output.force)],
+            &written,
+        )
+    }
+
+    /// `sniff --pcap air.pcapng`, with nothing else, may as well be a wish to see that file.
+    fn capture(&self) -> Product<'static> {
+        let deliberate =
+            self.read.is_some() || self.connect.target.is_given() || self.stream.limit().is_set();
+        Product::Capture { deliberate }
     }
 }
 
@@ -200,6 +212,9 @@ fn listen(args: &Args) -> Result<()> {
     while !interrupt::requested() && !progress.is_over(time) {
         if !sniffer.client().has_event() {
             sinks.flush()?;
+            if sinks.listing.is_some() || args.pcap.as_deref().is_some_and(is_standard) {
+                check_stdout_is_read()?;
+            }
             time = sniffer.client().time();
             traffic.iter_mut().try_for_each(Traffic::tend)?;
         }
@@ -249,7 +264,7 @@ fn make_traffic(bench: &mut Bench) -> Result<Option<Traffic>> {
 
 fn replay(args: &Args, path: &Path) -> Result<()> {
     let (input, name): (Box<dyn Read>, _) = if is_standard(path) {
-        (Box::new(io::stdin()), "standard input".to_owned())
+        (Box::new(StandardInput::open()), "standard input".to_owned())
     } else {
         let name = printable(&path.display().to_string()).into_owned();
         (Box::new(File::open(path).wrap_err_with(|| format!("cannot open {name}"))?), name)

@@ -1,22 +1,24 @@
 //! `nanoloc survey`.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
 use color_eyre::eyre::bail;
 use nanoloc_link::Client;
 
-use super::connect::{height, noise};
+use super::connect::{expand_spans, height, noise};
 use super::exit::Usage;
 use super::gather::{GatherArgs, addresses};
-use super::output::{OutputArgs, keep_apart};
+use super::guard::Product;
+use super::output::OutputArgs;
 use crate::formats::anchors;
 use crate::formats::escape::quoted;
 use crate::formats::log::Record;
 use crate::formats::site::Point;
 use crate::locate::{Residual, Surveyed};
 use crate::protocol::Address;
-use crate::report::{Cell, Format, note, printable, warn};
+use crate::report::{Cell, Format, Rows, note, printable, warn};
 use crate::setup::{AnchorPrior, NamedSurvey, Pairs, reach};
 
 const EXAMPLES: &str = "\
@@ -67,15 +69,14 @@ pub struct Args {
     output: OutputArgs,
 }
 
-pub fn run(args: Args) -> Result<()> {
-    let log = args.gather.log(&args.output, false)?;
-    args.anchors.as_deref().map(|path| args.output.protect(path)).transpose()?;
-    if let Some(residuals) = &args.residuals {
-        let site = args.gather.connect.target.sim.as_ref().and_then(Option::as_deref);
-        let others = [log, site, args.anchors.as_deref(), args.output.file()];
-        others.into_iter().flatten().try_for_each(|other| keep_apart(residuals, other))?;
-        args.output.check_rows(residuals)?;
-    }
+pub fn run(mut args: Args) -> Result<()> {
+    args.to = expand_spans(&args.to);
+    let log = args.gather.log("survey", false)?;
+    let written = [
+        (args.output.file(), Product::Table(&anchors::COLUMNS)),
+        (args.residuals.as_deref(), Product::Table(&RESIDUAL_COLUMNS)),
+    ];
+    args.output.check(&[log, args.gather.connect.target.site_path(), args.anchors.as_deref()], &written)?;
     let priors = args.priors()?;
     let mut pairs = Pairs::default();
     for (place, prior) in priors.iter().enumerate() {
@@ -142,20 +143,24 @@ fn anchors_in_reach(client: &mut Client) -> Result<Vec<Address>> {
 }
 
 fn write(args: &Args, found: &NamedSurvey) -> Result<()> {
-    let mut rows = args.output.rows(&anchors::COLUMNS)?;
-    for Surveyed { id, anchor, .. } in &found.survey.anchors {
-        anchors::write(&mut rows, found.name(*id), Point { x: anchor.x, y: anchor.y, z: anchor.z })?;
-    }
-    rows.finish()?;
+    let output = &args.output;
+    output.table_to(output.file().unwrap_or(Path::new("-")), output.format(), &anchors::COLUMNS, |rows| {
+        found.survey.anchors.iter().try_for_each(|Surveyed { id, anchor, .. }| {
+            anchors::write(rows, found.name(*id), Point { x: anchor.x, y: anchor.y, z: anchor.z })
+        })
+    })?;
     let Some(path) = &args.residuals else { return Ok(()) };
-    let mut rows = args.output.rows_to(path, Format::Csv, &RESIDUAL_COLUMNS)?;
+    output.table_to(path, Format::Csv, &RESIDUAL_COLUMNS, |rows| write_residuals(rows, found))
+}
+
+fn write_residuals(rows: &mut Rows, found: &NamedSurvey) -> io::Result<()> {
     for Residual { baseline, residual_m, rejected } in &found.survey.residuals {
         let [from, to] = baseline.ends.map(|end| Cell::Text(found.name(end)));
         let [measured, fitted, residual] =
             [baseline.distance_m, baseline.distance_m - residual_m, *residual_m].map(Cell::metres);
         rows.write(&[from, to, measured, fitted, residual, Cell::Bool(!rejected)])?;
     }
-    Ok(rows.finish()?)
+    Ok(())
 }
 
 fn show(found: &NamedSurvey) {

@@ -15,7 +15,9 @@ use nanoloc_protocol::{Address, RadioSettings};
 use super::connect::{self, ConnectArgs, RadioArgs};
 use super::demo::{Bench, REACH_ADVICE};
 use super::exit::Usage;
-use super::output::{OutputArgs, StrayFile};
+use super::guard::Product;
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::demo::throughput::{Error, MAX_DURATION, Measurement, Sweep, Test};
 use crate::interrupt;
 use crate::report::{Cell, Rows, plot, warn};
@@ -92,10 +94,8 @@ fn test_time(text: &str) -> Result<Duration, String> {
 
 impl Args {
     fn check(&self) -> Result<()> {
-        if let Some(plot) = &self.plot {
-            self.output.protect(plot)?;
-            self.output.check_plot(plot)?;
-        }
+        let written = [(self.output.file(), Product::Rows(COLUMNS)), (self.plot.as_deref(), Product::Plot)];
+        self.output.check(&[self.connect.target.site_path().filter(|_| self.output.force)], &written)?;
         let clash = match self.sweep {
             Some(Sweep::Power) if self.radio.power.is_some() => "--power",
             Some(Sweep::Channel) if self.radio.channel.is_some() => "--channel",
@@ -146,7 +146,7 @@ pub fn run(args: Args) -> Result<()> {
     });
     // The steps before a failure are still worth their picture.
     if let Some(path) = args.plot.as_deref().filter(|_| !results.is_empty()) {
-        let mut picture = args.output.create(path)?;
+        let mut picture = args.output.create(path, Product::Plot)?;
         picture.write_all(plot::sweep(&curve(args.sweep, &results))?.as_bytes())?;
         picture.flush()?;
     }

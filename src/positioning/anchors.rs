@@ -5,7 +5,7 @@ use nanoloc_protocol::Address;
 
 use super::refusal::Refusal;
 use crate::formats::limits::MAX_ANCHORS;
-use crate::formats::names::canonical;
+use crate::formats::names::{key, same_hex_digits};
 use crate::formats::site::Point;
 use crate::locate::AnchorId;
 
@@ -38,6 +38,14 @@ impl Anchors {
         self.slots.get(id.0).and_then(Option::as_ref).map_or("", |entry| &entry.name)
     }
 
+    pub fn position(&self, id: AnchorId) -> Option<Point> {
+        self.slots.get(id.0)?.as_ref().map(|entry| entry.position)
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = (&str, Point)> {
+        self.slots.iter().flatten().map(|entry| (entry.name.as_str(), entry.position))
+    }
+
     pub fn get_mut(&mut self, id: AnchorId) -> Option<&mut Entry> {
         self.slots.get_mut(id.0)?.as_mut()
     }
@@ -50,10 +58,12 @@ impl Anchors {
         if self.unknown.contains(name) {
             return None;
         }
-        let usual = canonical(name);
-        let is_same =
-            |slot: &Option<Entry>| slot.as_ref().is_some_and(|entry| canonical(&entry.name) == usual);
-        let id = AnchorId(self.slots.iter().position(is_same)?);
+        let position = |is_same: &dyn Fn(&str) -> bool| {
+            self.slots.iter().position(|slot| slot.as_ref().is_some_and(|entry| is_same(&entry.name)))
+        };
+        let wanted = key(name);
+        let exact = position(&|listed| key(listed) == wanted);
+        let id = AnchorId(exact.or_else(|| position(&|listed| same_hex_digits(listed, name)))?);
         self.ids.insert(name.to_owned(), id);
         Some(id)
     }
@@ -91,7 +101,7 @@ impl Anchors {
         self.slots[index] =
             Some(Entry { name: name.to_owned(), position: Point::default(), pinned, offset_m, heard_in: 0 });
         self.ids.insert(name.to_owned(), AnchorId(index));
-        self.unknown.retain(|other| canonical(other) != canonical(name));
+        self.unknown.retain(|other| key(other) != key(name));
         Ok(AnchorId(index))
     }
 

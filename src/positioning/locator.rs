@@ -5,12 +5,13 @@ use nanoloc_link::Round;
 use nanoloc_protocol::Address;
 
 use super::anchors::Anchors;
-use super::clock::{Clock, Sequence};
+use super::clock::{Clock, JITTER_S, Sequence};
+use super::plausibility::Plausibility;
 use super::refusal::{Anomaly, Refusal};
 use crate::formats::anchors::AnchorList;
 use crate::formats::limits::MAX_TAGS;
 use crate::formats::log::Record;
-use crate::formats::names::canonical;
+use crate::formats::names::key;
 use crate::formats::site::Point;
 use crate::locate::{
     Anchor, AnchorId, Fix, MAX_DISTANCE_M, Range, Settings, Smoother, TagId, Tracker, Warning,
@@ -54,7 +55,7 @@ pub struct Locator {
     tags: Vec<Tag>,
     tag_ids: HashMap<String, TagId>,
     tags_by_address: HashMap<Address, TagId>,
-    /// A site's corrections, by the usual spelling of each node's name.
+    /// A site's corrections, by the key of each node's name.
     offsets: HashMap<String, f64>,
     time_s: f64,
     open: Vec<OpenRound>,
@@ -63,6 +64,9 @@ pub struct Locator {
     rounds: u64,
     part: u64,
     repeat_reported: bool,
+    /// What was wrong with the latest record, if it came late by more than jitter and counts all the same.
+    late: Option<Refusal>,
+    plausibility: Plausibility,
     fixes: Vec<Fix>,
     warnings: Vec<String>,
 }
@@ -84,8 +88,7 @@ impl Locator {
             .iter()
             .flat_map(|site| &site.nodes)
             .map(|node| (node.address.to_string(), node.offset_m));
-        let listed =
-            list.anchors.iter().map(|anchor| (canonical(&anchor.name).into_owned(), anchor.offset_m));
+        let listed = list.anchors.iter().map(|anchor| (key(&anchor.name).into_owned(), anchor.offset_m));
         let mut locator = Self {
             solver,
             anchors: Anchors::default(),
@@ -100,6 +103,8 @@ impl Locator {
             rounds: 0,
             part: 0,
             repeat_reported: false,
+            late: None,
+            plausibility: Plausibility::default(),
             fixes: Vec::new(),
             warnings: Vec::new(),
         };
@@ -151,7 +156,7 @@ impl Locator {
     }
 
     fn offset_of(&self, name: &str) -> f64 {
-        self.offsets.get(canonical(name).as_ref()).copied().unwrap_or_default()
+        self.offsets.get(key(name).as_ref()).copied().unwrap_or_default()
     }
 
     /// Takes one record of a log, and adds the offsets of both its ends.
@@ -193,7 +198,7 @@ impl Locator {
 
     /// A site's tags and base respond too, and it is no fault to have ranged to them.
     fn pass_over(&mut self, responder: &str) -> Result<(), Refusal> {
-        let is_of_site = self.offsets.contains_key(canonical(responder).as_ref());
+        let is_of_site = self.offsets.contains_key(key(responder).as_ref());
         if is_of_site { Ok(()) } else { Err(self.anchors.refuse(responder)) }
     }
 
@@ -207,10 +212,14 @@ impl Locator {
     ) -> Result<Option<Anomaly>, Refusal> {
         let Tag { name, clock, .. } = &mut self.tags[tag.0];
         let backwards = |latest_s| Refusal::Backwards { tag: name.clone(), latest_s, time_s };
-        let mut anomaly = match clock.advance(time_s, self.part) {
-            Sequence::InOrder => None,
+        let (time_s, mut anomaly) = match clock.advance(time_s, self.part) {
+            Sequence::InOrder => (time_s, None),
+            Sequence::Late(latest_s) => {
+                self.late = (latest_s - time_s > JITTER_S).then(|| backwards(latest_s));
+                (latest_s, None)
+            }
             Sequence::OutOfOrder(latest_s) => return Err(backwards(latest_s)),
-            Sequence::Restart(latest_s) => Some(Anomaly::Restart(backwards(latest_s))),
+            Sequence::Restart(latest_s) => (time_s, Some(Anomaly::Restart(backwards(latest_s)))),
         };
         if time_s != self.time_s || self.open_records == MAX_OPEN_RANGES {
             self.end_rounds();
@@ -271,6 +280,7 @@ impl Locator {
         for mut round in self.open.drain(..) {
             let tag = &mut self.tags[round.tag.0];
             (tag.open, tag.fullest) = (None, tag.fullest.max(round.records));
+            self.warnings.extend(self.plausibility.observe(round.tag, &round.ranges, &self.anchors));
             match &mut self.solver {
                 _ if round.ranges.is_empty() => {}
                 Solver::Causal(tracker) => {
@@ -291,6 +301,7 @@ impl Locator {
     /// Ends the input, which gives a smoothing locator's fixes.
     pub fn finish(&mut self) {
         self.end_rounds();
+        self.warnings.extend(self.plausibility.finish(&self.anchors));
         if let Solver::Whole(smoother) = std::mem::replace(&mut self.solver, Solver::Finished) {
             let smoothed = smoother.finish();
             self.fixes = smoothed.fixes;
@@ -299,7 +310,7 @@ impl Locator {
     }
 
     fn add_warnings(&mut self, warnings: Vec<Warning>) {
-        for warning in warnings {
+        for warning in warnings.into_iter().filter(|_| !self.plausibility.places_are_void()) {
             let anchor_name = |id| self.anchors.name(id).to_owned();
             self.warnings.push(warning.message(anchor_name, |id: TagId| self.tags[id.0].name.clone()));
         }
@@ -343,6 +354,11 @@ impl Locator {
     pub(super) fn begins_round(&self, record: &Record) -> bool {
         record.time_s != self.time_s
             || self.tag_ids.get(record.tag).is_none_or(|id| self.tags[id.0].open.is_none())
+    }
+
+    /// Why the latest record was counted for a later time than its own, if that is worth a warning.
+    pub(super) fn take_lateness(&mut self) -> Option<Refusal> {
+        self.late.take()
     }
 
     /// Says that what follows is another log, whose times may start again.

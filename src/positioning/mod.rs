@@ -20,6 +20,7 @@
 mod anchors;
 mod clock;
 mod locator;
+mod plausibility;
 mod records;
 mod refusal;
 mod replay;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::clock::JITTER_S;
 use super::refusal::Refusal;
 use crate::formats::Error;
 use crate::formats::limits::MAX_TAGS;
@@ -47,5 +48,5 @@ fn step_back(latest_s: &mut HashMap<String, f64>, &Record { tag, time_s, .. }: &
         return None;
     };
     let latest_s = std::mem::replace(entry, time_s);
-    (time_s < latest_s).then(|| Refusal::Backwards { tag: tag.to_owned(), latest_s, time_s })
+    (time_s < latest_s - JITTER_S).then(|| Refusal::Backwards { tag: tag.to_owned(), latest_s, time_s })
 }

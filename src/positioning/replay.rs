@@ -74,6 +74,9 @@ impl Replay {
         let answer = locator.push(&record);
         seen(&record, answer.is_ok(), locator)?;
         self.report(answer)?;
+        if let Some(why) = locator.take_lateness() {
+            self.log.warn(&why.to_string(), "the row counts for the later time")?;
+        }
         Ok(ReplayStatus::Read)
     }
 

@@ -6,10 +6,13 @@ use std::path::Path;
 
 use nanoloc_formats::escape::printable;
 
+use super::staged::{Staged, WholeFile};
 use crate::paths;
 
 /// How much of an existing file's first line is compared with a header.
 const FIRST_LINE_BYTES: u64 = 4096;
+
+const STANDARD_OUTPUT: &str = "standard output";
 
 /// What to do with a file that already holds something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +52,7 @@ pub struct Destination {
     writer: Box<dyn Write + Send>,
     first_line: Option<String>,
     ends_mid_line: bool,
+    is_stdout: bool,
 }
 
 impl Destination {
@@ -59,12 +63,13 @@ impl Destination {
             writer: Box::new(writer),
             first_line: None,
             ends_mid_line: false,
+            is_stdout: false,
         }
     }
 
     /// Standard output.
     pub fn stdout() -> Self {
-        Self::new("standard output", io::stdout())
+        Self { is_stdout: true, ..Self::new(STANDARD_OUTPUT, io::stdout()) }
     }
 
     /// The file at `path`, or standard output for `-`. A device or a named pipe is simply opened.
@@ -89,7 +94,39 @@ impl Destination {
             IfExists::Append if !special => ends_of(&file).map_err(|cause| failure(&name, cause))?,
             _ => (None, false),
         };
-        Ok(Self { name, writer: Box::new(file), first_line, ends_mid_line })
+        Ok(Self { name, writer: Box::new(file), first_line, ends_mid_line, is_stdout: false })
+    }
+
+    /// Like [`create`](Self::create), for what is written in one piece. The file changes only at the flush, and
+    /// then all at once.
+    pub(crate) fn create_whole(path: &Path, if_exists: IfExists) -> Result<Self, OpenError> {
+        let name = path.display().to_string();
+        let whole =
+            can_be_staged(path, if_exists).then(|| WholeFile::new(path, if_exists == IfExists::Replace));
+        match whole {
+            Some(Ok(file)) => Ok(Self::new(&name, file)),
+            // A file may be writable in a folder that is not. If neither is, this says so.
+            _ => Self::create(path, if_exists),
+        }
+    }
+
+    /// Lets `write` fill a file, which changes only if and when that succeeds.
+    pub(crate) fn write_whole<E: From<OpenError>>(
+        path: &Path,
+        if_exists: IfExists,
+        write: impl FnOnce(Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Some(Ok(staged)) = can_be_staged(path, if_exists).then(|| Staged::beside(path)) else {
+            return write(Self::create(path, if_exists)?);
+        };
+        let name = printable(&path.display().to_string()).into_owned();
+        let failed = |cause| OpenError::Io(failure(&name, cause));
+        write(Self::new(&name, staged.writer().map_err(failed)?))?;
+        Ok(staged.commit(if_exists == IfExists::Replace).map_err(failed)?)
+    }
+
+    pub(super) fn is_stdout(&self) -> bool {
+        self.is_stdout
     }
 
     pub(super) fn name(&self) -> &str {
@@ -111,6 +148,34 @@ impl Destination {
         self.write_all(text.as_bytes())?;
         self.flush()
     }
+}
+
+/// Whether `path` is to become a new regular file.
+fn can_be_staged(path: &Path, if_exists: IfExists) -> bool {
+    path != Path::new("-") && !paths::is_special(path) && (if_exists == IfExists::Replace || !path.exists())
+}
+
+/// Fails as a write would if standard output is a pipe whose reader has left. A command with nothing to write
+/// would otherwise never find out.
+pub(crate) fn check_stdout_is_read() -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::fd::AsRawFd;
+
+        use nix::poll::{PollFd, PollFlags, poll};
+
+        let mut stdout = [PollFd::new(io::stdout().as_raw_fd(), PollFlags::POLLOUT)];
+        let events = poll(&mut stdout, 0).ok().and_then(|_| stdout[0].revents());
+        // A terminal that hangs up sends a signal, which ends the run in good order.
+        if events.is_some_and(|events| events.intersects(PollFlags::POLLERR | PollFlags::POLLHUP))
+            && Path::new("/dev/stdout")
+                .metadata()
+                .is_ok_and(|about| std::os::unix::fs::FileTypeExt::is_fifo(&about.file_type()))
+        {
+            return Err(failure(STANDARD_OUTPUT, ErrorKind::BrokenPipe.into()));
+        }
+    }
+    Ok(())
 }
 
 fn ends_of(mut file: &File) -> io::Result<(Option<String>, bool)> {

@@ -8,6 +8,7 @@ pub mod plot;
 pub(crate) mod positions;
 pub(crate) mod ranges;
 mod rows;
+mod staged;
 mod table;
 mod terminal;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod tests;
 
 #[doc(hidden)]
 pub use crate::compat::report::*;
+pub(crate) use destination::check_stdout_is_read;
 pub use destination::{Destination, IfExists, OpenError};
 pub use nanoloc_formats::escape::printable;
 pub use nanoloc_formats::rows::Cell;

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use nanoloc_formats::escape::quoted;
 use nanoloc_formats::rows::{Cell, RowSink, RowWriter, Syntax};
 
-use super::destination::{Destination, OpenError};
+use super::destination::{Destination, OpenError, check_stdout_is_read};
 use super::table::Aligned;
 
 /// How rows are written.
@@ -35,6 +35,9 @@ pub enum Format {
 pub struct Rows {
     sink: Box<dyn RowSink + Send>,
     columns: usize,
+    is_stdout: bool,
+    /// Whether no row has come since the last flush.
+    is_idle: bool,
 }
 
 impl Rows {
@@ -51,28 +54,33 @@ impl Rows {
         if out.ends_mid_line() {
             out.write_all(b"\n")?;
         }
+        let is_stdout = out.is_stdout();
         let sink: Box<dyn RowSink + Send> = match format {
             Format::Table { colour } => Box::new(Aligned::new(out, columns, colour)),
             _ if out.first_line().is_some() => Box::new(RowWriter::append(out, syntax, columns)),
             _ => Box::new(RowWriter::new(out, syntax, columns)?),
         };
-        Ok(Self { sink, columns: columns.len() })
+        Ok(Self { sink, columns: columns.len(), is_stdout, is_idle: false })
     }
 
     /// Adds a row, which has one cell for each column. It may be held back until [`Rows::flush`].
     pub fn write(&mut self, cells: &[Cell]) -> io::Result<()> {
         debug_assert_eq!(cells.len(), self.columns, "a row has one cell for each column");
+        self.is_idle = false;
         self.sink.write(cells)
     }
 
-    /// Writes out every row so far. Call it before waiting for more.
+    /// Writes out every row so far. Call it before waiting for more: it also notices a reader that has left.
     pub fn flush(&mut self) -> io::Result<()> {
+        if std::mem::replace(&mut self.is_idle, true) && self.is_stdout {
+            check_stdout_is_read()?;
+        }
         self.sink.flush()
     }
 
     /// Writes out the last rows. Dropping does so too, but cannot report a full disk.
     pub fn finish(mut self) -> io::Result<()> {
-        self.flush()
+        self.sink.flush()
     }
 }
 
@@ -89,6 +97,6 @@ impl RowSink for Rows {
 impl Drop for Rows {
     fn drop(&mut self) {
         // Some other error is on its way up, and the rows before it should not be lost.
-        let _ = self.flush();
+        let _ = self.sink.flush();
     }
 }

@@ -91,7 +91,7 @@ fn switch(words: &[&str]) -> Result<bool, String> {
 }
 
 fn address(word: &str) -> Result<Address, String> {
-    match word.parse::<Address>() {
+    match nanoloc_formats::names::address(word).map_or_else(|| word.parse::<Address>(), Ok) {
         Ok(address) if address.is_broadcast() => Err("the broadcast address names no node".into()),
         outcome => outcome.map_err(|error| format!("'{}': {error}", printable(word))),
     }

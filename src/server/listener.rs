@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use nanoloc_protocol::Address;
+
 use super::client::Client;
 use super::lines::{Batch, Event};
 use super::network::{Network, Plan};
@@ -60,6 +62,11 @@ impl Server {
     /// The plan, if clients have edited it since the last call.
     pub fn changed_plan(&self) -> Option<Plan> {
         lock(&self.shared.network).changed_plan()
+    }
+
+    /// Has `list` show a node as silent until it answers again; `None` stands for every node.
+    pub(super) fn mark_silent(&self, node: Option<Address>) {
+        lock(&self.shared.network).mark_silent(node);
     }
 
     /// Sends events to each client that wants them. This never waits for a client.

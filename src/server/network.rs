@@ -88,6 +88,15 @@ impl Network {
         true
     }
 
+    /// Forgets the answers of a node that has fallen silent, or with `None` those of all, when the board is lost.
+    /// No round reports either, so the last answers would stand for ever.
+    pub fn mark_silent(&mut self, node: Option<Address>) {
+        let known = self.anchors.iter_mut().chain(&mut self.tags);
+        for (_, heard) in known.filter(|(address, _)| node.is_none_or(|node| node == **address)) {
+            heard.answered_s = None;
+        }
+    }
+
     pub fn list(&self) -> Vec<Listed> {
         let anchors = self.plan.anchors.iter().map(|(&address, &place)| Listed {
             role: "anchor",

@@ -52,7 +52,14 @@ impl Server {
                 plan = edited;
             }
             match ranging.poll(POLL_INTERVAL)? {
-                Some(RangingEvent::Notice(notice)) => tell(Remark::Notice(notice)),
+                Some(RangingEvent::Notice(notice)) => {
+                    match notice {
+                        Notice::Lost { .. } | Notice::Reset(_) => self.mark_silent(None),
+                        Notice::Silent(node) => self.mark_silent(Some(node)),
+                        _ => {}
+                    }
+                    tell(Remark::Notice(notice));
+                }
                 Some(RangingEvent::Round(mut round)) => {
                     // A round may have been under way when its anchor was removed.
                     round.ranges.retain(|(anchor, _)| plan.anchors.contains_key(anchor));

@@ -3,7 +3,7 @@
 use nanoloc_link::{self as link, Client};
 
 use super::pairs::Pairs;
-use crate::formats::names::canonical;
+use crate::formats::names::key;
 use crate::locate::SeriesSummary;
 use crate::protocol::settings::Offsets;
 use crate::protocol::{Millimetres, RadioSettings};
@@ -23,10 +23,10 @@ pub(crate) struct KnownDistances<'a> {
 
 impl KnownDistances<'_> {
     pub fn to(&self, responder: &str) -> Option<f64> {
-        let responder = canonical(responder);
+        let responder = key(responder);
         let place = match self.responders {
             [] => 0,
-            names => names.iter().position(|name| canonical(name.trim()) == responder)?,
+            names => names.iter().position(|name| key(name.trim()) == responder)?,
         };
         self.distances_m.get(place).or(self.distances_m.first()).copied()
     }

@@ -6,7 +6,7 @@ use nanoloc_link::Round;
 use nanoloc_protocol::Address;
 
 use crate::formats::log::Record;
-use crate::formats::names::canonical;
+use crate::formats::names::{canonical, key};
 use crate::locate::{MAX_SURVEYED, Series};
 
 /// One pair's ranges.
@@ -35,21 +35,21 @@ pub struct Pairs {
 impl Pairs {
     /// A node's number, which is given now if it has none.
     pub fn number(&mut self, name: &str) -> Result<usize, TooManyNodes> {
-        let name = canonical(name);
-        if let Some(&number) = self.numbers.get(name.as_ref()) {
+        let key = key(name);
+        if let Some(&number) = self.numbers.get(key.as_ref()) {
             return Ok(number);
         }
         if self.names.len() == MAX_SURVEYED {
             return Err(TooManyNodes);
         }
-        self.numbers.insert(name.to_string(), self.names.len());
-        self.names.push(name.into_owned());
+        self.numbers.insert(key.into_owned(), self.names.len());
+        self.names.push(canonical(name).into_owned());
         Ok(self.names.len() - 1)
     }
 
     /// Whether a node has a number.
     pub fn knows(&self, name: &str) -> bool {
-        self.numbers.contains_key(canonical(name).as_ref())
+        self.numbers.contains_key(key(name).as_ref())
     }
 
     /// The nodes, by number.

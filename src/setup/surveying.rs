@@ -2,7 +2,7 @@
 
 use super::pairs::Pairs;
 use crate::formats::anchors::Anchor;
-use crate::formats::names::canonical;
+use crate::formats::names::key;
 use crate::locate::{AnchorId, Baseline, SeriesSummary, Survey, SurveyError, survey};
 
 /// What is known of an anchor before its survey.
@@ -26,7 +26,7 @@ impl AnchorPrior {
             .collect();
         let named = |(place, name): (usize, &String)| {
             let name = name.trim();
-            let known = listed.iter().find(|prior| canonical(&prior.name) == canonical(name));
+            let known = listed.iter().find(|prior| key(&prior.name) == key(name));
             let known = known.cloned().unwrap_or_default();
             Self { name: name.into(), height_m: heights.get(place).copied().or(known.height_m), ..known }
         };

@@ -10,7 +10,7 @@ use crate::limits::MAX_ANCHORS;
 use crate::options::Options;
 use crate::rows::{Cell, RowSink};
 use crate::site::{Point, Site};
-use crate::table::{self, ANCHOR_LIST, Field, Row};
+use crate::table::{self, ANCHOR_LIST, Field, Row, Unit};
 use crate::text::{Source, read_whole};
 
 /// The columns of an anchor list, as [`write()`] fills them.
@@ -48,16 +48,34 @@ impl From<Site> for AnchorList {
 impl AnchorList {
     /// Reads an anchor list or a site file, told apart by their content. Skipped rows go to `note`.
     pub fn read(source: Source, options: &Options, note: impl FnMut(String)) -> Result<Self, Error> {
+        Self::read_in(source, options, None, note)
+    }
+
+    /// Like [`read`](Self::read), with a unit for the columns of a list whose header gives none.
+    pub fn read_in(
+        source: Source,
+        options: &Options,
+        unit: Option<Unit>,
+        note: impl FnMut(String),
+    ) -> Result<Self, Error> {
         let mut faults = Faults::new(&source.name, options.strict);
-        let outcome = Self::read_either(source, options, &mut faults);
+        let outcome = Self::read_either(source, options, unit, &mut faults);
         faults.notes.into_iter().for_each(note);
         outcome
     }
 
-    fn read_either(source: Source, options: &Options, faults: &mut Faults) -> Result<Self, Error> {
+    fn read_either(
+        source: Source,
+        options: &Options,
+        unit: Option<Unit>,
+        faults: &mut Faults,
+    ) -> Result<Self, Error> {
         let text = read_whole(source, options.encoding, faults)?;
         let origin = faults.origin().to_owned();
         if is_site(&origin, &text) {
+            if unit.is_some() {
+                return Err(faults.file_error("a site file is always in metres; leave out --anchor-unit"));
+            }
             let list = Self::from(Site::parse(&text, &origin)?);
             let none = || faults.file_error("no node has `role = \"anchor\"`");
             return if list.anchors.is_empty() { Err(none()) } else { Ok(list) };
@@ -65,26 +83,35 @@ impl AnchorList {
         faults.line = 0;
         let (mut anchors, mut seen) = (Vec::new(), HashMap::new());
         let decoded = Options { encoding: None, ..options.clone() };
-        table::read_all(Source::from_bytes(&origin, text), &ANCHOR_LIST, &decoded, faults, |row, faults| {
-            let anchor = Anchor {
-                name: row.text(Field::Anchor).to_owned(),
-                position: position(row),
-                offset_m: row.number(Field::Offset).unwrap_or_default(),
-            };
-            if let Some(&(index, line)) = seen.get(&anchor.name) {
-                let why = format!("anchor {} is repeated from line {line}", quoted(&anchor.name));
-                return faults.handle(match anchors[index] == anchor {
-                    true => Fault::Row(why),
-                    false => Fault::File(format!("{why} with other values; remove or rename one of them")),
-                });
-            }
-            if anchors.len() == MAX_ANCHORS {
-                return Err(faults.error(format!("more than the limit of {MAX_ANCHORS} anchors")));
-            }
-            seen.insert(anchor.name.clone(), (anchors.len(), faults.line));
-            anchors.push(anchor);
-            Ok(())
-        })?;
+        table::read_all(
+            Source::from_bytes(&origin, text),
+            &ANCHOR_LIST,
+            &decoded,
+            unit,
+            faults,
+            |row, faults| {
+                let anchor = Anchor {
+                    name: row.text(Field::Anchor).to_owned(),
+                    position: position(row),
+                    offset_m: row.number(Field::Offset).unwrap_or_default(),
+                };
+                if let Some(&(index, line)) = seen.get(&anchor.name) {
+                    let why = format!("anchor {} is repeated from line {line}", quoted(&anchor.name));
+                    return faults.handle(match anchors[index] == anchor {
+                        true => Fault::Row(why),
+                        false => {
+                            Fault::File(format!("{why} with other values; remove or rename one of them"))
+                        }
+                    });
+                }
+                if anchors.len() == MAX_ANCHORS {
+                    return Err(faults.error(format!("more than the limit of {MAX_ANCHORS} anchors")));
+                }
+                seen.insert(anchor.name.clone(), (anchors.len(), faults.line));
+                anchors.push(anchor);
+                Ok(())
+            },
+        )?;
         Ok(Self { anchors, site: None })
     }
 }

@@ -12,6 +12,7 @@ mod error;
 pub mod escape;
 mod faults;
 pub mod foreign;
+mod kind;
 pub mod limits;
 pub mod log;
 pub mod names;
@@ -23,6 +24,7 @@ mod text;
 pub mod truth;
 
 pub use error::Error;
+pub use kind::FileKind;
 pub use options::{DecimalMark, Encoding, Options};
 pub use table::Unit;
 pub use text::Source;

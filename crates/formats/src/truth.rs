@@ -6,7 +6,7 @@ use crate::anchors;
 use crate::error::Error;
 use crate::faults::Faults;
 use crate::limits::MAX_TAGS;
-use crate::names::canonical;
+use crate::names::key;
 use crate::options::Options;
 use crate::site::Point;
 use crate::table::{self, Field, TRUTH};
@@ -27,8 +27,8 @@ impl Truth {
     pub fn read(source: Source, options: &Options, note: impl FnMut(String)) -> Result<Self, Error> {
         let mut faults = Faults::new(&source.name, options.strict);
         let mut paths = HashMap::<String, Vec<_>>::new();
-        let outcome = table::read_all(source, &TRUTH, options, &mut faults, |row, faults| {
-            let path = paths.entry(canonical(row.text(Field::Tag)).into_owned()).or_default();
+        let outcome = table::read_all(source, &TRUTH, options, None, &mut faults, |row, faults| {
+            let path = paths.entry(key(row.text(Field::Tag)).into_owned()).or_default();
             let time_s = row.number(Field::Time);
             if time_s.is_none() && !path.is_empty() {
                 return Err(faults.error("a second position for the same tag needs a `time_s` column"));
@@ -46,7 +46,7 @@ impl Truth {
 
     /// Where `tag` was at a time: on the straight line between its rows, or at its only row.
     pub fn at(&self, tag: &str, time_s: f64) -> Option<Point> {
-        let path = self.paths.get(canonical(tag).as_ref()).or_else(|| self.paths.get(""))?;
+        let path = self.paths.get(key(tag).as_ref()).or_else(|| self.paths.get(""))?;
         if let [(_, only)] = path[..] {
             return Some(only);
         }

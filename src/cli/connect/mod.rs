@@ -1,5 +1,6 @@
 //! The flags that every command with a node shares, and what they open.
 
+mod nodes;
 mod radio;
 mod ranging;
 mod target;
@@ -15,10 +16,11 @@ use nanoloc_protocol::link::Baud;
 use crate::interrupt;
 use crate::report::warn;
 use crate::simulated::{Pace, Simulated};
+pub use nodes::{Span, expand_spans, node, nodes, own_address, span};
 pub use radio::RadioArgs;
 pub use ranging::RangingArgs;
 pub use target::{Target, TargetArgs};
-pub use values::{duration, height, metres, node, noise, own_address, switch};
+pub use values::{duration, height, metres, noise, switch};
 
 #[derive(clap::Args, Clone, Default)]
 pub struct ConnectArgs {

@@ -1,7 +1,7 @@
 //! Which port, or which simulated site.
 
 use std::io::{self, BufRead, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use color_eyre::Result;
 use color_eyre::eyre::{bail, eyre};
@@ -40,6 +40,11 @@ impl TargetArgs {
     /// Whether `--port` or `--sim` is on the command line.
     pub fn is_given(&self) -> bool {
         self.port.is_some() || self.sim.is_some()
+    }
+
+    /// The file that `--sim` names.
+    pub fn site_path(&self) -> Option<&Path> {
+        self.sim.as_ref()?.as_deref()
     }
 
     /// Follows the flags, then the environment, then the system's list of ports. It may ask the user.

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use na5tr1::{Frequency, LogicalChannel, Power, Retries};
 use nanoloc_link::Plan;
+use nanoloc_protocol::Method;
 use nanoloc_protocol::link::Baud;
-use nanoloc_protocol::{Address, Method};
 
 /// Past the estimates' own error, a figure is more likely a power code or milliwatts.
 const POWER_RANGE_DBM: std::ops::RangeInclusive<f32> = -40.0..=3.0;
@@ -25,24 +25,6 @@ pub fn interval(text: &str) -> Result<Duration, String> {
         return Err(format!("a node waits at most {} minutes", Plan::MAX_INTERVAL.as_secs() / 60));
     }
     Ok(interval)
-}
-
-/// The address of one node.
-pub fn node(text: &str) -> Result<Address, String> {
-    match text.trim().parse::<Address>() {
-        Ok(address) if address.is_broadcast() => {
-            Err("that is the broadcast address, which no node has".into())
-        }
-        parsed => parsed.map_err(|error| error.to_string()),
-    }
-}
-
-/// An address to give to a node.
-pub fn own_address(text: &str) -> Result<Address, String> {
-    match node(text)? {
-        address if address == Address::default() => Err("0 stands for a node that has no address yet".into()),
-        address => Ok(address),
-    }
 }
 
 pub fn metres(text: &str, least: f64, most: f64) -> Result<f64, String> {

@@ -10,7 +10,8 @@ use nanoloc_link::{self as link, Client, Serial, Transport};
 use nanoloc_protocol::air::Audience;
 
 use super::connect::{Target, TargetArgs};
-use super::output::{OutputArgs, StrayFile};
+use super::output::OutputArgs;
+use super::slips::StrayFile;
 use crate::report::{Cell, colour_allowed, printable};
 use crate::setup::health;
 use crate::simulated::{Pace, Simulated};

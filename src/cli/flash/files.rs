@@ -9,6 +9,7 @@ use nanoloc_flash::Image;
 use nanoloc_flash::backup::Backup;
 use nanoloc_flash::hex::{self, Fault};
 
+use crate::cli::guard::Product;
 use crate::cli::output::OutputArgs;
 use crate::report::{printable, warn};
 use crate::setup::flashing::{self, DestinationError, ProgramError};
@@ -65,7 +66,7 @@ pub fn check_destination(path: &Path, force: bool) -> Result<()> {
 }
 
 pub fn save(image: &Image, path: &Path, force: bool) -> Result<()> {
-    let mut destination = OutputArgs { force, ..OutputArgs::default() }.create(path)?;
+    let mut destination = OutputArgs { force, ..OutputArgs::default() }.create(path, Product::Document)?;
     destination.write_all(hex::to_text(image).as_bytes())?;
     Ok(destination.flush()?)
 }

@@ -6,13 +6,14 @@ use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use color_eyre::eyre::bail;
-use color_eyre::{Report, Result, Section};
+use color_eyre::{Result, Section};
 
 use super::connect::report_losses;
 use super::exit::Usage;
-use super::input::{InputArgs, has_piped_input};
-use super::output::{OutputArgs, keep_apart, what_was_meant};
-use crate::formats::Source;
+use super::guard::Product;
+use super::input::{self, InputArgs, has_piped_input};
+use super::output::OutputArgs;
+use super::slips::what_was_meant;
 use crate::formats::anchors::AnchorList;
 use crate::formats::foreign::Firmware;
 use crate::formats::log::{self, LogOptions, LogReader, Record};
@@ -75,7 +76,7 @@ const STANDARD_STREAM: &str = "-";
 
 pub fn run(args: Args) -> Result<()> {
     if let Some(path) = args.source.as_deref().filter(|_| args.network.connect.target.is_given()) {
-        let advice = what_was_meant(&path.to_string_lossy());
+        let advice = what_was_meant(path, "locate");
         bail!(Usage(format!("a log is read without --port and --sim; {advice}")));
     }
     let is_live = args.network.connect.target.is_given() || args.log.is_some() || !has_piped_input();
@@ -106,8 +107,11 @@ fn from_network(args: &Args) -> Result<()> {
 
 fn from_log(args: &Args, path: &Path) -> Result<()> {
     let mut log = open_log(args, path)?;
-    let listed = args.network.anchors.as_deref().map(|path| args.input.anchors(path)).transpose()?;
-    log.recognise()?;
+    let listed = args.network.read_anchors(&args.input)?;
+    // A map would hide the news that nothing arrives.
+    while log.is_waiting() && args.output.terminal_is_free() {
+        log.recognise()?;
+    }
     if listed.is_none() && log.has_begun() && log.firmware() != Some(Firmware::Dwm1001) {
         return Err(needs_anchors());
     }
@@ -134,12 +138,6 @@ fn from_log(args: &Args, path: &Path) -> Result<()> {
 }
 
 fn open_log(args: &Args, path: &Path) -> Result<LogReader> {
-    let source = Source::open(path).map_err(Report::new).map_err(|report| {
-        if (args.output.csv || args.output.json) && !path.exists() {
-            return report.suggestion("--csv and --json take no file; to write one, use -o FILE");
-        }
-        report
-    })?;
     if args.network.from.len() > 1 {
         bail!(Usage("with a log, --from is the tag of lines that name none, so it takes one name".into()));
     }
@@ -148,14 +146,18 @@ fn open_log(args: &Args, path: &Path) -> Result<LogReader> {
         tag: args.network.from.first().cloned(),
         ..args.input.log_options()
     };
-    Ok(LogReader::new(source, options))
+    let log = args.input.open_log(path, options);
+    if (args.output.csv || args.output.json) && !path.exists() {
+        return log.suggestion("--csv and --json take no file; to write one, use -o FILE");
+    }
+    log
 }
 
 impl Args {
     /// Refuses before any file is touched, so that a mistake costs nothing.
     fn check_files(&self, log: Option<&Path>) -> Result<()> {
         let standard = Path::new(STANDARD_STREAM);
-        let sim_site = self.network.connect.target.sim.as_ref().and_then(Option::as_deref);
+        let sim_site = self.network.connect.target.site_path();
         let read = [log, self.network.anchors.as_deref(), self.truth.as_deref(), sim_site];
         let written = [self.output.file().or(Some(standard)), self.plot.as_deref(), self.log.as_deref()];
         let is_shared =
@@ -166,16 +168,8 @@ impl Args {
         if is_shared(&written) {
             bail!(Usage("only one output can go to standard output; send the positions away with -o".into()));
         }
-        for (index, output) in written.iter().enumerate() {
-            let Some(output) = output.filter(|path| *path != standard) else { continue };
-            read.iter().chain(&written[..index]).flatten().try_for_each(|other| keep_apart(output, other))?;
-        }
-        self.output
-            .file()
-            .into_iter()
-            .chain(self.log.as_deref())
-            .try_for_each(|path| self.output.check_rows(path))?;
-        self.plot.as_deref().map_or(Ok(()), |path| self.output.check_plot(path))
+        let products = [Product::Rows(&positions::COLUMNS), Product::Plot, Product::RawLog];
+        self.output.check(&read, &Vec::from_iter(written.into_iter().zip(products)))
     }
 
     /// Ranges that are `arriving` as they are measured get a live map, if there is a terminal for it.
@@ -189,12 +183,12 @@ impl Args {
             && live::available();
         let has_rows = !live || self.output.file().is_some();
         let rows = has_rows.then(|| self.output.rows(&positions::COLUMNS)).transpose()?;
-        let plot = self.plot.as_deref().map(|path| self.output.create(path)).transpose()?;
+        let plot = self.plot.as_deref().map(|path| self.output.create(path, Product::Plot)).transpose()?;
         PositionReport::start(rows, plot, truth, anchors, live)
     }
 
     fn read_truth(&self) -> Result<Option<Truth>> {
-        let read = |path| Truth::read(Source::open(path)?, &self.input.options(), warn);
+        let read = |path| Truth::read(input::open(path)?, &self.input.options(), warn);
         Ok(self.truth.as_deref().map(read).transpose()?)
     }
 

@@ -13,6 +13,7 @@ use crate::formats::anchors::AnchorList;
 use crate::formats::escape::quoted;
 use crate::locate::Settings;
 use crate::protocol::{Address, MAX_INITIATORS, MAX_PEERS};
+use crate::report::warn;
 use crate::simulated::Pace;
 
 #[derive(clap::Args)]
@@ -46,9 +47,24 @@ impl NetworkArgs {
         Settings { noise_m: self.noise, height_m: self.height }
     }
 
+    /// The anchors of `--anchors`.
+    pub fn read_anchors(&self, input: &InputArgs) -> Result<Option<AnchorList>> {
+        let listed = self.anchors.as_deref().map(|path| input.anchors(path)).transpose()?;
+        Ok(listed.inspect(|list| self.check_heights(list)))
+    }
+
+    fn check_heights(&self, list: &AnchorList) {
+        if self.height.is_some() && list.anchors.iter().all(|anchor| anchor.position.z.is_none()) {
+            warn(
+                "--height changes nothing: the anchors have no heights, so they count as level with the tags; give \
+                 them a `z` column, or a third number in `position`",
+            );
+        }
+    }
+
     /// Reads the anchors, connects, and has the tags start ranging to them.
     pub fn open(&self, input: &InputArgs, pace: Pace) -> Result<(Ranging, AnchorList)> {
-        let listed = self.anchors.as_deref().map(|path| input.anchors(path)).transpose()?;
+        let listed = self.read_anchors(input)?;
         if listed.is_none() && self.connect.target.sim.is_none() {
             return Err(needs_anchors());
         }
@@ -57,7 +73,11 @@ impl NetworkArgs {
         let target = self.connect.target.choose()?;
         let anchors = match (listed, &target) {
             (Some(listed), _) => listed,
-            (None, Target::Sim { site, .. }) if site.anchors().next().is_some() => site.clone().into(),
+            (None, Target::Sim { site, .. }) if site.anchors().next().is_some() => {
+                let simulated = site.clone().into();
+                self.check_heights(&simulated);
+                simulated
+            }
             (None, _) => return Err(needs_anchors()),
         };
         let plan = self.plan(&anchors)?;
@@ -84,14 +104,14 @@ impl NetworkArgs {
         plan.find_tags = self.from.is_empty();
         plan.askers = match &list.site {
             Some(site) if plan.find_tags => site.tags().map(|tag| tag.address).take(MAX_INITIATORS).collect(),
-            _ => self.from.iter().map(|name| tag_address(name)).collect::<Result<_, _>>()?,
+            _ => self.from.iter().map(|name| tag_addresses(name)).collect::<Result<Vec<_>, _>>()?.concat(),
         };
         Ok(plan)
     }
 }
 
-fn tag_address(name: &str) -> Result<Address, Usage> {
-    connect::node(name).map_err(|why| Usage(format!("--from {}: {why}", quoted(name))))
+fn tag_addresses(name: &str) -> Result<Vec<Address>, Usage> {
+    connect::nodes(name).map_err(|why| Usage(format!("--from {}: {why}", quoted(name))))
 }
 
 pub(super) fn needs_anchors() -> Report {

@@ -176,3 +176,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_node_is_not_listed_as_ok_once_it_or_the_board_is_gone() {
+    let mut dialogue = Dialogue::new();
+    for (gone, still_ok) in [(Some(17.into()), 1), (None, 0)] {
+        dialogue.hear_round();
+        assert_eq!(dialogue.say("list").matches(" ok at ").count(), 2);
+        dialogue.network.mark_silent(gone);
+        assert_eq!(dialogue.say("list").matches(" ok at ").count(), still_ok);
+    }
+}

@@ -61,7 +61,7 @@ fn a_capture_that_is_cut_short_gives_its_whole_frames() {
 #[test]
 fn no_file_is_overwritten_by_accident() {
     let dir = Scratch::with_site("precious");
-    assert!(stderr_of(&mut dir.nanoloc("sniff --sim -n 1 --pcap site.toml"), 1).contains("--force"));
+    assert!(stderr_of(&mut dir.nanoloc("sniff --sim -n 1 --pcap site.toml"), 1).contains("already exists"));
     assert!(
         stderr_of(&mut dir.nanoloc("sniff --read site.toml --pcap ./site.toml --force"), 2).contains("twice")
     );

@@ -127,5 +127,5 @@ fn a_name_that_promises_another_format_misleads_nobody() {
     assert_eq!(from_toml, yard.located("log.csv").0);
     assert_mentions(&stderr_of(&mut yard.locate("log.csv --plot map.png"), 2), &[".svg"]);
     assert_mentions(&stderr_of(&mut yard.command("range log.csv"), 2), &["--read log.csv"]);
-    assert_mentions(&stderr_of(&mut yard.command("ping --sim 2"), 2), &["--to 2"]);
+    assert_mentions(&stderr_of(&mut yard.command("throughput --sim 2"), 2), &["--to 2"]);
 }

@@ -1,6 +1,8 @@
 //! A folder with a small site and its log.
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::path::PathBuf;
 use std::process::Command;
 
 use tempfile::TempDir;
@@ -54,6 +56,17 @@ impl Yard {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// Of all files, in order.
+    pub fn names(&self) -> Vec<String> {
+        let entries =
+            fs::read_dir(&self.0).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        BTreeSet::from_iter(entries).into_iter().collect()
     }
 
     pub fn has(&self, name: &str) -> bool {

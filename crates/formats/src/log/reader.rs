@@ -120,6 +120,11 @@ impl LogReader {
         self.is_stream
     }
 
+    /// Whether the source has yet to give a line, or to end.
+    pub fn is_waiting(&self) -> bool {
+        self.faults.line == 0 && !self.ended
+    }
+
     fn has_record(&self) -> bool {
         self.row_ready || self.foreign.as_ref().is_some_and(|(line, taken)| *taken < line.ranges.len())
     }

@@ -105,7 +105,9 @@ pub fn address<'de, D: Deserializer<'de>>(input: D) -> Result<Address, D::Error>
             self.visit_str(&value.to_string())
         }
         fn visit_str<E: Error>(self, text: &str) -> Result<Address, E> {
-            text.trim().parse().map_err(|why| E::custom(format!("{}: {why}", quoted(text))))
+            crate::names::address(text.trim())
+                .map_or_else(|| text.trim().parse(), Ok)
+                .map_err(|why| E::custom(format!("{}: {why}", quoted(text))))
         }
     }
     input.deserialize_any(Either)

@@ -84,7 +84,9 @@ impl Layout {
 
     /// Gives the distances a unit, unless the header did.
     pub fn assume_distances_in(&mut self, unit: Option<Unit>) {
-        for column in self.columns.iter_mut().filter(|column| column.field == Field::Distance) {
+        for column in
+            self.columns.iter_mut().filter(|column| column.field.quantity() == Some(Quantity::Length))
+        {
             column.numbers.unit = column.numbers.unit.or(unit);
         }
     }

@@ -302,10 +302,12 @@ pub(crate) fn read_all(
     source: Source,
     schema: &'static Schema,
     options: &Options,
+    unit: Option<Unit>,
     faults: &mut Faults,
     mut take: impl FnMut(&Row, &mut Faults) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let (mut lines, mut table) = (Lines::new(source, options.encoding), Table::new(schema, options));
+    table.distance_unit = unit;
     loop {
         match lines.advance(faults)? {
             Next::Idle => {}

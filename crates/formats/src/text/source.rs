@@ -34,17 +34,18 @@ impl Source {
     /// The file at `path`, or standard input for `-`. Reading a pipe or a device never blocks for long.
     pub fn open(path: &Path) -> Result<Self, Error> {
         if path == Path::new("-") {
-            let name = "standard input";
-            return Ok(if stdin_is_file() {
-                Self::new(name, io::stdin())
-            } else {
-                Self::stream(name, io::stdin())
-            });
+            return Ok(Self::standard_input(io::stdin()));
         }
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| Error::io(&name, cause))?;
         let regular = file.metadata().is_ok_and(|about| about.is_file());
         Ok(if regular { Self::new(&name, file) } else { Self::stream(&name, file) })
+    }
+
+    /// Standard input, through a reader that stands for it.
+    pub fn standard_input(bytes: impl Read + Send + 'static) -> Self {
+        let name = "standard input";
+        if stdin_is_file() { Self::new(name, bytes) } else { Self::stream(name, bytes) }
     }
 
     fn stream(name: &str, bytes: impl Read + Send + 'static) -> Self {
