@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 const TICK: Duration = Duration::from_millis(12);
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 const EVERYONE: Address = Address::BROADCAST;
 
 fn node(number: u32) -> Address {
@@ -16,7 +16,7 @@ fn node(number: u32) -> Address {
 }
 
 fn options(peer: Address, seed: u64) -> Options {
-    Options { peer, listen_only: false, patience: PATIENCE, seed }
+    Options { peer, listen_only: false, patience: TIMEOUT, seed }
 }
 
 fn random_bytes(length: usize, seed: u64) -> Vec<u8> {

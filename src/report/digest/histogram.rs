@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 const FINEST_BIN_M: f64 = 0.001;
 /// Only bins that hold something count, so a few wild values cost no resolution.
-const MOST_BINS: usize = 1024;
+const MAX_BINS: usize = 1024;
 
 #[derive(Debug, Clone, Default)]
 pub struct Histogram {
@@ -25,7 +25,7 @@ impl Histogram {
     pub fn add(&mut self, distance_m: f64) {
         let finest = (distance_m / FINEST_BIN_M).round() as i64;
         *self.counts.entry(finest >> self.doublings).or_default() += 1;
-        while self.counts.len() > MOST_BINS {
+        while self.counts.len() > MAX_BINS {
             *self = self.coarser();
         }
     }

@@ -1,10 +1,11 @@
 //! What the live views and the plots show, gathered from a stream of any length in bounded memory.
+//! It draws nothing, and does no I/O.
 
 mod histogram;
 mod label;
-mod pulse;
+mod names;
 mod ranges;
-mod roster;
+mod rate;
 #[cfg(test)]
 pub(super) mod samples;
 mod scale;
@@ -16,12 +17,7 @@ mod tests;
 pub use ranges::RangeStats;
 pub use scene::{Scene, Spot};
 
-pub(super) use label::{label, span_of_time};
+pub(super) use label::label;
 pub(super) use ranges::{History, Pair};
 pub(super) use scale::{Axis, Extent};
-pub(super) use scene::Tag;
-
-/// Whether a time or a length can be drawn. The limit keeps squares and sums finite.
-fn drawable(value: f64) -> bool {
-    value.abs() < 1e12
-}
+pub(super) use scene::{Anchor, Tag};

@@ -5,13 +5,14 @@ use std::collections::VecDeque;
 use nanoloc_link::Round;
 use nanoloc_protocol::{Cause, Millimetres};
 
-use super::drawable;
 use super::histogram::Histogram;
-use super::pulse::{Clock, Pulse};
-use super::roster::{Roster, name_order};
+use super::label::span_of_time;
+use super::names::{NameTable, name_order};
+use super::rate::{Clock, RateMeter};
+use super::scale::drawable;
 use super::series::{Bucket, Series};
 
-const MOST_PAIRS: usize = 1024;
+const MAX_PAIRS: usize = 1024;
 /// Only the first pairs keep the history that a plot needs.
 const PLOTTED_PAIRS: usize = 16;
 const RECENT_ATTEMPTS: usize = 20;
@@ -29,7 +30,7 @@ const RECENT_ATTEMPTS: usize = 20;
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct RangeStats {
-    pairs: Roster<Pair, MOST_PAIRS>,
+    pairs: NameTable<Pair, MAX_PAIRS>,
     clock: Clock,
     attempts: u64,
 }
@@ -39,7 +40,7 @@ pub struct RangeStats {
 pub struct Pair {
     pub tag: String,
     pub anchor: String,
-    pub successes: Pulse,
+    pub successes: RateMeter,
     pub failures: u64,
     pub last_cause: String,
     /// The latest attempts, oldest first; `None` for a failure.
@@ -111,12 +112,9 @@ impl RangeStats {
         let pairs = self.pairs.entries();
         let good: u64 = pairs.iter().map(|pair| pair.successes.count()).sum();
         let failed: u64 = pairs.iter().map(|pair| pair.failures).sum();
-        let cut = if self.pairs.overflowed() {
-            format!(" · first {MOST_PAIRS} pairs only")
-        } else {
-            String::new()
-        };
-        format!("{good} ok · {failed} failed · {}{cut}", super::span_of_time(self.elapsed_s()))
+        let cut =
+            if self.pairs.overflowed() { format!(" · first {MAX_PAIRS} pairs only") } else { String::new() };
+        format!("{good} ok · {failed} failed · {}{cut}", span_of_time(self.elapsed_s()))
     }
 }
 
@@ -142,7 +140,7 @@ impl Pair {
     }
 
     fn succeed(&mut self, time_s: f64, m: f64) {
-        self.successes.beat(time_s);
+        self.successes.record(time_s);
         let moments =
             self.moments.get_or_insert(Moments { mean_m: m, least_m: m, greatest_m: m, squares: 0.0 });
         let step = m - moments.mean_m;

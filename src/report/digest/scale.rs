@@ -1,5 +1,10 @@
 //! Choosing what part of the plane to show, and where its grid lines fall.
 
+/// Whether a time or a length can be drawn. The limit keeps squares and sums finite.
+pub fn drawable(value: f64) -> bool {
+    value.abs() < 1e12
+}
+
 /// An interval with grid lines at round values.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Axis {
@@ -51,7 +56,7 @@ pub struct Extent {
 impl Extent {
     /// The rectangle that holds `points` with a margin. Its edges move in steps, so a live map stays still.
     pub fn around(points: impl IntoIterator<Item = [f64; 2]>) -> Self {
-        const LEAST_SIDE_M: f64 = 2.0;
+        const MIN_SIDE_M: f64 = 2.0;
         let mut points = points.into_iter();
         let first = points.next().unwrap_or_default();
         let (mut low, mut high) = (first, first);
@@ -59,10 +64,10 @@ impl Extent {
             low = [0, 1].map(|i| low[i].min(point[i]));
             high = [0, 1].map(|i| high[i].max(point[i]));
         }
-        let side = (high[0] - low[0]).max(high[1] - low[1]).max(LEAST_SIDE_M);
+        let side = (high[0] - low[0]).max(high[1] - low[1]).max(MIN_SIDE_M);
         let step = Axis::new(0.0, side, 32.0).step;
         let margin =
-            [0, 1].map(|i| ((side / 4.0).max(LEAST_SIDE_M) - (high[i] - low[i])).max(side / 12.0) / 2.0);
+            [0, 1].map(|i| ((side / 4.0).max(MIN_SIDE_M) - (high[i] - low[i])).max(side / 12.0) / 2.0);
         Self {
             low: [0, 1].map(|i| ((low[i] - margin[i]) / step).floor() * step),
             high: [0, 1].map(|i| ((high[i] + margin[i]) / step).ceil() * step),

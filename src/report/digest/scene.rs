@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::drawable;
-use super::pulse::{Clock, Pulse};
-use super::roster::{Roster, name_order};
+use super::label::span_of_time;
+use super::names::{NameTable, name_order};
+use super::rate::{Clock, RateMeter};
+use super::scale::drawable;
 use super::series::Series;
 
-const MOST_ANCHORS: usize = 4096;
-const MOST_TAGS: usize = 16_384;
+const MAX_ANCHORS: usize = 4096;
+const MAX_TAGS: usize = 16_384;
 /// Only the first tags keep their paths and ranges; the others keep their latest fix.
 const DETAILED_TAGS: usize = 64;
 /// A live trail has this many points, at least `TRAIL_STEP_S` apart.
@@ -31,8 +32,8 @@ type Path = Series<[f64; 2], 2048>;
 /// ```
 #[derive(Debug, Clone, Default)]
 pub struct Scene {
-    anchors: Roster<Anchor, MOST_ANCHORS>,
-    tags: Roster<Tag, MOST_TAGS>,
+    anchors: NameTable<Anchor, MAX_ANCHORS>,
+    tags: NameTable<Tag, MAX_TAGS>,
     clock: Clock,
     events: u64,
 }
@@ -54,7 +55,7 @@ pub struct Spot {
 pub struct Anchor {
     pub name: String,
     pub xy: [f64; 2],
-    pub answers: Pulse,
+    pub answers: RateMeter,
     pub failures: u64,
 }
 
@@ -64,7 +65,7 @@ pub struct Tag {
     /// Its place in the order of arrival, which picks its colour for good.
     pub number: usize,
     pub spot: Option<Spot>,
-    pub fixes: Pulse,
+    pub fixes: RateMeter,
     pub detail: Option<Box<Detail>>,
 }
 
@@ -97,7 +98,7 @@ impl Scene {
         let Some((place, anchor)) = self.anchors.find(anchor) else { return };
         let distance_m = distance_m.filter(|&m| drawable(m));
         match distance_m {
-            Some(_) => anchor.answers.beat(elapsed_s),
+            Some(_) => anchor.answers.record(elapsed_s),
             None => anchor.failures += 1,
         }
         if let Some(detail) = self.detail(tag) {
@@ -110,7 +111,7 @@ impl Scene {
         let Some(elapsed_s) = self.advance(spot.time_s) else { return };
         let Some(tag) = self.tag(tag).filter(|_| spot.xy.into_iter().all(drawable)) else { return };
         tag.spot = Some(spot);
-        tag.fixes.beat(elapsed_s);
+        tag.fixes.record(elapsed_s);
         let Some(detail) = &mut tag.detail else { return };
         detail.path.push(spot.xy);
         if detail.trail.is_empty() || (elapsed_s - detail.trail_time_s).abs() >= TRAIL_STEP_S {
@@ -162,8 +163,8 @@ impl Scene {
         self.events
     }
 
-    pub(in crate::report) fn is_silent(&self, pulse: &Pulse) -> bool {
-        pulse.is_silent(self.clock.elapsed_s())
+    pub(in crate::report) fn is_silent(&self, meter: &RateMeter) -> bool {
+        meter.is_silent(self.clock.elapsed_s())
     }
 
     /// The whole in a few words.
@@ -176,7 +177,7 @@ impl Scene {
             if self.tags.overflowed() { "first " } else { "" },
             counted(tags.len() as u64, "tag", "tags"),
             counted(tags.iter().map(|tag| tag.fixes.count()).sum(), "fix", "fixes"),
-            super::span_of_time(self.clock.elapsed_s()),
+            span_of_time(self.clock.elapsed_s()),
         )
     }
 }

@@ -1,5 +1,5 @@
 use super::histogram::Histogram;
-use super::pulse::Pulse;
+use super::rate::RateMeter;
 use super::series::{Bucket, Series};
 use super::*;
 
@@ -65,16 +65,16 @@ fn endless_new_names_are_turned_away() {
 
 #[test]
 fn silence_is_judged_by_the_usual_pace() {
-    let pulse = |times: &mut dyn Iterator<Item = f64>| {
-        let mut pulse = Pulse::default();
-        times.for_each(|time_s| pulse.beat(time_s));
-        pulse
+    let meter = |times: &mut dyn Iterator<Item = f64>| {
+        let mut meter = RateMeter::default();
+        times.for_each(|time_s| meter.record(time_s));
+        meter
     };
-    let quick = pulse(&mut (0..=100).map(|n| f64::from(n) / 10.0));
+    let quick = meter(&mut (0..=100).map(|n| f64::from(n) / 10.0));
     assert!(!quick.is_silent(12.0) && quick.is_silent(14.0));
-    let slow = pulse(&mut (0..=10).map(|n| f64::from(n) * 10.0));
+    let slow = meter(&mut (0..=10).map(|n| f64::from(n) * 10.0));
     assert!(!slow.is_silent(125.0) && slow.is_silent(150.0));
-    let in_bursts = pulse(&mut (0..=320).map(|n| f64::from(n / 32) * 10.0));
+    let in_bursts = meter(&mut (0..=320).map(|n| f64::from(n / 32) * 10.0));
     assert!(!in_bursts.is_silent(110.0) && in_bursts.is_silent(150.0));
     assert_eq!(in_bursts.per_second(), Some(3.2));
 }

@@ -13,7 +13,7 @@ use crate::report::digest::{Scene, Tag, label};
 
 const NAME_WIDTH: usize = 10;
 /// The least map worth showing.
-const LEAST_MAP: Size = Size::new(30, 9);
+const MIN_MAP: Size = Size::new(30, 9);
 
 const TAG_COLUMNS: &[Column] = &[
     Column::text("  tag", 0),
@@ -64,16 +64,16 @@ fn arrange(area: Rect, tags: usize, anchors: usize) -> [Rect; 3] {
     let height = |rows: usize| (rows.clamp(1, 1000) + FRAME_HEIGHT) as u16;
     let least_table = height(1);
     let panel_width = (area.width * 2 / 5).clamp(39, 48);
-    if area.width < LEAST_MAP.width || area.height < LEAST_MAP.height {
+    if area.width < MIN_MAP.width || area.height < MIN_MAP.height {
         [Rect::ZERO, area, Rect::ZERO]
-    } else if area.width >= panel_width + LEAST_MAP.width + 10 {
+    } else if area.width >= panel_width + MIN_MAP.width + 10 {
         let [map, panel] = Layout::horizontal([Fill(1), Length(panel_width)]).areas(area);
         let anchors_share = height(anchors).min(panel.height / 2);
         let [tags, anchors] =
             Layout::vertical([Length(height(tags).min(panel.height - anchors_share)), Fill(1)]).areas(panel);
         [map, tags, anchors]
     } else {
-        let spare = (area.height - LEAST_MAP.height).min(area.height / 2);
+        let spare = (area.height - MIN_MAP.height).min(area.height / 2);
         let tags = if spare >= least_table { height(tags).min(spare) } else { 0 };
         let anchors = if spare - tags >= height(anchors) { height(anchors) } else { 0 };
         Layout::vertical([Fill(1), Length(tags), Length(anchors)]).areas(area)

@@ -1,8 +1,8 @@
-//! Views that redraw themselves on a terminal.
+//! Views that redraw themselves on a terminal. They draw what `digest` gathers.
 
-mod borrowed;
 mod canvas;
 mod grid;
+mod guard;
 mod map;
 mod page;
 mod screen;
@@ -12,10 +12,10 @@ mod tests;
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub use page::View;
-use page::{Note, Page};
+use page::{Note, Page, Shared, lock};
 use screen::Screen;
 
 /// Whether standard output is a terminal that can show a live view.
@@ -42,8 +42,6 @@ pub struct Watch<V: View> {
     page: Shared<V>,
     screen: Option<Screen>,
 }
-
-type Shared<V> = Arc<Mutex<Page<V>>>;
 
 impl<V: View> Watch<V> {
     /// Starts from `view`, and takes over the terminal if `live`.
@@ -73,9 +71,4 @@ impl<V: View> Watch<V> {
         self.screen.take().map(Screen::close).transpose()?;
         Ok(std::mem::take(&mut lock(&self.page).view))
     }
-}
-
-/// A panic elsewhere leaves a page that can still be drawn.
-fn lock<V>(page: &Shared<V>) -> MutexGuard<'_, Page<V>> {
-    page.lock().unwrap_or_else(PoisonError::into_inner)
 }

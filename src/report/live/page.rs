@@ -1,6 +1,7 @@
 //! What surrounds every view: a heading, notes, and the keys.
 
 use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use ratatui::buffer::Buffer;
@@ -48,6 +49,14 @@ impl Note {
     fn write(&self) {
         if self.is_warning { report::warn(&self.text) } else { report::note(&self.text) }
     }
+}
+
+/// A page that the command changes while another thread draws it.
+pub type Shared<V> = Arc<Mutex<Page<V>>>;
+
+/// A panic elsewhere leaves a page that can still be drawn.
+pub fn lock<V>(page: &Shared<V>) -> MutexGuard<'_, Page<V>> {
+    page.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub struct Page<V> {

@@ -16,9 +16,8 @@ use ratatui::style::{Color, Modifier};
 use ratatui::{Terminal, TerminalOptions, Viewport};
 use unicode_width::UnicodeWidthStr;
 
-use super::borrowed::Borrowed;
-use super::page::View;
-use super::{Shared, lock};
+use super::guard::TerminalGuard;
+use super::page::{Shared, View, lock};
 use crate::interrupt;
 use crate::report::terminal::{colour_allowed, warn};
 
@@ -26,8 +25,8 @@ const FRAME_TIME: Duration = Duration::from_millis(100);
 /// Every cell is written again this often, since another stage of a pipeline may write to the terminal.
 const REPAINT_TIME: Duration = Duration::from_secs(3);
 /// For a terminal that does not know its size, as on a serial console.
-const USUAL_SIZE: Size = Size::new(80, 24);
-const LARGEST_SIZE: Size = Size::new(500, 200);
+const DEFAULT_SIZE: Size = Size::new(80, 24);
+const MAX_SIZE: Size = Size::new(500, 200);
 
 enum Signal {
     Redraw,
@@ -43,10 +42,10 @@ pub struct Screen {
 impl Screen {
     pub fn open<V: View>(page: &Shared<V>) -> io::Result<Self> {
         interrupt::catch();
-        let borrowed = Borrowed::take()?;
-        lock(page).enter(borrowed.has_keys);
+        let guard = TerminalGuard::enter()?;
+        lock(page).enter(guard.has_keys);
         let (signals, inbox) = mpsc::channel();
-        if borrowed.has_keys {
+        if guard.has_keys {
             // Never joined: reading from a terminal that has hung up may not return.
             let (page, signals) = (Arc::clone(page), signals.clone());
             thread::Builder::new().name("keys".into()).spawn(move || read_keys(&page, &signals))?;
@@ -54,7 +53,7 @@ impl Screen {
         let page = Arc::clone(page);
         let painter = thread::Builder::new().name("screen".into()).spawn(move || {
             let painted = paint(&page, &inbox);
-            drop(borrowed);
+            drop(guard);
             let mut page = lock(&page);
             let printed = painted.and_then(|()| print(&in_allowed_colours(page.draw_final(size()))));
             page.release();
@@ -86,10 +85,8 @@ impl Drop for Screen {
 
 fn size() -> Size {
     match terminal::size() {
-        Ok((width @ 1.., height @ 1..)) => {
-            Size::new(width.min(LARGEST_SIZE.width), height.min(LARGEST_SIZE.height))
-        }
-        _ => USUAL_SIZE,
+        Ok((width @ 1.., height @ 1..)) => Size::new(width.min(MAX_SIZE.width), height.min(MAX_SIZE.height)),
+        _ => DEFAULT_SIZE,
     }
 }
 
@@ -130,14 +127,14 @@ fn read_keys<V: View>(page: &Shared<V>, signals: &Sender<Signal>) -> io::Result<
         if let Event::Key(key) = event::read()?
             && key.kind != KeyEventKind::Release
         {
-            obey(key, &mut lock(page).cursor);
+            handle_key(key, &mut lock(page).cursor);
         }
         let _ = signals.send(Signal::Redraw);
     }
     Ok(())
 }
 
-fn obey(key: KeyEvent, cursor: &mut usize) {
+fn handle_key(key: KeyEvent, cursor: &mut usize) {
     const PAGE: usize = 10;
     match key.code {
         KeyCode::Char('c') if key.modifiers.contains(KeyModifiers::CONTROL) => interrupt::request(),

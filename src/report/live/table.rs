@@ -82,10 +82,10 @@ fn row(pair: &Pair, now_s: f64) -> Vec<Span<'static>> {
 /// The latest attempts, each as a bar between the least and the greatest of them, or a cross.
 fn sparkline(pair: &Pair) -> String {
     const BARS: [char; 7] = ['▁', '▂', '▃', '▄', '▅', '▆', '▇'];
-    const LEAST_SPAN_M: f64 = 0.05;
+    const MIN_SPAN_M: f64 = 0.05;
     let shown = || pair.recent.iter();
     let least = shown().flatten().copied().fold(f64::INFINITY, f64::min);
-    let span = shown().flatten().map(|metres| metres - least).fold(LEAST_SPAN_M, f64::max);
+    let span = shown().flatten().map(|metres| metres - least).fold(MIN_SPAN_M, f64::max);
     let bar = |metres: f64| BARS[((metres - least) / span * (BARS.len() - 1) as f64).round() as usize];
     shown().map(|attempt| attempt.map_or('×', bar)).collect()
 }

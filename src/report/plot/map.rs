@@ -14,7 +14,7 @@ const LEGEND_ROW: f64 = 21.0;
 const GRID_SPACING: f64 = 56.0;
 const NAME_WIDTH: usize = 17;
 /// With more marks of a kind than this, their names would hide the map.
-const MOST_NAMES: usize = 64;
+const MAX_NAMES: usize = 64;
 
 /// Draws a scene to scale: the anchors, and each tag's path, last position and uncertainty.
 pub fn map(scene: &Scene) -> io::Result<String> {
@@ -32,11 +32,11 @@ pub fn map(scene: &Scene) -> io::Result<String> {
         for anchor in scene.anchors() {
             let (at, silent) = (panel.at(anchor.xy), scene.is_silent(&anchor.answers));
             anchor_mark(sheet, at, silent)?;
-            if scene.anchors().len() <= MOST_NAMES {
+            if scene.anchors().len() <= MAX_NAMES {
                 name(sheet, &panel, at, &anchor.name, Type::BOLD.coloured(if silent { ALARM } else { INK }))?;
             }
         }
-        tags.iter().try_for_each(|tag| last_position(sheet, &panel, tag, tags.len() <= MOST_NAMES))?;
+        tags.iter().try_for_each(|tag| last_position(sheet, &panel, tag, tags.len() <= MAX_NAMES))?;
         legend(sheet, &panel, scene, &tags)
     })
 }

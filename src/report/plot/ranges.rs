@@ -11,7 +11,7 @@ const HISTOGRAM_WIDTH: f64 = 170.0;
 const CAPTION_HEIGHT: f64 = 26.0;
 /// Below a panel: the numbers of its axis, and a gap.
 const FOOT_HEIGHT: f64 = 32.0;
-const LEAST_SPAN_M: f64 = 0.1;
+const MIN_SPAN_M: f64 = 0.1;
 const NAME_WIDTH: usize = 17;
 
 /// Draws a time series and a histogram for each of the first 16 pairs of nodes.
@@ -35,7 +35,7 @@ pub fn ranges(stats: &RangeStats) -> io::Result<String> {
     let distance = |pair: &Pair| {
         let (least, greatest) =
             pair.moments().map_or((0.0, 1.0), |moments| (moments.least_m, moments.greatest_m));
-        Axis::around(least, greatest, LEAST_SPAN_M, panel_height / 26.0)
+        Axis::around(least, greatest, MIN_SPAN_M, panel_height / 26.0)
     };
     let left = plotted.iter().map(|(pair, _)| sheet::left_edge(&distance(pair))).fold(MARGIN, f64::max);
     let histogram_left = WIDTH - MARGIN - HISTOGRAM_WIDTH;

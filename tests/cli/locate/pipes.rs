@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::files::yard::{HEADER, Yard, log, round};
 
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 struct Pipe {
     child: Child,
@@ -36,7 +36,7 @@ impl Pipe {
     }
 
     fn line(&self) -> String {
-        self.lines.recv_timeout(PATIENCE).expect("a line appears while the input is open")
+        self.lines.recv_timeout(TIMEOUT).expect("a line appears while the input is open")
     }
 
     /// Ends the input, and returns the remaining lines.
@@ -100,6 +100,6 @@ fn ctrl_c_ends_a_stream_with_status_0() {
     let kill = format!("kill -INT {}", pipe.child.id());
     assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     // Unlike `wait`, this leaves the input open.
-    assert_eq!(pipe.lines.recv_timeout(PATIENCE), Err(std::sync::mpsc::RecvTimeoutError::Disconnected));
+    assert_eq!(pipe.lines.recv_timeout(TIMEOUT), Err(std::sync::mpsc::RecvTimeoutError::Disconnected));
     assert!(pipe.close().is_empty());
 }

@@ -17,10 +17,10 @@ fn every_way_of_ending_the_map_restores_the_terminal() {
     for end in endings {
         let terminal = Terminal::run(r#"sh -c 'echo $$ > pid; exec nanoloc locate --sim'"#);
         terminal.wait_for("● 17");
-        assert!(terminal.is_borrowed());
+        assert!(terminal.is_on_alternate_screen());
         end(&terminal);
         let screen = terminal.wait_for("status 0, terminal as it was");
-        assert!(!terminal.is_borrowed() && screen.contains("▲ 1"), "{screen}");
+        assert!(!terminal.is_on_alternate_screen() && screen.contains("▲ 1"), "{screen}");
     }
 }
 
@@ -95,7 +95,7 @@ fn a_log_that_is_typed_gets_rows_and_no_map() {
     let terminal = Terminal::run(&format!("{MAKE_FILES}; nanoloc locate --anchors site.toml -"));
     terminal.press("time_s,tag,anchor,distance_m\n0,17,1,7.2\n0,17,2,7.2\n0,17,3,7.2\n0,17,4,7.2\n");
     terminal.wait_for("sigma_m");
-    assert!(!terminal.is_borrowed());
+    assert!(!terminal.is_on_alternate_screen());
     terminal.press("C-d");
     terminal.wait_for("status 0, terminal as it was");
 }

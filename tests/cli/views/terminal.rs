@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use crate::support::stdout_of;
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub struct Terminal {
     folder: tempfile::TempDir,
@@ -66,7 +66,7 @@ impl Terminal {
     }
 
     /// Whether the alternate screen is on, or the cursor hidden.
-    pub fn is_borrowed(&self) -> bool {
+    pub fn is_on_alternate_screen(&self) -> bool {
         self.tmux(&["display-message", "-p", "#{alternate_on} #{cursor_flag}"]) != "0 1\n"
     }
 
@@ -115,7 +115,7 @@ fn watch(look: impl Fn() -> String, is_there: impl Fn(&str) -> bool) -> String {
         if is_there(&seen) {
             return seen;
         }
-        assert!(start.elapsed() < PATIENCE, "{seen}");
+        assert!(start.elapsed() < TIMEOUT, "{seen}");
         thread::sleep(Duration::from_millis(200));
     }
 }

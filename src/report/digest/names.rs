@@ -3,20 +3,20 @@
 use std::collections::HashMap;
 
 #[derive(Debug, Clone)]
-pub struct Roster<T, const LIMIT: usize> {
+pub struct NameTable<T, const LIMIT: usize> {
     places: HashMap<String, usize>,
     entries: Vec<T>,
     overflowed: bool,
 }
 
-impl<T, const LIMIT: usize> Default for Roster<T, LIMIT> {
+impl<T, const LIMIT: usize> Default for NameTable<T, LIMIT> {
     fn default() -> Self {
         Self { places: HashMap::new(), entries: Vec::new(), overflowed: false }
     }
 }
 
-impl<T, const LIMIT: usize> Roster<T, LIMIT> {
-    /// The entry of that name, made from its place if it is new. `None` once the roster is full.
+impl<T, const LIMIT: usize> NameTable<T, LIMIT> {
+    /// The entry of that name, made from its place if it is new. `None` once the table is full.
     pub fn entry(&mut self, name: &str, make: impl FnOnce(usize) -> T) -> Option<&mut T> {
         let place = match self.places.get(name) {
             Some(&place) => place,

@@ -1,4 +1,4 @@
-//! Borrowing the terminal, and giving it back.
+//! Taking the terminal to its alternate screen and raw mode, and restoring it however the run ends.
 
 use std::io;
 #[cfg(unix)]
@@ -8,44 +8,44 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use ratatui::crossterm::{cursor, execute, terminal};
 
-static BORROWED: AtomicBool = AtomicBool::new(false);
+static IS_ENTERED: AtomicBool = AtomicBool::new(false);
 
 /// The terminal on its alternate screen, until this is dropped.
-pub struct Borrowed {
+pub struct TerminalGuard {
     /// Whether it is also in raw mode, so that keys can be read.
     pub has_keys: bool,
 }
 
-impl Borrowed {
-    pub fn take() -> io::Result<Self> {
+impl TerminalGuard {
+    pub fn enter() -> io::Result<Self> {
         static HOOK: Once = Once::new();
         HOOK.call_once(|| {
             // The message of a panic would vanish with the alternate screen.
             let report = std::panic::take_hook();
             std::panic::set_hook(Box::new(move |panic| {
-                give_back();
+                restore();
                 report(panic);
             }));
         });
-        BORROWED.store(true, Ordering::Relaxed);
-        let borrowed = Self { has_keys: is_in_foreground() && terminal::enable_raw_mode().is_ok() };
+        IS_ENTERED.store(true, Ordering::Relaxed);
+        let guard = Self { has_keys: is_in_foreground() && terminal::enable_raw_mode().is_ok() };
         #[cfg(unix)]
-        if borrowed.has_keys {
+        if guard.has_keys {
             keep_ctrl_c()?;
         }
         execute!(io::stdout(), terminal::EnterAlternateScreen, cursor::Hide)?;
-        Ok(borrowed)
+        Ok(guard)
     }
 }
 
-impl Drop for Borrowed {
+impl Drop for TerminalGuard {
     fn drop(&mut self) {
-        give_back();
+        restore();
     }
 }
 
-fn give_back() {
-    if BORROWED.swap(false, Ordering::Relaxed) {
+fn restore() {
+    if IS_ENTERED.swap(false, Ordering::Relaxed) {
         let _ = execute!(io::stdout(), terminal::LeaveAlternateScreen, cursor::Show);
         let _ = terminal::disable_raw_mode();
     }

@@ -1,9 +1,9 @@
 //! How often something happens, and whether it has stopped.
 
 /// Nothing counts as silent sooner than this.
-const PATIENCE_S: f64 = 3.0;
-/// Nor before it has missed this many of its usual turns.
-const MISSED_TURNS: f64 = 4.0;
+const MIN_SILENCE_S: f64 = 3.0;
+/// Nor before it has missed this many of its usual periods.
+const MISSED_PERIODS: f64 = 4.0;
 /// The rate is taken over one or two windows, each at least this long and with at least this many events.
 const WINDOW_S: f64 = 2.0;
 const WINDOW_EVENTS: u64 = 8;
@@ -27,7 +27,7 @@ impl Clock {
 
 /// Events at times counted from the start of the stream. Several may share a time.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Pulse {
+pub struct RateMeter {
     count: u64,
     latest: Mark,
     /// Where the window before this one began, and where this one did.
@@ -42,8 +42,8 @@ struct Mark {
     events_before: u64,
 }
 
-impl Pulse {
-    pub fn beat(&mut self, time_s: f64) {
+impl RateMeter {
+    pub fn record(&mut self, time_s: f64) {
         let mark = Mark { time_s, events_before: self.count };
         if self.count == 0 {
             (self.latest, self.windows) = (mark, [mark; 2]);
@@ -68,8 +68,8 @@ impl Pulse {
     }
 
     pub fn is_silent(&self, now_s: f64) -> bool {
-        let turn_s = self.per_second().map_or(0.0, f64::recip);
+        let period_s = self.per_second().map_or(0.0, f64::recip);
         let pause_s = self.pauses_s[0].max(self.pauses_s[1]);
-        now_s - self.latest.time_s > PATIENCE_S.max(MISSED_TURNS * turn_s).max(1.5 * pause_s)
+        now_s - self.latest.time_s > MIN_SILENCE_S.max(MISSED_PERIODS * period_s).max(1.5 * pause_s)
     }
 }
