@@ -2,10 +2,11 @@ use std::time::{Duration, Instant};
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Rect, Size};
+use ratatui::style::Modifier;
 
 use super::page::{Draw, Note, Page};
 use crate::report::digest::samples::{self, HOSTILE_NAMES};
-use crate::report::digest::{RangeStats, Scene};
+use crate::report::digest::{RangeStats, Scene, Spot};
 
 fn lines(buffer: &Buffer) -> Vec<String> {
     let rows = buffer.content.chunks(usize::from(buffer.area.width).max(1));
@@ -86,6 +87,22 @@ fn the_map_marks_a_silent_anchor_and_gives_ranges_and_rates() {
     assert!(words_from(&panel, "▲ 1").ends_with(" 10.0 0"));
     assert!(words_from(&panel, "● 17").ends_with(" 0.40 10.0"));
     assert_eq!(lines.concat().matches('✕').count(), 2);
+}
+
+#[test]
+fn a_trail_fades_with_age() {
+    let mut scene = Scene::default();
+    for step in 0..=20 {
+        let x = f64::from(step);
+        scene.fix("17", Spot { time_s: x, xy: [x, 0.0], z: None, sigma_m: 0.0 });
+    }
+    let mut buffer = Buffer::empty(Rect::new(0, 0, 60, 40));
+    Page::new("locate", scene).draw_live(&mut buffer, Instant::now());
+    let row = buffer.content.chunks(60).find(|row| row.iter().any(|cell| cell.symbol() == "●")).unwrap();
+    let dots = row.iter().rev().filter(|cell| cell.symbol().chars().all(|c| ('⠁'..='⣿').contains(&c)));
+    let is_dim: Vec<_> = dots.map(|cell| cell.modifier.contains(Modifier::DIM)).collect();
+    assert!(is_dim.len() > 40 && is_dim.is_sorted(), "{:#?}", lines(&buffer));
+    assert_eq!((is_dim[15], is_dim[30]), (false, true));
 }
 
 #[test]
