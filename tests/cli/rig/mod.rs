@@ -13,7 +13,7 @@ use tempfile::TempDir;
 
 use crate::support::nanoloc;
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 /// A running site. Dropping it ends the process and removes its directory.
 pub struct Rig {
@@ -45,7 +45,7 @@ impl Rig {
         let stdout = BufReader::new(rig.process.stdout.take().expect("standard output is piped"));
         let (sender, lines) = mpsc::channel();
         thread::spawn(move || stdout.lines().map_while(Result::ok).for_each(|line| _ = sender.send(line)));
-        assert_eq!(lines.recv_timeout(PATIENCE).as_deref(), Ok("ready"), "{}", rig.log());
+        assert_eq!(lines.recv_timeout(TIMEOUT).as_deref(), Ok("ready"), "{}", rig.log());
         rig
     }
 
@@ -63,7 +63,7 @@ impl Rig {
 
     /// The next `count` whole lines that a node prints.
     pub fn lines(&self, address: u64, count: usize) -> Vec<String> {
-        let port = serialport::new(self.port(address).to_string_lossy(), 115_200).timeout(PATIENCE).open();
+        let port = serialport::new(self.port(address).to_string_lossy(), 115_200).timeout(TIMEOUT).open();
         let lines = BufReader::new(port.expect("the port opens")).lines().skip(1).take(count);
         lines.collect::<Result<_, _>>().expect("the node prints text")
     }

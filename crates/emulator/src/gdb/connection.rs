@@ -8,7 +8,7 @@ use std::time::Duration;
 use gdbstub::conn::ConnectionExt;
 
 /// How often a waiting read asks whether to go on.
-const PATIENCE: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 pub struct Connection {
     stream: TcpStream,
@@ -20,7 +20,7 @@ pub struct Connection {
 impl Connection {
     pub fn new(stream: TcpStream, keep_going: fn() -> bool) -> io::Result<Self> {
         stream.set_nodelay(true)?;
-        stream.set_read_timeout(Some(PATIENCE))?;
+        stream.set_read_timeout(Some(POLL_INTERVAL))?;
         Ok(Self { stream, keep_going, received: VecDeque::new(), unsent: Vec::new() })
     }
 

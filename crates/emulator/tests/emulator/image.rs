@@ -127,13 +127,13 @@ fn a_power_cut_while_storing_leaves_the_old_settings_or_the_new() {
 
 #[test]
 fn the_longest_command_arrives_whole_at_every_speed() {
-    let askers: Vec<_> = (1..=32).map(|number| Address([number; 6])).collect();
+    let initiators: Vec<_> = (1..=32).map(|number| Address([number; 6])).collect();
     let mut pair = Pair::new("base", "anchor");
     let mut host = pair.connect();
     for baud in Baud::ALL {
         host.set_baud(&mut pair.0, baud).unwrap();
         for _ in 0..20 {
-            host.request(&mut pair.0, Command::SetAskers { askers: askers[..].into() }).unwrap();
+            host.request(&mut pair.0, Command::SetAskers { askers: initiators[..].into() }).unwrap();
         }
     }
     host.request(&mut pair.0, Command::Release).unwrap();

@@ -27,7 +27,7 @@ const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::Ping
 /// The stations' clocks wrap this long after the start, which is in the middle of most tests.
 const CLOCKS_WRAP_AT_US: u32 = 70_000;
 /// The longest that anything here should take.
-const PATIENCE: Duration = Duration::from_secs(2);
+const TIMEOUT: Duration = Duration::from_secs(2);
 
 struct Shared {
     air: Air,
@@ -224,13 +224,13 @@ impl Rig {
     /// Runs until every station has nothing to do.
     #[track_caller]
     fn settle(&mut self) {
-        assert!(self.run_until(PATIENCE, |rig| rig.stations.iter().all(|station| station.driver.is_idle())));
+        assert!(self.run_until(TIMEOUT, |rig| rig.stations.iter().all(|station| station.driver.is_idle())));
         self.run_ms(1);
     }
 
     #[track_caller]
     fn wait_for(&mut self, station: usize, event: Event) {
-        let seen = self.run_until(PATIENCE, |rig| rig[station].events.contains(&event));
+        let seen = self.run_until(TIMEOUT, |rig| rig[station].events.contains(&event));
         assert!(seen, "no {event:?}; errors: {:?}", self[station].errors);
         self[station].events.retain(|&other| other != event);
     }
@@ -238,7 +238,7 @@ impl Rig {
     /// Makes a request until it is no longer refused as busy.
     #[track_caller]
     fn request(&mut self, station: usize, ask: impl Fn(&mut Radio<Wires>, Instant) -> Result<(), Refused>) {
-        let taken = self.run_until(PATIENCE, |rig| {
+        let taken = self.run_until(TIMEOUT, |rig| {
             let now = rig.instant();
             ask(&mut rig[station].driver, now).inspect_err(|why| assert_eq!(*why, Refused::Busy)).is_ok()
         });

@@ -8,7 +8,7 @@ use na5tr1::{
 };
 use nanoloc_sim::radio::{self, Failure, Radio};
 
-use super::{PATIENCE, Rig, address};
+use super::{Rig, TIMEOUT, address};
 
 #[test]
 fn the_clock_is_set_and_counts_on() {
@@ -150,7 +150,7 @@ fn a_radio_that_fails_at_any_point_of_an_exchange_comes_back() {
             rig.request(0, |driver, now| driver.range(now, &address(1), Method::ThreeWayA, &[]));
             rig.run_until(Duration::from_micros(delay_us), |_| false);
             rig.air(|air, now| air.set_failure(rig[station].chip, now, Some(failure)));
-            assert!(rig.run_until(4 * PATIENCE, |rig| rig.chip(station, Radio::failure).is_none()));
+            assert!(rig.run_until(4 * TIMEOUT, |rig| rig.chip(station, Radio::failure).is_none()));
             rig.settle();
             rig[0].events.clear();
             assert!((rig.range(0, 1, Method::ThreeWayA).unwrap() - 10.0).abs() < 0.05);

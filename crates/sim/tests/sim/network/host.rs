@@ -12,7 +12,7 @@ const REPLY_LIMIT: Duration = Duration::from_secs(3);
 #[derive(Clone, Debug, PartialEq)]
 pub struct ReportedRound {
     pub time: Instant,
-    pub asker: Address,
+    pub initiator: Address,
     pub ranges: Vec<(Address, Outcome)>,
 }
 
@@ -54,11 +54,11 @@ impl Host {
     }
 
     /// Starts ranging at full speed, without end.
-    pub fn range(&mut self, askers: &[Address], peers: &[Address], method: Method) {
-        self.range_for(0, askers, peers, method);
+    pub fn range(&mut self, initiators: &[Address], peers: &[Address], method: Method) {
+        self.range_for(0, initiators, peers, method);
     }
 
-    pub fn range_for(&mut self, cycles: u32, askers: &[Address], peers: &[Address], method: Method) {
+    pub fn range_for(&mut self, cycles: u32, initiators: &[Address], peers: &[Address], method: Method) {
         let job = RangeJob {
             method,
             interval: Micros(0),
@@ -67,8 +67,10 @@ impl Host {
             skip_silent: true,
             let_tags_sleep: false,
         };
-        let (askers, peers) = (askers.into(), peers.into());
-        for command in [Command::SetAskers { askers }, Command::SetPeers { peers }, Command::Range { job }] {
+        let (initiators, peers) = (initiators.into(), peers.into());
+        for command in
+            [Command::SetAskers { askers: initiators }, Command::SetPeers { peers }, Command::Range { job }]
+        {
             assert_eq!(self.request(command), Some(Reply::Done));
         }
     }
@@ -92,8 +94,8 @@ impl Host {
             let Some(Ok(frame)) = self.decoder.push(byte) else { continue };
             match <(u8, Record)>::parse(frame) {
                 Some((_, Record::Reply { id, reply })) if id == self.id => self.reply = Some(reply),
-                Some((_, Record::Round { time, asker, ranges })) => {
-                    self.rounds.push(ReportedRound { time, asker, ranges: ranges.iter().collect() });
+                Some((_, Record::Round { time, asker: initiator, ranges })) => {
+                    self.rounds.push(ReportedRound { time, initiator, ranges: ranges.iter().collect() });
                 }
                 _ => {}
             }

@@ -11,9 +11,9 @@ use super::{Network, distances, millis};
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
 
 impl Network {
-    /// Has `asker`, which is 1 or 2, range to the other.
-    fn start(&mut self, asker: u32, method: Method) {
-        self.host.range(&[Address::from(asker)], &[Address::from(3 - asker)], method);
+    /// Has `initiator`, which is 1 or 2, range to the other.
+    fn start(&mut self, initiator: u32, method: Method) {
+        self.host.range(&[Address::from(initiator)], &[Address::from(3 - initiator)], method);
     }
 
     /// Checks each distance of the next `ms` milliseconds, and that there are enough.
@@ -29,9 +29,9 @@ impl Network {
 #[test]
 fn every_method_is_within_five_centimetres_with_and_without_loss() {
     for (true_m, loss) in [1.0, 37.5, 150.0].into_iter().flat_map(|m| [(m, 0.0), (m, 0.2)]) {
-        for (method, asker) in METHODS.into_iter().flat_map(|method| [(method, 1), (method, 2)]) {
+        for (method, initiator) in METHODS.into_iter().flat_map(|method| [(method, 1), (method, 2)]) {
             let mut network = Network::pair(true_m, loss, "");
-            network.start(asker, method);
+            network.start(initiator, method);
             network.expect(2000, 10, true_m);
         }
     }
@@ -50,11 +50,11 @@ fn with_no_loss_recalibration_costs_few_rounds() {
 
 #[test]
 fn ranging_goes_on_across_the_wrap_of_either_clock() {
-    for (method, asker) in METHODS.into_iter().flat_map(|method| [(method, 1), (method, 2)]) {
+    for (method, initiator) in METHODS.into_iter().flat_map(|method| [(method, 1), (method, 2)]) {
         let mut network = Network::pair(10.0, 0.0, "");
         network.board(1).reset_with_clock(Instant(u32::MAX - 300_000));
         network.board(2).reset_with_clock(Instant(u32::MAX - 500_000));
-        network.start(asker, method);
+        network.start(initiator, method);
         (0..8).for_each(|_| network.expect(100, 5, 10.0));
         let Some(Reply::Clock { now }) = network.host.request(Command::KeepAlive) else { panic!("no clock") };
         assert!(now.0 < 1_000_000);
@@ -93,9 +93,9 @@ fn a_radio_that_stops_answering_is_reset_and_ranging_resumes() {
 
 #[test]
 fn a_peer_that_resets_in_mid_exchange_gives_no_wrong_distance() {
-    for (method, asker) in METHODS.into_iter().flat_map(|method| [(method, 1), (method, 2)]) {
+    for (method, initiator) in METHODS.into_iter().flat_map(|method| [(method, 1), (method, 2)]) {
         let mut network = Network::pair(10.0, 0.0, "");
-        network.start(asker, method);
+        network.start(initiator, method);
         for extra_ms in 0..20 {
             network.expect(150 + extra_ms, 0, 10.0);
             network.board(2).reset();
@@ -160,7 +160,7 @@ fn thirty_two_tags_share_the_air_fairly() {
     network.host.range(&tags, &anchors, Method::ThreeWayA);
     let rounds = network.host.rounds(millis(12_000));
     let counts = tags.iter().map(|&tag| {
-        let own: Vec<_> = rounds.iter().filter(|round| round.asker == tag).cloned().collect();
+        let own: Vec<_> = rounds.iter().filter(|round| round.initiator == tag).cloned().collect();
         distances(&own).len()
     });
     let (least, most) = (counts.clone().min().unwrap(), counts.max().unwrap());
