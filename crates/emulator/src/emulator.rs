@@ -74,6 +74,12 @@ impl Emulator {
         self.boards.iter_mut().for_each(|board| board.set_chip(chip, &mut self.air));
     }
 
+    /// Gives one board the quirks of `chip`.
+    pub fn set_chip_of(&mut self, node: Address, chip: Chip) {
+        let position = self.position(node);
+        self.boards[position].set_chip(chip, &mut self.air);
+    }
+
     /// The emulated time.
     pub fn now(&self) -> Time {
         time_at(self.now)

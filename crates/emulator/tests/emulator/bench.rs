@@ -16,7 +16,7 @@ fn the_image_survives_a_short_soak_with_every_kind_of_fault() {
 
 #[test]
 fn the_image_keeps_its_speed() {
-    let table = bench("table --seconds 1");
+    let table = bench("table --seconds 1 --timing fast");
     for (row, least) in [("3W_A", 400), ("2W_PP", 520), ("goodput", 550), ("Location", 60), ("sniffed", 400)]
     {
         let line = table.lines().find(|line| line.contains(row)).expect(row);

@@ -8,21 +8,23 @@ mod table;
 mod workload;
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{Parser, Subcommand};
 use color_eyre::Result;
 use nanoloc_emulator::{Program, Symbols};
-use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Baud;
+use nanoloc_protocol::{Address, Timing};
 
+use crate::network::Firmware;
 use crate::workload::Workload;
 
 const EXAMPLES: &str = "\
 Examples:
   nanoloc-bench                            The whole table, over 60 emulated seconds
+  nanoloc-bench --timing fast              The same for the fast timing
   nanoloc-bench table --seconds 2 3w-a     A quick look at one row
   nanoloc-bench profile 3w-a --node 2      Where the responder's cycles go
   nanoloc-bench trace 2w-pp                Every SPI transfer and frame of a few milliseconds
@@ -38,6 +40,10 @@ struct Args {
     /// Run this hex or ELF file [default: the committed image; for `profile`, the last ELF file built]
     #[arg(long, global = true, value_name = "FILE")]
     image: Option<PathBuf>,
+
+    /// The timing that every node has stored
+    #[arg(long, global = true, value_name = "safe|fast", default_value_t, value_parser = timing)]
+    timing: Timing,
 
     #[command(subcommand)]
     task: Option<Task>,
@@ -101,6 +107,10 @@ fn baud(text: &str) -> Result<Baud, &'static str> {
     Baud::ALL.into_iter().find(|baud| text.parse() == Ok(baud.rate())).ok_or("the node has no such speed")
 }
 
+fn timing(text: &str) -> Result<Timing, &'static str> {
+    Timing::ALL.into_iter().find(|timing| timing.name() == text).ok_or("give `safe` or `fast`")
+}
+
 fn main() -> ExitCode {
     match run(Args::parse()) {
         Ok(report) => {
@@ -115,20 +125,22 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(Args { image, task }: Args) -> Result<String> {
-    let program = || image.as_deref().map_or_else(|| Ok(Program::committed()), Program::load);
+fn run(Args { image, timing, task }: Args) -> Result<String> {
+    let load = |path: Option<&Path>| -> Result<Firmware> {
+        Ok(Firmware { program: path.map_or_else(|| Ok(Program::committed()), Program::load)?, timing })
+    };
     match task.unwrap_or(Task::Table { rows: Vec::new(), seconds: Duration::from_secs(60) }) {
-        Task::Table { rows, seconds } => table::measure(&program()?, &rows, seconds),
+        Task::Table { rows, seconds } => table::measure(&load(image.as_deref())?, &rows, seconds),
         Task::Profile { run, node, function } => {
             let elf = image.unwrap_or(BUILT_ELF.into());
-            let network = run.workload.network(&Program::load(&elf)?, run.baud)?;
+            let network = run.workload.network(&load(Some(&elf))?, run.baud)?;
             let node = node.unwrap_or(run.workload.bottleneck());
             inspect::profile(run.workload, network, node, &Symbols::load(&elf)?, function.as_deref())
         }
         Task::Trace { run, millis } => {
-            let network = run.workload.network(&program()?, run.baud)?;
+            let network = run.workload.network(&load(image.as_deref())?, run.baud)?;
             inspect::trace(run.workload, network, Duration::from_millis(millis.into()))
         }
-        Task::Soak { seconds, seed } => soak::run(&program()?, seconds, seed),
+        Task::Soak { seconds, seed } => soak::run(&load(image.as_deref())?, seconds, seed),
     }
 }

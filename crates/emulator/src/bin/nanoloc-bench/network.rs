@@ -5,10 +5,11 @@ use std::time::Duration;
 use color_eyre::Result;
 use color_eyre::eyre::{bail, eyre};
 use nanoloc_emulator::{Emulator, Host, HostError, Program, RamUse};
-use nanoloc_formats::site::{Air, Node, Site};
+use nanoloc_formats::site::{Air, Chip, Node, Site};
 use nanoloc_protocol::air::{MESSAGE, Message, TestCount};
 use nanoloc_protocol::link::{Baud, Command, RangeJob, Record, Reply};
-use nanoloc_protocol::{Address, Method, Micros, Outcome, Role, Settings, Wire};
+use nanoloc_protocol::settings::Stored;
+use nanoloc_protocol::{Address, Method, Micros, Outcome, Role, Timing, Wire};
 
 /// The node that the host is attached to.
 pub const BASE: Address = address(1);
@@ -50,8 +51,15 @@ pub struct Ranges {
     pub whole_rounds: u64,
 }
 
-pub struct Setup {
-    pub nodes: usize,
+/// What is measured: an image, in one of its timings.
+pub struct Firmware {
+    pub program: Program,
+    pub timing: Timing,
+}
+
+pub struct Setup<'a> {
+    /// One for each node.
+    pub chips: &'a [Chip],
     pub seed: u64,
     pub baud: Baud,
     /// Whether the nodes know their sensors' pins, and so keep reading them. A newly flashed one does not.
@@ -65,13 +73,16 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn start(program: &Program, Setup { nodes, seed, baud, light_sensors }: Setup) -> Result<Self> {
-        let site = site(nodes);
-        let mut emulator = Emulator::new(&site, seed, program);
-        for node in site.nodes.iter().filter(|_| !light_sensors) {
+    pub fn start(firmware: &Firmware, Setup { chips, seed, baud, light_sensors }: Setup<'_>) -> Result<Self> {
+        let site = site(chips.len());
+        let mut emulator = Emulator::new(&site, seed, &firmware.program);
+        for (node, &chip) in site.nodes.iter().zip(chips) {
+            emulator.set_chip_of(node.address, chip);
             let area =
                 emulator[node.address].eeprom().first_chunk_mut().expect("the settings fit the EEPROM");
-            Settings::new(node.address, node.role).store(area);
+            let mut settings = Stored::load(area).expect("a site gives its nodes settings").settings;
+            (settings.timing, settings.sensor) = (firmware.timing, settings.sensor.filter(|_| light_sensors));
+            settings.store(area);
         }
         emulator.run_for(BOOT);
         let mut host = Host::connect(&mut emulator, BASE)?;

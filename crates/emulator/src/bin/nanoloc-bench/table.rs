@@ -7,21 +7,22 @@ use std::time::Duration;
 use clap::ValueEnum;
 use color_eyre::Result;
 use color_eyre::eyre::WrapErr;
-use nanoloc_emulator::{Program, RamUse};
+use nanoloc_emulator::RamUse;
 use nanoloc_protocol::link::Baud;
 
+use crate::network::Firmware;
 use crate::sniffing;
 use crate::workload::Workload;
 
 const SPEEDS: [Baud; 2] = [Baud::B115200, Baud::B460800];
 
-/// A row's title, the figure for the vendor's firmware, and the most that the air could carry.
+/// A row's title, the figure for the vendor's firmware in this emulator, and the most that the air could carry.
 fn describe(workload: Workload) -> [String; 3] {
     match workload {
-        Workload::ThreeWayA => ["3W_A ranges a second", "112", "591"],
-        Workload::ThreeWayB => ["3W_B ranges a second", "118", "591"],
-        Workload::PingPong => ["2W_PP ranges a second", "126", "887"],
-        Workload::Goodput => ["Acknowledged goodput, kbit/s", "463", "686"],
+        Workload::ThreeWayA => ["3W_A ranges a second", "248", "591"],
+        Workload::ThreeWayB => ["3W_B ranges a second", "284", "591"],
+        Workload::PingPong => ["2W_PP ranges a second", "325", "887"],
+        Workload::Goodput => ["Acknowledged goodput, kbit/s", "446", "686"],
         Workload::Location => ["Location rounds a second", "", "under 148"],
         Workload::Sniff => {
             return ["Frames sniffed a second".into(), String::new(), sniffing::AIR_LIMIT.to_string()];
@@ -31,20 +32,20 @@ fn describe(workload: Workload) -> [String; 3] {
 }
 
 /// Measures `rows`, or with none all of them.
-pub fn measure(program: &Program, rows: &[Workload], time: Duration) -> Result<String> {
+pub fn measure(firmware: &Firmware, rows: &[Workload], time: Duration) -> Result<String> {
     let mut text = String::new();
     let mut row = |[title, slow, fast, vendor, limit]: [&str; 5]| {
         writeln!(text, "| {title:<28} | {slow:>11} | {fast:>11} | {vendor:>6} | {limit:>9} |")
     };
     let [slow, fast] = SPEEDS.map(|baud| format!("{} baud", baud.rate()));
-    row(["Emulated", &slow, &fast, "Vendor", "Air limit"])?;
+    row([&format!("Emulated, {} timing", firmware.timing), &slow, &fast, "Vendor", "Air limit"])?;
     row(["---", "---:", "---:", "---:", "---:"])?;
 
     let mut ram = RamUse::default();
     for &workload in if rows.is_empty() { Workload::value_variants() } else { rows } {
         let [title, vendor, limit] = describe(workload);
         let [slow, fast] = thread::scope(|scope| {
-            let runs = SPEEDS.map(|baud| scope.spawn(move || figure(program, workload, baud, time)));
+            let runs = SPEEDS.map(|baud| scope.spawn(move || figure(firmware, workload, baud, time)));
             runs.map(|run| run.join().expect("a measurement does not panic").wrap_err(title.clone()))
         });
         let ((slow, slow_ram), (fast, fast_ram)) = (slow?, fast?);
@@ -52,16 +53,16 @@ pub fn measure(program: &Program, rows: &[Workload], time: Duration) -> Result<S
         row([&title, &format!("{slow:.0}"), &format!("{fast:.0}"), &vendor, &limit])?;
     }
 
-    writeln!(text, "\nFlash: {} bytes", program.flash().len())?;
+    writeln!(text, "\nFlash: {} bytes", firmware.program.flash().len())?;
     writeln!(text, "RAM: {} bytes, of which {} are stack", ram.total(), ram.stack)?;
     Ok(text)
 }
 
-fn figure(program: &Program, workload: Workload, baud: Baud, time: Duration) -> Result<(f64, RamUse)> {
+fn figure(firmware: &Firmware, workload: Workload, baud: Baud, time: Duration) -> Result<(f64, RamUse)> {
     if workload == Workload::Sniff {
-        return sniffing::highest_rate(|| workload.network(program, baud), time)
+        return sniffing::highest_rate(|| workload.network(firmware, baud), time)
             .map(|(rate, ram)| (rate.into(), ram));
     }
-    let mut network = workload.network(program, baud)?;
+    let mut network = workload.network(firmware, baud)?;
     Ok((workload.run(&mut network, time)?.rate, network.ram_use()))
 }

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::{OptionExt, ensure};
-use nanoloc_emulator::Program;
+use nanoloc_formats::site::Chip;
 use nanoloc_protocol::link::{Baud, Command, Record, ThroughputJob};
 use nanoloc_protocol::{Address, Method, Micros};
 
-use crate::network::{ANCHORS, BASE, Network, Setup, TAG};
+use crate::network::{ANCHORS, BASE, Firmware, Network, Setup, TAG};
 use crate::sniffing;
 
 const PEER: Address = ANCHORS[1];
@@ -44,14 +44,17 @@ pub struct Measured {
 }
 
 impl Workload {
-    /// The nodes that it needs, started and idle.
-    pub fn network(self, program: &Program, baud: Baud) -> Result<Network> {
+    /// The nodes that it needs, started and idle, with no quirks.
+    pub fn network(self, firmware: &Firmware, baud: Baud) -> Result<Network> {
         let nodes = match self {
             Self::Sniff => 1,
             Self::Location => 5,
             _ => 2,
         };
-        Network::start(program, Setup { nodes, seed: 0, baud, light_sensors: false })
+        Network::start(
+            firmware,
+            Setup { chips: &vec![Chip::default(); nodes], seed: 0, baud, light_sensors: false },
+        )
     }
 
     /// The node whose speed matters most.

@@ -6,16 +6,17 @@ use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail, ensure};
-use nanoloc_emulator::{Host, HostError, Program};
+use nanoloc_emulator::{Host, HostError};
+use nanoloc_formats::site::Chip;
 use nanoloc_protocol::air::{Audience, Message};
 use nanoloc_protocol::link::{Baud, Command, ThroughputJob};
-use nanoloc_protocol::{Method, Micros, Role, Settings};
+use nanoloc_protocol::{Method, Micros, Role, Settings, Timing};
 use nanoloc_sim::setup::SENSOR_PINS;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use self::faults::{Faults, SLICE};
-use crate::network::{ANCHORS, BASE, NODES, Network, Ranges, Setup, TAG};
+use crate::network::{ANCHORS, BASE, Firmware, NODES, Network, Ranges, Setup, TAG};
 
 const RAM_BUDGET: usize = 3 * 1024;
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
@@ -34,16 +35,19 @@ enum Work {
 
 struct Soak {
     network: Network,
+    timing: Timing,
     random: ChaCha8Rng,
     faults: Faults,
     ranges: Ranges,
     slowest_recovery: Duration,
 }
 
-pub fn run(program: &Program, time: Duration, seed: u64) -> Result<String> {
-    let setup = Setup { nodes: NODES.len(), seed, baud: Baud::default(), light_sensors: true };
+pub fn run(firmware: &Firmware, time: Duration, seed: u64) -> Result<String> {
+    let setup =
+        Setup { chips: &[Chip::default(); NODES.len()], seed, baud: Baud::default(), light_sensors: true };
     let mut soak = Soak {
-        network: Network::start(program, setup)?,
+        network: Network::start(firmware, setup)?,
+        timing: firmware.timing,
         random: ChaCha8Rng::seed_from_u64(seed),
         faults: Faults::default(),
         ranges: Ranges::default(),
@@ -132,7 +136,8 @@ impl Soak {
             3 => network.send(peer, Message::Leds { token: number, clear: 0, flip: number as u8 }),
             4 => {
                 let mut settings = Settings::new(BASE, Role::Anchor);
-                (settings.sensor, settings.dark_lux) = (Some(SENSOR_PINS), number);
+                (settings.sensor, settings.dark_lux, settings.timing) =
+                    (Some(SENSOR_PINS), number, self.timing);
                 network.request(Command::WriteSettings { settings }).map(drop)
             }
             _ => network.send(peer, Message::Ping { sequence: number, data }),
