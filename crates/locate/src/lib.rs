@@ -5,7 +5,7 @@
 //! | Follow tags as their ranges arrive | [`Tracker`] |
 //! | Solve a whole log, more accurately | [`Smoother`] |
 //! | Compare fixes with the truth | [`Accuracy`] |
-//! | Find a range offset from a known distance | [`Series`] |
+//! | Find a range offset from a known distance | [`Series`], [`board_offsets`] |
 //! | Find where anchors stand | [`survey()`] |
 //!
 //! ```
@@ -24,10 +24,12 @@
 
 mod accuracy;
 mod cloud;
+mod drift;
 mod evidence;
 mod layout;
 mod learner;
 mod motion;
+mod offsets;
 mod series;
 mod site;
 mod smoother;
@@ -41,6 +43,7 @@ mod warning;
 mod watch;
 
 pub use accuracy::{Accuracy, AccuracySummary};
+pub use offsets::board_offsets;
 pub use series::{Series, SeriesSummary};
 pub use smoother::{Smoothed, Smoother};
 pub use survey::{Baseline, MAX_SURVEYED, Residual, Survey, SurveyDoubt, SurveyError, Surveyed, survey};

@@ -12,6 +12,10 @@ const FEW: usize = 10;
 const LEAST_STRAY_AMONG_FEW_M: f64 = 2.0;
 /// Among more, this far, since a radio's readings come in steps.
 const LEAST_STRAY_M: f64 = 0.2;
+/// A drift is measured between the medians of up to this many stretches of time,
+const STRETCHES: usize = 16;
+/// of at least this many ranges each.
+const LEAST_STRETCH: usize = 3;
 
 /// Gathers the ranges between two nodes that stand still, in bounded memory.
 ///
@@ -76,6 +80,14 @@ impl Series {
         self.extremes = Some((least.min(distance_m), greatest.max(distance_m)));
     }
 
+    /// How far the distance moved while the ranges were taken, if their order shows that it did.
+    pub fn drift_m(&self) -> Option<f64> {
+        let length = (self.kept.len() / STRETCHES).max(LEAST_STRETCH);
+        let levels = || self.kept.chunks_exact(length).map(|stretch| median(stretch.to_vec()));
+        let span_m = levels().reduce(f64::max)? - levels().reduce(f64::min)?;
+        crate::drift::has_trend(&self.kept).then_some(span_m)
+    }
+
     /// The statistics so far, or nothing before the first range.
     pub fn summary(&self) -> Option<SeriesSummary> {
         let (min_m, max_m) = self.extremes?;
@@ -116,6 +128,9 @@ pub(crate) fn median(mut values: Vec<f64>) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
     use super::*;
 
     #[test]
@@ -133,6 +148,37 @@ mod tests {
         let series: Series = (0..100_000).map(|index| f64::from(index) / 1000.0).collect();
         assert!(series.kept.len() <= MAX_KEPT);
         assert!((series.summary().unwrap().distance_m - 50.0).abs() < 0.1);
+    }
+
+    /// Indoor errors: 1 m of noise, and a reflection of 4 m on average in every third range.
+    fn indoors(seed: u64, count: u32, distance_m: impl Fn(f64) -> f64) -> Series {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let range = |index| {
+            let noise_m = (0..12).map(|_| random.random::<f64>() - 0.5).sum::<f64>();
+            let reflection_m =
+                if random.random_bool(0.33) { -4.0 * random.random::<f64>().ln() } else { 0.0 };
+            distance_m(f64::from(index) / 10.0) + noise_m + reflection_m
+        };
+        (0..count).map(range).collect()
+    }
+
+    #[test]
+    fn a_wide_spread_is_no_drift() {
+        for count in [10, 30, 100] {
+            let drifting = (0..200).filter(|&seed| indoors(seed, count, |_| 10.0).drift_m().is_some());
+            assert!(drifting.count() <= 1, "{count} ranges");
+        }
+        assert_eq!(Series::from_iter([7.0; 50]).drift_m(), None);
+    }
+
+    #[test]
+    fn a_walk_is_a_drift_whether_or_not_it_ends_where_it_began() {
+        for seed in 0..20 {
+            let away = indoors(seed, 100, |time_s| 10.0 + 0.8 * time_s);
+            let to_and_fro = indoors(seed, 100, |time_s| 10.0 + 1.4 * (time_s - 5.0).abs());
+            assert!(away.drift_m() > Some(4.0) && to_and_fro.drift_m() > Some(4.0), "seed {seed}");
+        }
+        assert!((0..10).map(|step| f64::from(step) / 4.0).collect::<Series>().drift_m() > Some(1.0));
     }
 
     #[test]
