@@ -163,13 +163,17 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__calibrate)
-            opts="-n -p -o -h --distance --to --from --store --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-n -p -o -h --distance --anchors --to --from --store --store-anyway --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --distance)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --anchors)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -218,6 +222,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -320,7 +328,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__config)
-            opts="-p -o -h --address --role --peer --offset --offset-fec --sensor-pins --dark-lux --defaults --channel --frequency --power --fec --retries --carrier-sense --sync-word --port --sim --seed --baud --csv --json --output --append --force --help"
+            opts="-p -o -h --address --role --peer --offset --offset-fec --sensor-pins --dark-lux --defaults --channel --frequency --power --fec --retries --timing --carrier-sense --sync-word --port --sim --seed --baud --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -371,6 +379,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -440,12 +452,20 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__doctor)
-            opts="-p -o -h --find-sensor --port --sim --seed --csv --json --output --append --force --help"
+            opts="-p -o -h --find-sensor --to --store --timing --port --sim --seed --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --to)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --port)
                     local oldifs
                     if [ -n "${IFS+x}" ]; then
@@ -1009,7 +1029,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__light)
-            opts="-p -n -o -h --to --set --on --off --toggle --interval --port --sim --seed --baud --channel --frequency --power --fec --retries --count --duration --no-reconnect --csv --json --output --append --force --help"
+            opts="-p -n -o -h --to --set --on --off --toggle --interval --port --sim --seed --baud --channel --frequency --power --fec --retries --timing --count --duration --no-reconnect --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1101,6 +1121,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --timing)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --count)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1129,7 +1153,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__locate)
-            opts="-p -n -o -h --smooth --truth --plot --log --anchors --height --noise --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --smooth --truth --plot --log --anchors --height --noise --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1188,6 +1212,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1302,7 +1330,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__ping)
-            opts="-i -s -p -o -c -n -h --to --interval --size --timeout --port --sim --seed --baud --channel --frequency --power --fec --retries --duration --no-reconnect --csv --json --output --append --force --count --help"
+            opts="-i -s -p -o -c -n -h --to --interval --size --timeout --port --sim --seed --baud --channel --frequency --power --fec --retries --timing --duration --no-reconnect --csv --json --output --append --force --count --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1394,6 +1422,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --timing)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --duration)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1448,7 +1480,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__range)
-            opts="-p -n -o -h --to --from --read --plot --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --to --from --read --plot --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1495,6 +1527,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1588,7 +1624,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__scan)
-            opts="-p -o -h --energy --port --sim --seed --baud --channel --frequency --power --fec --retries --csv --json --output --append --force --help"
+            opts="-p -o -h --energy --port --sim --seed --baud --channel --frequency --power --fec --retries --timing --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1656,6 +1692,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --timing)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --output)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1672,7 +1712,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__serve)
-            opts="-p -n -h --listen --anchors --height --noise --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --from --help"
+            opts="-p -n -h --listen --anchors --height --noise --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --from --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1719,6 +1759,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1845,7 +1889,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__sniff)
-            opts="-x -q -p -n -o -h --pcap --read --snap --hexdump --hex --quiet --address --from --to --type --port --sim --seed --baud --channel --frequency --power --fec --retries --count --duration --no-reconnect --csv --json --output --append --force --help"
+            opts="-x -q -p -n -o -h --pcap --read --snap --hexdump --hex --quiet --address --from --to --type --port --sim --seed --baud --channel --frequency --power --fec --retries --timing --count --duration --no-reconnect --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1941,6 +1985,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --timing)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --count)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1969,7 +2017,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__survey)
-            opts="-n -p -o -h --to --anchors --heights --noise --residuals --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-n -p -o -h --to --anchors --heights --noise --residuals --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2032,6 +2080,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -2113,7 +2165,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__talk)
-            opts="-l -p -h --to --listen --timeout --duration --no-reconnect --port --sim --seed --baud --channel --frequency --power --fec --retries --help"
+            opts="-l -p -h --to --listen --timeout --duration --no-reconnect --port --sim --seed --baud --channel --frequency --power --fec --retries --timing --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2193,6 +2245,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --timing)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 *)
                     COMPREPLY=()
                     ;;
@@ -2201,7 +2257,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__throughput)
-            opts="-s -n -p -o -h --to --size --no-ack --count --duration --sweep --plot --port --sim --seed --baud --channel --frequency --power --fec --retries --csv --json --output --append --force --help"
+            opts="-s -n -p -o -h --to --size --no-ack --count --duration --sweep --plot --port --sim --seed --baud --channel --frequency --power --fec --retries --timing --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2298,6 +2354,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --retries)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --timing)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -34,7 +34,7 @@ complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "ports" -d 'List the
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "scan" -d 'List the nodes in reach, or show how busy each channel is'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "range" -d 'Measure distances between nodes'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "locate" -d 'Turn ranges into positions: live, from a log, or from a pipe'
-complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "calibrate" -d 'Find range offsets from a known distance'
+complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "calibrate" -d 'Find range offsets from known distances'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "survey" -d 'Find where the anchors stand, from the ranges between them'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "serve" -d 'Locate tags, and send their positions to TCP clients'
 complete -c nanoloc -n "__fish_nanoloc_needs_command" -f -a "talk" -d 'Chat, or send a stream of bytes to another PC'
@@ -83,7 +83,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand fuses" -s h -l help -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l address -d 'Its address: a number, or six bytes such as F2:00:00:00:00:00' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l role -d 'What it does by itself: base, anchor, tag, pinger, switch or lamp' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l peer -d 'Whom a pinger or a switch talks to, or `all`' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l offset -d 'Metres added to each distance that it asks for, without FEC' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l offset -d 'Metres added to each distance that it measures as initiator, without FEC' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l offset-fec -d 'The same, with FEC' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l sensor-pins -d 'The light sensor\'s two PORTA bits, which `doctor --find-sensor` finds, or `none`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l dark-lux -d 'Below this many lux a switch counts it as dark' -r
@@ -92,6 +92,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l frequency -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l carrier-sense -d 'Wait for other chirps to end, and then for a random time, before sending' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l sync-word -d 'The network\'s name on the air: 16 hex digits, or `stock` for the vendor\'s' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
@@ -99,17 +100,20 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l sim -d 'Use s
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -s o -l output -d 'Write to FILE instead of standard output' -r -F
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l defaults -d 'Start from the usual settings, keeping only the address and the role'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l defaults -d 'Start from the usual settings, keeping only the address and the role, and print how to undo that'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l append -d 'Add to a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand config" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l to -d 'With this second board, try each bet that the fast timing makes, and range in both timings' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -s o -l output -d 'Write to FILE instead of standard output' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l find-sensor -d 'Search PORTA for the light sensor, and store its pins'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l store -d 'Store the fast timing if every bet holds, and the safe one if the fast one fails'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l csv -d 'Write CSV (the default into a pipe or a file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l json -d 'Write JSON Lines (the default into a .json or .jsonl file)'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand doctor" -l append -d 'Add to a file that exists'
@@ -130,6 +134,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l frequency -d 'F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -s o -l output -d 'Write to FILE instead of standard output' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l energy -d 'Listen on each frequency channel: `busy` is a share of the samples, and a lower gain is louder'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand scan" -l csv -d 'Write CSV (the default into a pipe or a file)'
@@ -150,6 +155,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l frequency -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
@@ -186,6 +192,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l frequency -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
@@ -207,9 +214,10 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l json -d 'Writ
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l append -d 'Add to a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l distance -d 'The true distance in metres: one for all peers, or one for each node of --to' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l to -d 'The nodes at that distance [default: the only other one]' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l from -d 'The initiator [default: the attached node, or any in a log]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l distance -d 'The true distance in metres: one for all peers, one for each node of --to, or A/B=M for each pair' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l anchors -d 'Take the true distances from the places in a site file or an anchor list' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l to -d 'The responders [default: the only other node, or all that --distance or --anchors names]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l from -d 'The initiators [default: the attached node, any in a log, or all that --distance or --anchors names]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s n -l count -d 'Take N rounds from each initiator [default: 100]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l duration -d 'Measure for this long on the node\'s clock, such as 10s or 5min' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
@@ -221,6 +229,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l frequency 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
@@ -231,7 +240,8 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l anchor-uni
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l store -d 'Correct the attached board\'s stored offset by the mean of those found'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l store -d 'Correct the attached board\'s stored offset by the mean of those that it found'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l store-anyway -d 'Like --store, even if the offset is larger than boards need or the distance drifted'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l keep-awake -d 'Keep tags listening between slow rounds, instead of asleep'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l strict -d 'Stop at a bad row instead of skipping it'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l csv -d 'Write CSV (the default into a pipe or a file)'
@@ -255,6 +265,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l frequency -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
@@ -285,6 +296,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l frequency -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -s p -l port -d 'The serial port [default: $NANOLOC_PORT, or else the one USB serial port]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
@@ -313,6 +325,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -l frequency -d 'F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -s l -l listen -d 'Only receive, until a stream has ended'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -l no-reconnect -d 'Fail if the board is unplugged or reset, instead of waiting for it'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand talk" -s h -l help -d 'Print help (see more with \'--help\')'
@@ -344,6 +357,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l frequency -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand sniff" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -371,6 +385,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l frequency
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -s o -l output -d 'Write to FILE instead of standard output' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l no-ack -d 'Send each payload once, without waiting for an acknowledgement'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand throughput" -l csv -d 'Write CSV (the default into a pipe or a file)'
@@ -391,6 +406,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l frequency -d 'F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s o -l output -d 'Write to FILE instead of standard output' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand ping" -s n -s c -l count -d 'Stop after N rounds, frames or pings' -r
@@ -415,6 +431,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l frequency -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l power -d 'Transmit power, -33 to 0 dBm (estimated; the nearest usable code)' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l fec -d 'Forward error correction; `--fec off` turns it off' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l retries -d 'Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l timing -d '`safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand light" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -460,7 +477,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_see
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "scan" -d 'List the nodes in reach, or show how busy each channel is'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "range" -d 'Measure distances between nodes'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "locate" -d 'Turn ranges into positions: live, from a log, or from a pipe'
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "calibrate" -d 'Find range offsets from a known distance'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "calibrate" -d 'Find range offsets from known distances'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "survey" -d 'Find where the anchors stand, from the ranges between them'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "serve" -d 'Locate tags, and send their positions to TCP clients'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand help; and not __fish_seen_subcommand_from flash fuses config doctor ports scan range locate calibrate survey serve talk sniff throughput ping light sim wireshark completions man help" -f -a "talk" -d 'Chat, or send a stream of bytes to another PC'

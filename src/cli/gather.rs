@@ -16,7 +16,7 @@ use crate::formats::escape::quoted;
 use crate::formats::log::{LogOptions, Record};
 use crate::positioning::read_records;
 use crate::protocol::Address;
-use crate::report::{note, warn};
+use crate::report::{tell, warn};
 use crate::setup::Pairs;
 
 const DEFAULT_ROUNDS: u64 = 100;
@@ -25,7 +25,7 @@ const DEFAULT_ROUNDS: u64 = 100;
 pub struct GatherArgs {
     /// A range log, or - for standard input [default: what is piped in, or else the live network]
     #[arg(value_name = "LOG")]
-    #[arg(conflicts_with_all = ["count", "duration", "baud", "mode", "channel", "frequency", "power", "fec", "retries"])]
+    #[arg(conflicts_with_all = ["count", "duration", "baud", "mode", "channel", "frequency", "power", "fec", "retries", "timing"])]
     source: Option<PathBuf>,
 
     /// Take N rounds from each initiator [default: 100]
@@ -100,7 +100,7 @@ impl GatherArgs {
                     pairs.add_round(&round)?;
                     bar.inc(1);
                 }
-                RangingEvent::Notice(notice) => bar.suspend(|| note(notice)),
+                RangingEvent::Notice(notice) => bar.suspend(|| tell(notice)),
             }
         }
         bar.finish_and_clear();

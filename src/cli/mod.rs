@@ -22,6 +22,7 @@ mod ports;
 mod range;
 mod scan;
 mod serve;
+mod shell;
 mod sim;
 mod slips;
 mod sniff;

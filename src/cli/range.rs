@@ -48,7 +48,7 @@ pub struct Args {
 
     /// Convert a log, ours or from the vendor's demo, a swarm bee or a DWM1001; - is standard input
     #[arg(long, value_name = "LOG")]
-    #[arg(conflicts_with_all = ["port", "sim", "baud", "mode", "channel", "frequency", "power", "fec", "retries"])]
+    #[arg(conflicts_with_all = ["port", "sim", "baud", "mode", "channel", "frequency", "power", "fec", "retries", "timing"])]
     read: Option<PathBuf>,
 
     /// At the end, draw each pair's distances over time and as a histogram

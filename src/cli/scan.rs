@@ -9,7 +9,7 @@ use super::connect::{ConnectArgs, RadioArgs};
 use super::output::OutputArgs;
 use super::slips::StrayFile;
 use crate::interrupt;
-use crate::report::{Cell, note};
+use crate::report::{Cell, note, tell, warn};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +25,7 @@ const BAR_LENGTH: f64 = 20.0;
 ///
 /// Each node that announces itself gives a row: address,role,distance_m. The distance is a single range.
 /// Boards on the vendor's firmware and tags that are asleep do not announce themselves. The radio flags
-/// change the attached node only, for this run.
+/// change the attached node only, for this run. Boards that share an address give one row, and a warning.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -51,9 +51,12 @@ pub fn run(args: Args) -> Result<()> {
 fn list_nodes(args: &Args, mut client: Client) -> Result<()> {
     args.radio.apply(&mut client, &[])?;
     let own = client.address();
-    let found = scan::neighbours(client)?;
+    let shared = client.shared_addresses()?;
+    let found = scan::neighbours_with_notices(client, tell)?;
     let mut rows = args.output.rows(&["address", "role", "distance_m"])?;
     for (peer, distance) in &found {
+        // Nobody can say which of two boards a range was to.
+        let distance = distance.filter(|_| !shared.contains(&peer.address));
         let distance = Cell::metres(distance.map(Millimetres::metres));
         rows.write(&[Cell::Shown(&peer.address), Cell::Text(peer.role.name()), distance])?;
     }
@@ -64,14 +67,20 @@ fn list_nodes(args: &Args, mut client: Client) -> Result<()> {
              (`nanoloc config`)"
         ));
     } else if found.iter().any(|(peer, _)| peer.address == own) {
-        note(format_args!(
+        warn(format_args!(
             "another node has this one's address, {own}; change one with `nanoloc config --address`"
+        ));
+    }
+    for address in shared.iter().filter(|&&address| address != own) {
+        warn(format_args!(
+            "two or more boards have the address {address}; attach one, and change it with `nanoloc config --address`"
         ));
     }
     Ok(())
 }
 
 fn show_energy(args: &Args, mut client: Client) -> Result<()> {
+    args.radio.timing.apply(&mut client)?;
     let radio = args.radio.for_listening(client.settings().radio);
     let is_one_channel = args.radio.channel.is_some() || args.radio.frequency.is_some();
     let channels = if is_one_channel { vec![radio] } else { scan::band(radio).collect() };

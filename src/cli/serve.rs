@@ -12,7 +12,7 @@ use super::exit::Usage;
 use super::input::InputArgs;
 use super::locate::NetworkArgs;
 use crate::positioning::Locator;
-use crate::report::{note, warn};
+use crate::report::{note, tell, warn};
 use crate::server::{Plan, Remark, Server};
 use crate::simulated::Pace;
 
@@ -66,7 +66,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     note(format_args!("listening on {}", server.address()));
     server.run(&mut ranging, &mut locator, |remark| match remark {
-        Remark::Notice(notice) => note(notice),
+        Remark::Notice(notice) => tell(notice),
         Remark::Warning(text) => warn(text),
     })?;
     report_losses(ranging.client().losses());

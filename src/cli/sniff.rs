@@ -46,7 +46,7 @@ pub struct Args {
 
     /// Show a capture instead of the air; `-` is standard input
     #[arg(long, value_name = "FILE")]
-    #[arg(conflicts_with_all = ["port", "sim", "baud", "channel", "frequency", "fec", "power", "retries"])]
+    #[arg(conflicts_with_all = ["port", "sim", "baud", "channel", "frequency", "fec", "power", "retries", "timing"])]
     read: Option<PathBuf>,
 
     /// Keep only the first N bytes of each payload, so that more frames fit on the serial line
@@ -256,7 +256,8 @@ fn make_traffic(bench: &mut Bench) -> Result<Option<Traffic>> {
     let Some((talker, _)) = able.max_by_key(|(_, node)| node.role == Role::Tag) else { return Ok(None) };
     let mut client = Client::open(others.remove(talker).port)?;
     let peers: Vec<_> = others.iter().map(|other| other.node.address).collect();
-    if bench.client.is_tuned() {
+    if bench.client.borrows_peers() {
+        bench.client.timing().map(|timing| client.set_timing(timing)).transpose()?;
         client.tune(bench.client.radio(), &peers)?;
     }
     Ok(Some(Traffic::new(client, peers)?))

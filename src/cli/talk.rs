@@ -108,6 +108,7 @@ fn start_echo(bench: &mut Bench, ours: &Options, is_chat: bool) -> Result<Option
     let Some(peer) = bench.neighbours.drain(..).find(|other| is_peer(&other.node)) else { return Ok(None) };
     let mut client = Client::open(peer.port)?;
     client.set_reconnect(true);
+    bench.client.timing().map(|timing| client.set_timing(timing)).transpose()?;
     client.tune(bench.client.radio(), &[])?;
     if ours.listen_only {
         return Ok(Some(Echo::greeting(client, &options)?));

@@ -125,6 +125,7 @@ pub fn run(args: Args) -> Result<()> {
     let wants_rows = !plots_to_stdout || args.output.file().is_some();
     let mut rows = wants_rows.then(|| args.output.rows(&args.shown(COLUMNS))).transpose()?;
 
+    args.radio.timing.apply(&mut bench.client)?;
     let base = args.radio.over(bench.client.settings().radio);
     let steps = args.sweep.map_or(vec![base], |sweep| sweep.steps(base));
     let spinner = ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear);

@@ -21,4 +21,5 @@ pub use destination::{Destination, IfExists, OpenError};
 pub use nanoloc_formats::escape::printable;
 pub use nanoloc_formats::rows::Cell;
 pub use rows::{Format, Rows};
+pub(crate) use terminal::tell;
 pub use terminal::{colour_allowed, error, note, warn};

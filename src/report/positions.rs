@@ -56,6 +56,7 @@ impl PositionReport {
     ) -> Result<()> {
         for event in ranging {
             match event? {
+                RangingEvent::Notice(notice) if notice.is_warning() => self.warn(notice),
                 RangingEvent::Notice(notice) => self.note(notice),
                 RangingEvent::Round(round) => {
                     if let Some(log) = log.as_deref_mut() {

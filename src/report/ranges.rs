@@ -39,6 +39,7 @@ impl RangeReport {
         for event in ranging {
             match event? {
                 RangingEvent::Round(round) => self.take_round(&round)?,
+                RangingEvent::Notice(notice) if notice.is_warning() => self.watch.warn(notice),
                 RangingEvent::Notice(notice) => self.watch.note(notice),
             }
         }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
 use nanoloc_formats::escape::printable;
+use nanoloc_link::Notice;
 
 /// Whether `stream` is a terminal whose user has not turned colour off.
 pub fn colour_allowed(stream: &impl IsTerminal) -> bool {
@@ -20,6 +21,11 @@ pub fn note(message: impl Display) {
 /// Like [`note`], after `warning:`.
 pub fn warn(message: impl Display) {
     say(if colour_allowed(&io::stderr()) { "\x1b[1;33mwarning:\x1b[0m " } else { "warning: " }, &message);
+}
+
+/// Says a notice of the link, as a warning if it is one.
+pub fn tell(notice: Notice) {
+    if notice.is_warning() { warn(notice) } else { note(notice) }
 }
 
 /// Like [`note`], after `error:`.

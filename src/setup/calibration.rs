@@ -3,8 +3,7 @@
 use nanoloc_link::{self as link, Client};
 
 use super::pairs::Pairs;
-use crate::formats::names::key;
-use crate::locate::SeriesSummary;
+use crate::locate::{SeriesSummary, board_offsets};
 use crate::protocol::settings::Offsets;
 use crate::protocol::{Millimetres, RadioSettings};
 
@@ -12,40 +11,19 @@ use crate::protocol::{Millimetres, RadioSettings};
 const LEAST_RANGES: u64 = 10;
 /// Responders whose offsets differ by more than this are worth correcting one by one.
 const MOST_DISAGREEMENT_M: f64 = 0.3;
+/// No board's offset is known. The vendor's releases read up to 4.1 m apart on the same board, so allow for that.
+pub(crate) const LARGEST_USUAL_OFFSET_M: f64 = 5.0;
+/// A smaller drift moves a mean by less than people who pass by do.
+const MOST_DRIFT_M: f64 = 0.75;
+const METRES_PER_FOOT: f64 = 0.3048;
 
-/// The true distances to the responders.
-pub(crate) struct KnownDistances<'a> {
-    /// With none named, any responder will do.
-    pub responders: &'a [String],
-    /// One for all, or one for each.
-    pub distances_m: &'a [f64],
-}
-
-impl KnownDistances<'_> {
-    pub fn to(&self, responder: &str) -> Option<f64> {
-        let responder = key(responder);
-        let place = match self.responders {
-            [] => 0,
-            names => names.iter().position(|name| key(name.trim()) == responder)?,
-        };
-        self.distances_m.get(place).or(self.distances_m.first()).copied()
-    }
-
-    /// A calibration for each pair whose distance is known.
-    pub fn calibrate(&self, pairs: &Pairs) -> Vec<Calibration> {
-        let found = pairs.iter().filter_map(|(ends, pair)| {
-            let [asker, peer] = ends.map(|node| pairs.names()[node].clone());
-            let known_m = self.to(&peer)?;
-            Some(Calibration {
-                asker,
-                peer,
-                known_m,
-                measured: pair.series.summary(),
-                failures: pair.failures,
-            })
-        });
-        found.collect()
-    }
+/// A reason to think that a pair's offset is not its boards'.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Concern {
+    /// The distance moved by this many metres.
+    Drift(f64),
+    /// The initiator would add this many metres, which is more than boards need.
+    Large(f64),
 }
 
 /// What one pair measured over a known distance.
@@ -67,6 +45,34 @@ impl Calibration {
     /// What to add to this pair's ranges.
     pub fn offset_m(&self) -> Option<f64> {
         self.measured.map(|measured| measured.offset_m(self.known_m))
+    }
+
+    /// What speaks against the offset, for an initiator that adds `stored_m` already.
+    pub(crate) fn concerns(&self, pairs: &Pairs, stored_m: f64) -> Vec<Concern> {
+        let drift_m = self
+            .ends(pairs)
+            .and_then(|[initiator, responder]| pairs.get(initiator, responder)?.series.drift_m());
+        let drift = drift_m.filter(|&drift_m| drift_m > MOST_DRIFT_M).map(Concern::Drift);
+        let total_m = self.offset_m().map(|offset_m| stored_m + offset_m);
+        let large = total_m.filter(|total_m| total_m.abs() > LARGEST_USUAL_OFFSET_M).map(Concern::Large);
+        drift.into_iter().chain(large).collect()
+    }
+
+    /// The known distance in metres, if the ranges fit its having been given in feet.
+    pub(crate) fn known_as_feet_m(&self) -> Option<f64> {
+        let (metres, measured_m) = (self.known_m * METRES_PER_FOOT, self.measured?.distance_m);
+        ((metres - measured_m).abs() < (metres / 2.0).min(LARGEST_USUAL_OFFSET_M)).then_some(metres)
+    }
+
+    /// The own offset of each node of `pairs`, where `found` determines it.
+    pub(crate) fn board_offsets_m(found: &[Self], pairs: &Pairs) -> Vec<Option<f64>> {
+        let sums: Vec<_> = found.iter().filter_map(|pair| pair.ends(pairs).zip(pair.offset_m())).collect();
+        board_offsets(pairs.names().len(), &sums)
+    }
+
+    /// The numbers that `pairs` has for the initiator and the responder.
+    pub(crate) fn ends(&self, pairs: &Pairs) -> Option<[usize; 2]> {
+        Some([pairs.find(&self.asker)?, pairs.find(&self.peer)?])
     }
 
     /// The mean offset of the pairs that have one.

@@ -17,21 +17,45 @@ pub fn settled_status(client: &mut Client) -> Result<Status> {
         if status.radio_ready {
             break;
         }
-        client.wait_for(RADIO_START_TIMEOUT / RADIO_POLLS, |_| None::<()>)?;
+        match client.wait_for(RADIO_START_TIMEOUT / RADIO_POLLS, |_| None::<()>) {
+            // The status says the same, and more.
+            Ok(_) | Err(Error::RadioDead { .. }) => {}
+            Err(error) => return Err(error),
+        }
         status = client.status()?;
     }
     Ok(status)
 }
 
-/// Searches for the light sensor, and stores its pins. Returns the PORTA bits that idle high, and the pins.
-pub fn find_sensor(client: &mut Client) -> Result<(u8, Option<SensorPins>)> {
-    let Reply::Sensor { idle_high, pins } = client.request(Command::FindSensor)? else {
-        return Err(Error::Unexpected);
-    };
-    let mut settings = *client.settings();
-    if pins.is_some() && pins != settings.sensor {
-        settings.sensor = pins;
-        client.store(settings)?;
+/// What a search for the light sensor found.
+#[derive(Clone, Copy, Debug)]
+pub struct SensorSearch {
+    /// The PORTA bits that idle high by themselves.
+    pub idle_high: u8,
+    pub pins: Option<SensorPins>,
+}
+
+impl SensorSearch {
+    /// Searches PORTA, and stores nothing.
+    pub fn run(client: &mut Client) -> Result<Self> {
+        match client.request(Command::FindSensor)? {
+            Reply::Sensor { idle_high, pins } => Ok(Self { idle_high, pins }),
+            _ => Err(Error::Unexpected),
+        }
     }
-    Ok((idle_high, pins))
+
+    /// Stores the pins, if any were found.
+    pub fn store(&self, client: &mut Client) -> Result<()> {
+        let mut settings = *client.settings();
+        if self.pins.is_some() && self.pins != settings.sensor {
+            settings.sensor = self.pins;
+            client.store(settings)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the board has pull-up resistors on both of the sensor's lines, if there is a sensor.
+    pub fn has_pull_ups(&self) -> Option<bool> {
+        self.pins.map(|pins| [pins.sda(), pins.scl()].iter().all(|bit| self.idle_high >> bit & 1 == 1))
+    }
 }

@@ -49,7 +49,11 @@ impl Pairs {
 
     /// Whether a node has a number.
     pub fn knows(&self, name: &str) -> bool {
-        self.numbers.contains_key(key(name).as_ref())
+        self.find(name).is_some()
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+        self.numbers.get(key(name).as_ref()).copied()
     }
 
     /// The nodes, by number.

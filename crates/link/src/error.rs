@@ -1,6 +1,6 @@
 //! What can go wrong between the host and a node. Each message names the cause and the cure.
 
-use nanoloc_protocol::link::{Refusal, ResetCause, VERSION};
+use nanoloc_protocol::link::{RadioFault, Refusal, ResetCause, VERSION};
 use nanoloc_protocol::{Address, MAX_INITIATORS, MAX_PEERS};
 
 use crate::access;
@@ -71,6 +71,18 @@ pub enum Error {
     #[error("the board on {port} is now node {found}, not node {expected}; start again to use it")]
     OtherNode { port: String, expected: Address, found: Address },
 
+    #[error(
+        "the radio of the board on {port} has stopped working, and resetting it does not help ({}); switch the \
+         board off and on, then run `nanoloc doctor`",
+        radio_fault_reason(*fault)
+    )]
+    RadioDead { port: String, fault: RadioFault },
+
+    #[error(
+        "the firmware on {port} has only one timing, so none can be stored; update it with `nanoloc flash`"
+    )]
+    NoTimings { port: String },
+
     #[error("the node refused: {}", refusal_reason(*.0))]
     Refused(Refusal),
 
@@ -99,6 +111,21 @@ impl Error {
     /// Whether the board was lost or reset, which a client that reconnects mends in `poll`.
     pub fn is_interruption(&self) -> bool {
         matches!(self, Self::Lost { .. } | Self::Reset { .. })
+    }
+}
+
+/// How a radio failed, in words for the user.
+pub fn radio_fault_reason(fault: RadioFault) -> String {
+    match fault {
+        RadioFault::WrongIdentity { version: 0, revision: 0 }
+        | RadioFault::WrongIdentity { version: 0xFF, revision: 0xFF } => {
+            "nothing answers on the SPI bus".into()
+        }
+        RadioFault::WrongIdentity { version, revision } => {
+            format!("it reports version {version}, revision {revision}, where an NA5TR1 reports 5 and 1")
+        }
+        RadioFault::NoTuning => "its oscillator does not finish tuning".into(),
+        RadioFault::Stuck => "it stopped in the middle of its work".into(),
     }
 }
 

@@ -6,7 +6,8 @@ use std::time::Duration;
 use na5tr1::Header;
 use nanoloc_protocol::air::{MESSAGE, Message};
 use nanoloc_protocol::link::{Baud, ResetCause, ThroughputResult};
-use nanoloc_protocol::{Address, MAX_INITIATORS, Outcome, Role, Wire};
+use nanoloc_protocol::settings::Offsets;
+use nanoloc_protocol::{Address, MAX_INITIATORS, Millimetres, Outcome, Role, Wire};
 
 use crate::time::Time;
 
@@ -127,6 +128,22 @@ pub enum Notice {
     Arrived(Address),
     /// A tag was found, and the network is full.
     NoRoom(Address),
+    /// The attached node's firmware has no `safe` timing.
+    NoSafeTiming,
+    /// An initiator adds an offset that made up for the ranging constant of version 0.1.0. It is told once.
+    OutdatedOffset {
+        /// The initiator.
+        node: Address,
+        /// Its stored offset for FEC.
+        offset: Millimetres,
+    },
+}
+
+impl Notice {
+    /// Whether the results may be other than the user expects. The other notices only tell what happens.
+    pub fn is_warning(&self) -> bool {
+        matches!(self, Self::NoSafeTiming | Self::OutdatedOffset { .. })
+    }
 }
 
 impl fmt::Display for Notice {
@@ -154,6 +171,18 @@ impl fmt::Display for Notice {
             }
             Self::Arrived(tag) => write!(f, "tag {tag} has joined"),
             Self::NoRoom(tag) => write!(f, "tag {tag} is left out: at most {MAX_INITIATORS} take turns"),
+            Self::NoSafeTiming => f.write_str(
+                "the attached node's firmware has only the fast timing; `nanoloc flash` gives it the safe one",
+            ),
+            Self::OutdatedOffset { node, offset } => write!(
+                f,
+                "node {node}'s stored FEC offset of {:+.3} m seems to make up for the ranging constant of version \
+                 0.1.0, and now makes its ranges with FEC about {:.1} m too long; attach that board and run \
+                 `nanoloc config --offset-fec {:.3}`, or calibrate it again with --fec --store",
+                offset.metres(),
+                Offsets::FEC_CORRECTION.metres(),
+                offset.metres() - Offsets::FEC_CORRECTION.metres()
+            ),
         }
     }
 }

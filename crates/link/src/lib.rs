@@ -25,7 +25,7 @@ mod time;
 mod transport;
 
 pub use client::Client;
-pub use error::{Error, Result};
+pub use error::{Error, Result, radio_fault_reason};
 pub use event::{Event, Frame, Losses, Notice, Peer, Round, Sent};
 pub use limit::{Limit, Progress};
 pub use port::Serial;

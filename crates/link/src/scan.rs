@@ -7,7 +7,7 @@ use nanoloc_protocol::{MAX_PEERS, Millimetres, RadioSettings};
 
 use crate::client::Client;
 use crate::error::{Error, Result};
-use crate::event::Peer;
+use crate::event::{Notice, Peer};
 use crate::limit::Limit;
 use crate::ranging::{Plan, Ranging, RangingEvent, check_ranging};
 
@@ -15,7 +15,15 @@ use crate::ranging::{Plan, Ranging, RangingEvent, check_ranging};
 const SAMPLES: u8 = 200;
 
 /// The nodes in reach, each with one range to it if the radio settings allow that.
-pub fn neighbours(mut client: Client) -> Result<Vec<(Peer, Option<Millimetres>)>> {
+pub fn neighbours(client: Client) -> Result<Vec<(Peer, Option<Millimetres>)>> {
+    neighbours_with_notices(client, drop)
+}
+
+/// Like [`neighbours`], and passes on what the user should know of those ranges.
+pub fn neighbours_with_notices(
+    mut client: Client,
+    mut tell: impl FnMut(Notice),
+) -> Result<Vec<(Peer, Option<Millimetres>)>> {
     let mut found: Vec<_> =
         client.discover(Audience::Everyone)?.into_iter().map(|peer| (peer, None)).collect();
     if check_ranging(&client.radio()).is_err() {
@@ -27,7 +35,13 @@ pub fn neighbours(mut client: Client) -> Result<Vec<(Peer, Option<Millimetres>)>
         plan.limit = Limit { count: Some(1), duration: Some(std::time::Duration::from_secs(2)) };
         let mut ranging = Ranging::start(client, plan)?;
         for event in &mut ranging {
-            let RangingEvent::Round(round) = event? else { continue };
+            let round = match event? {
+                RangingEvent::Round(round) => round,
+                RangingEvent::Notice(notice) => {
+                    tell(notice);
+                    continue;
+                }
+            };
             for (peer, distance) in group.iter_mut() {
                 *distance =
                     round.ranges.iter().find(|range| range.0 == peer.address).and_then(|range| range.1.ok());

@@ -17,7 +17,7 @@ use crate::interrupt;
 use crate::report::warn;
 use crate::simulated::{Pace, Simulated};
 pub use nodes::{Span, expand_spans, node, nodes, own_address, span};
-pub use radio::RadioArgs;
+pub use radio::{RadioArgs, TimingArgs};
 pub use ranging::RangingArgs;
 pub use target::{Target, TargetArgs};
 pub use values::{duration, height, metres, noise, switch};

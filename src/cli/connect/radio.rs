@@ -3,7 +3,7 @@
 use color_eyre::Result;
 use na5tr1::{Frequency, LogicalChannel, Power, Retries};
 use nanoloc_link::{Client, Notice};
-use nanoloc_protocol::{Address, RadioSettings};
+use nanoloc_protocol::{Address, RadioSettings, Timing};
 
 use super::values;
 use crate::report::warn;
@@ -33,6 +33,32 @@ pub struct RadioArgs {
     /// Repeats of an unacknowledged frame, 0 to 14, or `off` for no acknowledgements
     #[arg(long, value_name = "N", value_parser = values::retries, help_heading = HEADING)]
     pub retries: Option<Retries>,
+
+    #[command(flatten)]
+    pub timing: TimingArgs,
+}
+
+#[derive(clap::Args, Clone, Default)]
+pub struct TimingArgs {
+    /// `safe` suits any chip that the documents allow; `fast` needs boards that pass `doctor --to`
+    #[arg(long, value_name = "safe|fast", value_parser = values::timing, help_heading = HEADING)]
+    timing: Option<Timing>,
+}
+
+impl TimingArgs {
+    pub fn chosen(&self) -> Option<Timing> {
+        self.timing
+    }
+
+    /// Puts the flag in force for this run, on the attached node and on the peers that it borrows later.
+    pub fn apply(&self, client: &mut Client) -> nanoloc_link::Result<()> {
+        if let Some(timing) = self.timing
+            && !client.set_timing(timing)?
+        {
+            warn(Notice::NoSafeTiming);
+        }
+        Ok(())
+    }
 }
 
 impl RadioArgs {
@@ -65,6 +91,7 @@ impl RadioArgs {
     /// [`Address::BROADCAST`] stands for everyone in reach.
     pub fn apply(&self, client: &mut Client, peers: &[Address]) -> Result<()> {
         let radio = self.over(client.settings().radio);
+        self.timing.apply(client)?;
         client.tune(radio, peers)?.into_iter().map(Notice::NotRetuned).for_each(warn);
         Ok(())
     }

@@ -33,14 +33,14 @@ pub struct RangingArgs {
 
 impl RangingArgs {
     /// Starts `plan` with these flags applied. Its own interval stands unless `--interval` is given.
-    pub fn start(&self, client: Client, plan: Plan) -> Result<Ranging> {
-        let radio = self.radio_for(&client)?;
+    pub fn start(&self, mut client: Client, plan: Plan) -> Result<Ranging> {
+        let radio = self.prepare(&mut client)?;
         self.start_on(radio, client, plan)
     }
 
     /// Like [`start`](Self::start), but no initiator means the attached node, and no responder all in reach.
     pub fn start_in_reach(&self, mut client: Client, mut plan: Plan) -> Result<Ranging> {
-        let radio = self.radio_for(&client)?;
+        let radio = self.prepare(&mut client)?;
         if plan.askers.is_empty() {
             plan.askers.push(client.address());
         }
@@ -54,16 +54,19 @@ impl RangingArgs {
         self.start_on(radio, client, plan)
     }
 
-    fn radio_for(&self, client: &Client) -> Result<RadioSettings> {
+    /// Sets the run's timing, and returns its radio settings if they can range.
+    fn prepare(&self, client: &mut Client) -> Result<RadioSettings> {
         let radio = self.radio.over(client.settings().radio);
         check_ranging(&radio).map_err(|error| match check_ranging(&client.settings().radio) {
             Ok(()) => Usage(error.to_string()).into(),
             Err(_) => color_eyre::Report::new(error),
         })?;
-        if radio.fec {
+        self.radio.timing.apply(client)?;
+        // The timings came with the corrected constant.
+        if radio.fec && !client.has_timings()? {
             warn(
-                "the radio's ranging constant for FEC may be out by 18 m or so; `nanoloc calibrate --fec` finds \
-                 an offset, which is kept apart from the one without FEC",
+                "this firmware's ranging constant for FEC probably reads 18.4 m short, unless a stored offset \
+                 makes up for it; `nanoloc flash` corrects it",
             );
         }
         Ok(radio)

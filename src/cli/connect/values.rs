@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use na5tr1::{Frequency, LogicalChannel, Power, Retries};
 use nanoloc_link::Plan;
-use nanoloc_protocol::Method;
 use nanoloc_protocol::link::Baud;
+use nanoloc_protocol::{Method, Timing};
 
 /// Past the estimates' own error, a figure is more likely a power code or milliwatts.
 const POWER_RANGE_DBM: std::ops::RangeInclusive<f32> = -40.0..=3.0;
@@ -66,6 +66,13 @@ pub fn retries(text: &str) -> Result<Retries, &'static str> {
         return Ok(Retries::OFF);
     }
     text.parse().ok().and_then(Retries::new).ok_or("retries are 0 to 14, or `off` for no acknowledgements")
+}
+
+pub fn timing(text: &str) -> Result<Timing, &'static str> {
+    Timing::ALL
+        .into_iter()
+        .find(|timing| timing.name().eq_ignore_ascii_case(text))
+        .ok_or("expected `safe` or `fast`")
 }
 
 pub fn switch(text: &str) -> Result<bool, &'static str> {

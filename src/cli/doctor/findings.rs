@@ -1,9 +1,10 @@
 //! What each of a node's answers means, and what to do about it.
 
-use nanoloc_link::{self as link, Peer};
+use nanoloc_link::{self as link, Notice, Peer};
 use nanoloc_protocol::link::{Identity, RadioFault, ResetCause, Status, VERSION};
-use nanoloc_protocol::settings::SensorPins;
-use nanoloc_protocol::{Address, RadioSettings, Settings};
+use nanoloc_protocol::{Address, RadioSettings, Settings, Timing};
+
+use crate::setup::health::SensorSearch;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -27,28 +28,35 @@ pub struct Finding {
     pub check: &'static str,
     pub verdict: Verdict,
     pub detail: String,
-    /// Empty if all is well.
+    /// Empty if there is nothing to do.
     pub advice: String,
 }
 
 impl Finding {
-    fn ok(check: &'static str, detail: impl Into<String>) -> Self {
+    pub fn ok(check: &'static str, detail: impl Into<String>) -> Self {
         Self { check, verdict: Verdict::Ok, detail: detail.into(), advice: String::new() }
     }
 
-    fn warn(self, advice: &str) -> Self {
-        Self { verdict: Verdict::Warning, advice: advice.into(), ..self }
+    pub fn suggest(self, advice: &str) -> Self {
+        Self { advice: advice.into(), ..self }
     }
 
-    fn fail(self, advice: &str) -> Self {
+    pub fn warn(self, advice: &str) -> Self {
+        Self { verdict: Verdict::Warning, ..self.suggest(advice) }
+    }
+
+    pub fn fail(self, advice: &str) -> Self {
         Self { verdict: Verdict::Failed, ..self.warn(advice) }
     }
 
-    /// The link's messages give the cause, a semicolon, and the advice.
     pub fn of_error(check: &'static str, error: &link::Error) -> Self {
-        let message = error.to_string();
-        let (cause, advice) = message.rsplit_once("; ").unwrap_or((&message, "try again"));
-        Self::ok(check, cause).fail(advice)
+        Self { verdict: Verdict::Failed, ..Self::of_message(check, &error.to_string()) }
+    }
+
+    /// The link's messages give the cause, a semicolon, and the advice.
+    fn of_message(check: &'static str, message: &str) -> Self {
+        let (cause, advice) = message.rsplit_once("; ").unwrap_or((message, "try again"));
+        Self::ok(check, cause).warn(advice)
     }
 }
 
@@ -73,17 +81,7 @@ pub fn firmware(identity: &Identity) -> Finding {
 pub fn radio(status: &Status) -> Finding {
     const POWER: &str = "check the supply or fit fresh batteries, then switch the board off and on";
     let found = |detail: String| Finding::ok("radio", detail);
-    let fault = status.radio_fault.map(|fault| match fault {
-        RadioFault::WrongIdentity { version: 0, revision: 0 }
-        | RadioFault::WrongIdentity { version: 0xFF, revision: 0xFF } => {
-            "nothing answers on the SPI bus".into()
-        }
-        RadioFault::WrongIdentity { version, revision } => {
-            format!("it reports version {version}, revision {revision}, where an NA5TR1 reports 5 and 1")
-        }
-        RadioFault::NoTuning => "its oscillator does not finish tuning".into(),
-        RadioFault::Stuck => "it stopped in the middle of its work".into(),
-    });
+    let fault = status.radio_fault.map(link::radio_fault_reason);
     match (status.radio_ready, fault) {
         (true, None) => found("NA5TR1, version 5, revision 1".into()),
         (true, Some(fault)) => {
@@ -124,10 +122,11 @@ pub fn reset(status: &Status) -> Finding {
 }
 
 pub fn settings(settings: &Settings, status: &Status) -> Finding {
-    let Settings { address, role, radio, .. } = settings;
+    let Settings { address, role, radio, timing, .. } = settings;
+    let timing = if *timing == Timing::Fast { " and the fast timing" } else { "" };
     let usual = if *radio == RadioSettings::default() { "the usual" } else { "its own" };
     let finding =
-        Finding::ok("settings", format!("node {address}, role {role}, with {usual} radio settings"));
+        Finding::ok("settings", format!("node {address}, role {role}, with {usual} radio settings{timing}"));
     if !status.settings_stored || *address == Address::default() {
         Finding::ok("settings", "the node has not been given an address")
             .warn("store one with `nanoloc config --address 17 --role tag`, or with `nanoloc flash`")
@@ -138,7 +137,12 @@ pub fn settings(settings: &Settings, status: &Status) -> Finding {
     }
 }
 
-pub fn sensor(idle_high: u8, pins: Option<SensorPins>) -> Finding {
+pub fn outdated_offset(settings: &Settings) -> Option<Finding> {
+    let notice = Notice::OutdatedOffset { node: settings.address, offset: settings.offsets.fec };
+    settings.offsets.fec_is_outdated().then(|| Finding::of_message("offset", &notice.to_string()))
+}
+
+pub fn sensor(SensorSearch { idle_high, pins }: SensorSearch) -> Finding {
     let found = |detail: String| Finding::ok("sensor", detail);
     let tried: Vec<_> =
         (0..8).filter(|bit| idle_high >> bit & 1 == 1).map(|bit| format!("PA{bit}")).collect();
@@ -153,7 +157,7 @@ pub fn sensor(idle_high: u8, pins: Option<SensorPins>) -> Finding {
     }
 }
 
-pub fn peers(peers: &[Peer], own: Address) -> Finding {
+pub fn peers(peers: &[Peer], own: Address, shared: &[Address]) -> Finding {
     let list: Vec<_> = peers.iter().map(|peer| format!("{} ({})", peer.address, peer.role)).collect();
     let finding = Finding::ok("peers", format!("{} in reach: {}", peers.len(), list.join(", ")));
     if peers.is_empty() {
@@ -163,6 +167,12 @@ pub fn peers(peers: &[Peer], own: Address) -> Finding {
         )
     } else if peers.iter().any(|peer| peer.address == own) {
         finding.fail("another board has this one's address; change it with `nanoloc config --address`")
+    } else if !shared.is_empty() {
+        let shared: Vec<_> = shared.iter().map(Address::to_string).collect();
+        finding.fail(&format!(
+            "two or more boards have the same address, {}; attach one, and change it with `nanoloc config --address`",
+            shared.join(" and ")
+        ))
     } else {
         finding
     }
@@ -212,7 +222,7 @@ mod tests {
 
     #[test]
     fn a_search_in_vain_names_the_pins_tried() {
-        check(sensor(0b1000_0101, None), Verdict::Failed, "PA0, PA2, PA7");
-        check(sensor(0b1, None), Verdict::Failed, "fewer than two");
+        check(sensor(SensorSearch { idle_high: 0b1000_0101, pins: None }), Verdict::Failed, "PA0, PA2, PA7");
+        check(sensor(SensorSearch { idle_high: 0b1, pins: None }), Verdict::Failed, "fewer than two");
     }
 }

@@ -7,7 +7,7 @@ use nanoloc_flash::avrdude::Family;
 use nanoloc_flash::fuses::LockOut;
 use nanoloc_flash::{ChipState, ClockSetting, Error, Response};
 
-use super::shell::quoted;
+use crate::cli::shell::quoted;
 use crate::report::printable;
 use crate::setup::flashing::{Connection, SessionError};
 

@@ -4,7 +4,6 @@ mod advice;
 mod files;
 mod programmer;
 mod progress;
-mod shell;
 
 use std::path::{Path, PathBuf};
 

@@ -9,9 +9,9 @@ use nanoloc_flash::{IspClock, Session, Voltage};
 
 use super::advice::Adviser;
 use super::progress::ProgressBars;
-use super::shell::quoted;
 use crate::cli::connect::{Target, TargetArgs};
 use crate::cli::exit::Usage;
+use crate::cli::shell::quoted;
 use crate::report::{note, warn};
 use crate::setup::flashing::{Connection, ConnectionError, Endpoint, Route, SessionError};
 

@@ -9,7 +9,7 @@ use nanoloc_flash::avrdude::Version;
 use nanoloc_flash::stk500::{Kind, SupplySetting};
 use nanoloc_flash::{ClockSetting, FlashStep, IspClock, Notice, Observer, Voltage};
 
-use super::shell::quoted;
+use crate::cli::shell::quoted;
 use crate::interrupt;
 use crate::report::{colour_allowed, note, warn};
 use crate::setup::flashing::{Connection, ConnectionObserver, Endpoint};

@@ -45,7 +45,7 @@ Examples:
 pub struct Args {
     /// A range log, or - for standard input [default: what is piped in, or else the live network]
     #[arg(value_name = "LOG")]
-    #[arg(conflicts_with_all = ["log", "baud", "mode", "channel", "frequency", "power", "fec", "retries"])]
+    #[arg(conflicts_with_all = ["log", "baud", "mode", "channel", "frequency", "power", "fec", "retries", "timing"])]
     source: Option<PathBuf>,
 
     /// Use the whole log for every fix: more accurate, but nothing appears until it ends

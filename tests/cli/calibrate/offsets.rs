@@ -84,10 +84,77 @@ fn it_reads_a_log_and_leaves_reflections_out() {
 
 #[test]
 fn it_does_not_guess_which_node_is_at_which_distance() {
-    for (flags, hint) in
-        [("--distance 10", "nodes 2, 3 are in reach"), ("--to 2 --distance 10,5", "decimal mark")]
-    {
+    for (flags, hint) in [
+        ("--distance 10", "nodes 2, 3 are in reach"),
+        ("--to 2 --distance 10,5", "decimal mark"),
+        ("--distance 1/2=10,5", "decimal mark"),
+        ("--distance 2/2=10", "two different nodes"),
+        ("--from 1,2 --to 2,3 --distance 10,6", "name each distance's pair"),
+    ] {
         let message = stderr_of(&mut bench().command(&format!("calibrate --sim=site.toml {flags}")), 2);
         assert!(message.contains(hint), "{message}");
     }
+}
+
+#[test]
+fn feet_given_for_metres_are_stored_only_on_request() {
+    let line = "calibrate --sim=site.toml --to 2 --distance 32.8 --count 20";
+    assert!(bench().run(line).1.contains("32.8 feet, give it as 10.00 metres"));
+    for flags in ["--store", "--store --force"] {
+        let message = stderr_of(&mut bench().command(&format!("{line} {flags}")), 1);
+        assert!(message.contains("nothing was stored") && message.contains("--store-anyway"), "{message}");
+    }
+    assert!(bench().run(&format!("{line} --store --store-anyway")).1.contains("now adds +21."));
+}
+
+#[test]
+fn a_walking_peer_is_refused_and_a_noisy_one_is_not() {
+    let run = |keys, status| {
+        let site = site(1.5, &[([0.0, 0.0, 1.0], ""), ([10.0, 0.0, 1.0], keys)]);
+        let folder = Folder::with(&[("site.toml", &site.replace("[air]", "[air]\nreflections = 0.3"))]);
+        stderr_of(&mut folder.command("calibrate --sim=site.toml --to 2 --distance 12 --store"), status)
+    };
+    assert!(run("", 0).contains("now adds"));
+    assert!(run("path = [[16, 0]]\nspeed_mps = 1.0", 1).contains("nothing was stored: the distance drifted"));
+}
+
+#[test]
+fn a_log_whose_ranges_are_far_out_gets_a_warning() {
+    let log = "time_s,tag,anchor,distance_m\n0,a,b,-4500.1\n1,a,b,-4500.3\n2,a,b,-4499.9\n";
+    let (_, messages) = Folder::with(&[("log.csv", log)]).run("calibrate --distance 1.5 log.csv");
+    assert!(messages.contains("warning: an offset of +4501.600 m"), "{messages}");
+}
+
+#[test]
+fn three_boards_get_their_own_offsets() {
+    let folder = bench();
+    folder.run("range --sim=site.toml --from 1,2,3 --to 1,2,3 --count 300 -o log.csv");
+    let pairs = "--distance 1/2=10,3/1=6,2/3=11.662";
+    for source in ["--sim=site.toml", "log.csv"] {
+        for known in [pairs, "--anchors site.toml"] {
+            let (rows, messages) = folder.run(&format!("calibrate {known} {source}"));
+            assert_eq!(rows.len(), 6, "{known} {source}");
+            for (row, end) in rows.iter().flat_map(|row| [(row, "tag"), (row, "anchor")]) {
+                let expected_m = [0.0, -1.5, -0.5][number(row, end) as usize - 1];
+                assert!((number(row, &format!("{end}_offset_m")) - expected_m).abs() < 0.1, "{row:?}");
+            }
+            assert!(messages.contains("own offset, for") && !messages.contains("warning"), "{messages}");
+        }
+    }
+}
+
+#[test]
+fn pairs_that_form_no_triangle_give_no_own_offsets() {
+    let (rows, messages) = bench().run("calibrate --sim=site.toml --distance 1/2=10,1/3=6 --count 10");
+    assert!(rows.iter().all(|row| row["tag_offset_m"].is_empty()), "{rows:?}");
+    assert!(messages.contains("all range to each other"), "{messages}");
+}
+
+#[test]
+fn own_offsets_that_do_not_fit_get_a_warning() {
+    let pairs = [("a", "b", 5.0), ("b", "c", 5.0), ("a", "c", 5.0), ("c", "a", 7.0)];
+    let log = pairs.map(|(tag, anchor, metres)| format!("0,{tag},{anchor},{metres}\n").repeat(3)).concat();
+    let folder = Folder::with(&[("log.csv", &format!("time_s,tag,anchor,distance_m\n{log}"))]);
+    let (_, messages) = folder.run("calibrate --to a,b,c --distance 5 log.csv");
+    assert!(messages.contains("leave 1.00 m"), "{messages}");
 }

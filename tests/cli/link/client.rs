@@ -6,7 +6,7 @@ use std::time::Duration;
 use nanoloc::na5tr1::{LogicalChannel, Power};
 use nanoloc::protocol::air::Audience;
 use nanoloc::protocol::link::{Baud, Command, ResetCause};
-use nanoloc::protocol::{Address, Instant, RadioSettings};
+use nanoloc::protocol::{Address, Instant, RadioSettings, Role, Settings};
 use nanoloc::sim::Simulation;
 use nanoloc::simulated::Simulated;
 use nanoloc_link::{Client, Error, Notice, Plan, Ranging, Round, Transport};
@@ -193,4 +193,16 @@ fn a_refused_order_is_not_repeated_after_a_reset() {
     simulation.first_board().reset();
     while client.poll(Duration::from_secs(1)).unwrap().is_some() {}
     assert!(client.status().is_ok());
+}
+
+#[test]
+fn two_boards_with_one_address_are_told_from_one_that_repeats_itself() {
+    for (seed, loss) in (1..=12).zip([0.0, 0.2, 0.3].into_iter().cycle()) {
+        let port = simulated(&ROW.replace("[air]", &format!("[air]\nloss = {loss:?}")), seed);
+        let mut other = Client::open(port.at(Address::from(3)).unwrap()).unwrap();
+        let mut client = Client::open(port).unwrap();
+        assert_eq!(client.shared_addresses().unwrap(), [], "seed {seed}");
+        other.store(Settings::new(Address::from(2), Role::Anchor)).unwrap();
+        assert_eq!(client.shared_addresses().unwrap(), addresses([2]), "seed {seed}");
+    }
 }

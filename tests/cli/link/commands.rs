@@ -94,9 +94,8 @@ fn radio_flags_reach_both_ends_and_doubtful_ones_warn() {
     let (log, warnings) =
         (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
     assert_eq!(Vec::from_iter(rows(&log).iter().map(|row| row[4])), ["ok"; 4], "{warnings}");
-    assert_eq!(warnings.lines().count(), 2, "{warnings}");
     assert!(!(log.contains('\x1b') || warnings.contains('\x1b')), "there is no colour in a pipe");
-    assert!(warnings.contains("constant for FEC") && warnings.contains("outside the 2400"), "{warnings}");
+    assert!(warnings.contains("outside the 2400") && !warnings.contains("not confirmed"), "{warnings}");
 }
 
 #[test]
@@ -114,6 +113,8 @@ fn wrong_usage_is_explained() {
         ("range --port x", "cannot be used with"),
         ("range --plot a -o a", "named twice"),
         ("config --sensor-pins 3,3", "two different bits"),
+        ("range --timing quick", "`safe` or `fast`"),
+        ("doctor --store", "--to"),
         ("config --offset nan", "expected metres"),
     ] {
         let message = stderr_of(&mut lab.sim(line), 2);
@@ -181,15 +182,58 @@ fn config_stores_every_setting_and_the_offset_counts() {
         |flags: &str| rows(&stdout_of(rig.nanoloc("config", 1).args(flags.split_whitespace())))[0].join(",");
     let all = "--address 9 --role switch --peer 3 --channel 2 --frequency 5 --power -10 --fec --retries off \
         --carrier-sense --sync-word 0123456789abcdef --offset -0.35 --offset-fec 18 --sensor-pins 4,5 --dark-lux 7";
-    let stored = "9,switch,3,2,5,-10.0,true,off,true,0123456789ABCDEF,-0.350,18.000,\"4,5\",7";
+    let stored = "9,switch,3,2,5,-10.0,true,off,true,0123456789ABCDEF,-0.350,18.000,\"4,5\",7,safe";
     assert_eq!(config(all), stored);
     assert_eq!(config(""), stored);
 
-    let usual = "9,base,all,0,0,0.0,false,3,false,AB69CA9492D52CAB,1.500,0.000,none,20";
+    let usual = "9,base,all,0,0,0.0,false,3,false,AB69CA9492D52CAB,1.500,0.000,none,20,safe";
     assert_eq!(config("--defaults --role base --offset 1.5"), usual);
     let log = stdout_of(rig.nanoloc("range", 1).args(["--to", "2", "--count", "1"]));
     assert_eq!(rows(&log)[0][1], "9");
     assert_near(rows(&log)[0][3], 6.5);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_command_that_defaults_prints_restores_what_it_cleared() {
+    let rig = crate::rig::Rig::simulator(ROW);
+    let config = |flags: &str| {
+        let mut command = rig.nanoloc("config", 1);
+        command.args(flags.split_whitespace());
+        command
+    };
+    for flags in [
+        "--peer 3 --channel 2 --frequency 0 --power -15.5 --fec --retries off --carrier-sense \
+         --sync-word 0123456789abcdef --offset -0.351 --offset-fec 2 --sensor-pins 4,5 --dark-lux 7",
+        "--defaults --offset 1.25",
+    ] {
+        let stored = stdout_of(&mut config(flags));
+        let said = stderr_of(&mut config("--defaults"), 0);
+        assert_ne!(stdout_of(&mut config("")), stored);
+        let restore = said.lines().find_map(|line| line.split_once("run: nanoloc ")).expect(&said).1;
+        assert_eq!(stdout_of(nanoloc().args(restore.split(' '))), stored, "{restore}");
+    }
+    stdout_of(&mut config("--defaults"));
+    assert_eq!(stderr_of(&mut config("--defaults"), 0), "", "nothing is left to clear");
+}
+
+#[test]
+fn config_warns_of_an_offset_that_no_board_needs() {
+    let said = |flags| stderr_of(&mut Lab::new(ROW).sim(&format!("config {flags}")), 0);
+    assert!(said("--offset 28").contains("warning: an offset of +28.000 m"));
+    assert!(said("--offset-fec -35").contains("--offset-fec is in metres"));
+    assert!(!said("--offset -1.5 --offset-fec 2").contains("warning"));
+}
+
+#[test]
+#[cfg(unix)]
+fn scan_and_doctor_name_an_address_that_two_boards_have() {
+    let rig = crate::rig::Rig::simulator(ROW);
+    stdout_of(rig.nanoloc("config", 3).args(["--address", "2", "--role", "anchor"]));
+    assert!(stderr_of(&mut rig.nanoloc("scan", 1), 0).contains("two or more boards have the address 2"));
+    assert!(stderr_of(&mut rig.nanoloc("doctor", 1), 1).contains("the same address, 2"));
+    assert!(stderr_of(&mut rig.nanoloc("scan", 2), 0).contains("this one's address"));
+    assert!(stderr_of(&mut rig.nanoloc("doctor", 2), 1).contains("this one's address"));
 }
 
 /// An emulated node is slower than the host expects, so commands are repeated while it works on them.

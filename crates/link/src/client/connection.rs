@@ -1,14 +1,14 @@
 //! The host link over one transport: frames, command ids, retransmission, record numbers and time.
 //! It knows nothing of what a command means, beyond how long it takes.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::io;
 use std::time::Duration;
 
 use nanoloc_protocol::link::{
-    Command, DELIMITER, Decoder, MAX_FRAME, Record, Refusal, Reply, ResetCause, encode,
+    Command, DELIMITER, Decoder, MAX_FRAME, RadioFault, Record, Refusal, Reply, ResetCause, encode,
 };
-use nanoloc_protocol::{Instant, Wire};
+use nanoloc_protocol::{Address, Instant, Wire};
 
 use crate::error::{Error, Result};
 use crate::event::{Event, Frame, Losses, Notice, Peer, Round, Sent};
@@ -27,9 +27,11 @@ const BUSY_BACKOFF: Duration = Duration::from_millis(20);
 const SLOWEST: u32 = 15;
 /// Events beyond this many, which nobody is collecting, are counted as missed.
 const MAX_EVENTS: usize = 1 << 16;
+/// Anyone on the air can claim an outdated offset from any number of addresses.
+const MAX_OUTDATED: usize = 256;
 
 /// A keep-alive whose reply is not waited for.
-struct Probe {
+struct KeepAlive {
     id: u8,
     sent: Duration,
     calendar: Time,
@@ -44,6 +46,10 @@ pub struct Connection {
     lapsed: bool,
     /// The node has restarted.
     reset: Option<ResetCause>,
+    /// The node has said that resetting its radio does not help.
+    dead_radio: Option<RadioFault>,
+    /// The nodes whose outdated offset has had its notice.
+    outdated: BTreeSet<Address>,
     /// While this is `Some`, it gathers every byte received.
     captured: Option<Vec<u8>>,
     decoder: Decoder,
@@ -52,7 +58,7 @@ pub struct Connection {
     next_number: Option<u8>,
     awaited: Option<u8>,
     reply: Option<Reply>,
-    probes: VecDeque<Probe>,
+    keep_alives: VecDeque<KeepAlive>,
 }
 
 impl Connection {
@@ -65,6 +71,8 @@ impl Connection {
             confirmed: Duration::ZERO,
             lapsed: false,
             reset: None,
+            dead_radio: None,
+            outdated: BTreeSet::new(),
             captured: None,
             decoder: Decoder::new(),
             last_id: 0,
@@ -72,7 +80,7 @@ impl Connection {
             next_number: None,
             awaited: None,
             reply: None,
-            probes: VecDeque::new(),
+            keep_alives: VecDeque::new(),
         }
     }
 
@@ -133,6 +141,7 @@ impl Connection {
     /// Discards the events and losses so far, which belong to an earlier host.
     pub fn forget_records(&mut self) {
         self.events.clear();
+        self.outdated.clear();
         self.losses = Losses::default();
     }
 
@@ -223,9 +232,10 @@ impl Connection {
     pub fn listen(&mut self, timeout: Duration) -> Result<()> {
         if self.keep_alive_due() {
             self.last_id = self.last_id.wrapping_add(1);
-            let probe = Probe { id: self.last_id, sent: self.now(), calendar: self.transport.calendar() };
-            self.probes.retain(|old| probe.sent < old.sent + REPLY_TIMEOUT);
-            self.probes.push_back(probe);
+            let keep_alive =
+                KeepAlive { id: self.last_id, sent: self.now(), calendar: self.transport.calendar() };
+            self.keep_alives.retain(|old| keep_alive.sent < old.sent + REPLY_TIMEOUT);
+            self.keep_alives.push_back(keep_alive);
             self.transmit(&Command::KeepAlive)?;
         }
         self.receive(timeout.min((self.last_sent + KEEP_ALIVE).saturating_sub(self.now())))?;
@@ -314,6 +324,11 @@ impl Connection {
         Error::Lost { port: self.port(), cause: loss(error) }
     }
 
+    /// Fails once for each time that the node has called its radio dead.
+    pub fn check_radio(&mut self) -> Result<()> {
+        self.dead_radio.take().map_or(Ok(()), |fault| Err(Error::RadioDead { port: self.port(), fault }))
+    }
+
     fn check_reset(&self) -> Result<()> {
         self.reset.map_or(Ok(()), |cause| Err(Error::Reset { port: self.port(), cause }))
     }
@@ -344,6 +359,12 @@ impl Connection {
             Record::Started { cause } => self.restarted(cause),
             Record::Dropped { count } => self.losses.dropped += u64::from(count),
             Record::Lapsed => self.lapsed = true,
+            Record::RadioDead { fault } => self.dead_radio = Some(fault),
+            Record::OutdatedOffset { node, offset } => {
+                if self.outdated.len() < MAX_OUTDATED && self.outdated.insert(node) {
+                    self.notify(Notice::OutdatedOffset { node, offset });
+                }
+            }
             _ if self.events.len() >= MAX_EVENTS => self.losses.missed += 1,
             _ => {
                 let event = self.event(record);
@@ -380,18 +401,18 @@ impl Connection {
             match reply {
                 Reply::Hello { identity } => {
                     self.clock.tie(identity.now, calendar);
-                    (self.reset, self.lapsed) = (None, false);
+                    (self.reset, self.lapsed, self.dead_radio) = (None, false, None);
                 }
                 Reply::Clock { now } => self.compare_clocks(now, calendar),
                 _ => {}
             }
-            self.probes.clear();
+            self.keep_alives.clear();
             (self.awaited, self.reply, self.confirmed) = (None, Some(reply), self.now());
         } else if let Reply::Clock { now } = reply
-            && let Some(place) = self.probes.iter().position(|probe| probe.id == id)
+            && let Some(place) = self.keep_alives.iter().position(|sent| sent.id == id)
         {
-            let Probe { sent, calendar, .. } = self.probes[place];
-            self.probes.drain(..=place);
+            let KeepAlive { sent, calendar, .. } = self.keep_alives[place];
+            self.keep_alives.drain(..=place);
             self.confirmed = sent;
             self.compare_clocks(now, calendar);
         }
@@ -415,7 +436,7 @@ fn work_time(command: &Command<'_>) -> Duration {
     Duration::from_millis(match *command {
         Command::Discover { window_ms, .. } => u64::from(window_ms) + 50,
         Command::MeasureEnergy { samples } => 2 * u64::from(samples),
-        Command::WriteSettings { .. } | Command::FindSensor => 2000,
+        Command::WriteSettings { .. } | Command::FindSensor | Command::Probe { .. } => 2000,
         _ => 0,
     })
 }

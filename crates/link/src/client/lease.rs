@@ -1,15 +1,15 @@
-//! Radio settings for one run, which the peers take on a lease: each goes back to its stored settings by itself
+//! Radio settings and timing for one run, which the peers take on a lease: each goes back to its stored settings by itself
 //! once it stops hearing the attached node. So no failure can leave a node where nobody finds it.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
 
 use nanoloc_protocol::air::{self, Audience, Message};
-use nanoloc_protocol::link::Command;
-use nanoloc_protocol::{Address, RadioSettings};
+use nanoloc_protocol::link::{Command, Refusal};
+use nanoloc_protocol::{Address, RadioSettings, Timing};
 
 use super::connection::Connection;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Event;
 use crate::time::span;
 
@@ -25,24 +25,33 @@ const CHECKED: Message<'static> = Message::Pong { sequence: u16::MAX, data: &[] 
 /// The settings of this run, and the peers that are to share them.
 pub struct RadioLease {
     radio: RadioSettings,
+    /// With none, each node keeps its stored timing.
+    timing: Option<Timing>,
     peers: Vec<Address>,
 }
 
 impl RadioLease {
-    pub fn new(radio: RadioSettings, peers: Vec<Address>) -> Self {
-        Self { radio, peers }
+    pub fn new(radio: RadioSettings, timing: Option<Timing>, peers: Vec<Address>) -> Self {
+        Self { radio, timing, peers }
     }
 
     pub fn radio(&self) -> RadioSettings {
         self.radio
     }
 
-    pub fn add(&mut self, peers: &[Address]) {
+    /// Brings `peers` over from the `stored` settings, unchecked, and keeps them from now on.
+    pub fn add(
+        &mut self,
+        connection: &mut Connection,
+        stored: RadioSettings,
+        peers: &[Address],
+    ) -> Result<()> {
         for peer in peers {
             if !self.peers.contains(peer) {
                 self.peers.push(*peer);
             }
         }
+        self.tell(connection, stored, peers, self.moves_radio(stored))
     }
 
     /// Moves everyone over from the `present` settings, and returns the peers that do not answer there.
@@ -53,7 +62,7 @@ impl RadioLease {
         stored: RadioSettings,
     ) -> Result<Vec<Address>> {
         if present != stored {
-            if connection.retune_and_check(present, self.radio, &self.peers)?.is_empty() {
+            if self.move_and_check(connection, present, &self.peers)?.is_empty() {
                 return Ok(Vec::new());
             }
             // Some peer did not follow. Once their leases expire, all of them are on the stored settings.
@@ -66,66 +75,98 @@ impl RadioLease {
     /// Like [`begin`](Self::begin), with everyone on the `stored` settings.
     pub fn establish(&self, connection: &mut Connection, stored: RadioSettings) -> Result<Vec<Address>> {
         connection.request(&Command::Stop)?;
+        if !self.moves_radio(stored) {
+            // A ping is answered in either timing, so there is nothing to check.
+            return self.tell(connection, stored, &self.peers, false).map(|()| Vec::new());
+        }
         let mut missing = self.peers.clone();
         for _ in 0..RETUNE_PASSES {
-            missing = connection.retune_and_check(stored, self.radio, &missing)?;
+            missing = self.move_and_check(connection, stored, &missing)?;
             if missing.is_empty() {
                 break;
             }
         }
         Ok(missing)
     }
-}
 
-impl Connection {
-    /// Takes `peers` along from one set of settings to another, and returns those that did not arrive.
-    fn retune_and_check(
-        &mut self,
+    /// A lease that is only for the timing leaves each peer its own power and retries.
+    fn moves_radio(&self, stored: RadioSettings) -> bool {
+        self.radio != stored || self.timing.is_none()
+    }
+
+    /// Takes `peers` along from other settings to the lease's, and returns those that did not arrive.
+    fn move_and_check(
+        &self,
+        connection: &mut Connection,
         from: RadioSettings,
-        to: RadioSettings,
         peers: &[Address],
     ) -> Result<Vec<Address>> {
-        self.retune(from, to, peers)?;
+        self.tell(connection, from, peers, true)?;
         let mut missing = Vec::new();
         for &peer in peers.iter().filter(|peer| !peer.is_broadcast()) {
-            if !self.answers(peer)? {
+            if !connection.answers(peer)? {
                 missing.push(peer);
             }
         }
         Ok(missing)
     }
 
-    /// A peer that does not acknowledge may have moved already, so that alone is no failure.
-    pub fn retune(&mut self, from: RadioSettings, to: RadioSettings, peers: &[Address]) -> Result<()> {
+    /// Gives `peers` the timing and, with `retunes`, the radio settings. One that does not acknowledge may have
+    /// moved already, so that alone is no failure.
+    fn tell(
+        &self,
+        connection: &mut Connection,
+        from: RadioSettings,
+        peers: &[Address],
+        retunes: bool,
+    ) -> Result<()> {
+        let hold = |radio| Command::Tune { radio, hold_peers: true };
         if peers.is_empty() {
-            return self.request(&Command::Tune { radio: to, hold_peers: false }).map(drop);
+            return connection.request(&Command::Tune { radio: self.radio, hold_peers: false }).map(drop);
         }
-        self.request(&Command::Tune { radio: from, hold_peers: true })?;
+        connection.request(&hold(from))?;
         let mut nodes = BTreeSet::from_iter(peers.iter().copied());
         if nodes.remove(&Address::BROADCAST) {
-            nodes.extend(self.discover(Audience::Everyone)?.iter().map(|peer| peer.address));
+            nodes.extend(connection.discover(Audience::Everyone)?.iter().map(|peer| peer.address));
         }
+        // The timing goes first, while the peer still hears these settings.
+        let messages = [
+            self.timing.map(|timing| Message::SetTiming { timing }),
+            retunes.then_some(Message::Retune { radio: self.radio }),
+        ];
         let acknowledges = from.retries.limit().is_some();
-        let mut last_renewal = self.node_time();
+        let mut last_renewal = connection.node_time();
         for peer in nodes {
             // Many absent peers take longer than the lease of those that have moved already.
-            if self.node_time().since(last_renewal) > span(air::LEASE) / 3 {
-                self.request(&Command::Tune { radio: to, hold_peers: true })?;
+            if connection.node_time().since(last_renewal) > span(air::LEASE) / 3 {
+                connection.request(&hold(self.radio))?;
                 for _ in 0..TRIES {
-                    self.deliver(Address::BROADCAST, &Message::Hold)?;
+                    connection.deliver(Address::BROADCAST, &Message::Hold)?;
                 }
-                self.request(&Command::Tune { radio: from, hold_peers: true })?;
-                last_renewal = self.node_time();
+                connection.request(&hold(from))?;
+                last_renewal = connection.node_time();
             }
-            for _ in 0..TRIES {
-                let sent = self.deliver(peer, &Message::Retune { radio: to })?;
-                if acknowledges && sent.is_some_and(|sent| sent.delivered) {
-                    break;
+            for message in messages.iter().flatten() {
+                for _ in 0..TRIES {
+                    let sent = connection.deliver(peer, message)?;
+                    if acknowledges && sent.is_some_and(|sent| sent.delivered) {
+                        break;
+                    }
                 }
             }
         }
-        self.request(&Command::Tune { radio: to, hold_peers: true })?;
-        self.pause(span(air::RETUNE_TIME))
+        connection.request(&hold(self.radio))?;
+        connection.pause(span(air::RETUNE_TIME))
+    }
+}
+
+impl Connection {
+    /// Sets the attached node's timing. Returns false if its firmware has no such command.
+    pub fn set_timing(&mut self, timing: Timing) -> Result<bool> {
+        match self.request(&Command::SetTiming { timing }) {
+            Err(Error::Refused(Refusal::Unknown)) => Ok(false),
+            outcome => outcome.map(|_| true),
+        }
     }
 
     fn answers(&mut self, peer: Address) -> Result<bool> {

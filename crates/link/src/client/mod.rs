@@ -2,6 +2,7 @@
 //! pulled cable, by remembering all that the node may forget.
 
 mod air;
+mod census;
 mod connection;
 mod handshake;
 mod lease;
@@ -12,7 +13,7 @@ use std::time::Duration;
 use na5tr1::Flags;
 use nanoloc_protocol::air::{Audience, Message};
 use nanoloc_protocol::link::{BAUD_TRIAL, Baud, Command, Identity, LEASE, Refusal, Reply, Status};
-use nanoloc_protocol::{Address, RadioSettings, Settings};
+use nanoloc_protocol::{Address, RadioSettings, Settings, Timing};
 
 use crate::error::{Error, Result};
 use crate::event::{Event, Losses, Notice, Peer, Sent};
@@ -53,6 +54,8 @@ pub struct Client {
     settings: Settings,
     baud: Baud,
     radio_lease: Option<RadioLease>,
+    /// The timing of this run, if it has one of its own.
+    timing: Option<Timing>,
     standing: StandingCommands,
     reconnects: bool,
     outage: Option<Outage>,
@@ -75,6 +78,7 @@ impl Client {
             settings,
             baud: Baud::default(),
             radio_lease: None,
+            timing: None,
             standing: StandingCommands::default(),
             reconnects: false,
             outage: None,
@@ -148,11 +152,12 @@ impl Client {
         self.with_node(|client| client.connection.read_clock())
     }
 
-    /// The next event, if one comes within `timeout`.
+    /// The next event, if one comes within `timeout`. A radio that no reset revives is an error.
     pub fn poll(&mut self, timeout: Duration) -> Result<Option<Event>> {
         let deadline = self.now().saturating_add(timeout);
         loop {
             if !self.has_event() {
+                self.connection.check_radio()?;
                 self.service(deadline.saturating_sub(self.now()))?;
             } else if self.outage.is_none()
                 && self.connection.waiting_events() < BACKLOG
@@ -178,7 +183,8 @@ impl Client {
         span: Duration,
         pick: impl FnMut(&Event) -> Option<T>,
     ) -> Result<Option<T>> {
-        self.with_node(|client| client.connection.wait_for(span, pick))
+        let picked = self.with_node(|client| client.connection.wait_for(span, pick))?;
+        self.connection.check_radio().map(|()| picked)
     }
 
     /// Carries out any command, and returns its reply. Events that come meanwhile stay for `poll`.
@@ -211,6 +217,9 @@ impl Client {
 
     /// Stores settings in the node, and reads them back.
     pub fn store(&mut self, settings: Settings) -> Result<()> {
+        if settings.timing != Timing::Safe && !self.has_timings()? {
+            return Err(Error::NoTimings { port: self.connection.port() });
+        }
         self.request(Command::WriteSettings { settings })?;
         if self.request(Command::ReadSettings)? != (Reply::Settings { settings }) {
             return Err(Error::Refused(Refusal::StoreFailed));
@@ -241,6 +250,32 @@ impl Client {
         self.with_node(|client| client.connection.discover(audience))
     }
 
+    /// The addresses that more than one of the other boards in reach answers to. This takes a second or so.
+    pub fn shared_addresses(&mut self) -> Result<Vec<Address>> {
+        let radio = self.radio();
+        self.with_node(|client| census::shared_addresses(&mut client.connection, &radio))
+    }
+
+    /// Uses this timing until the client is dropped: at once on the attached node, and on the peers that
+    /// [`tune`](Self::tune) borrows from now on. Nothing is stored.
+    ///
+    /// Returns whether the node keeps to it. The firmware of version 0.1.0 is always fast.
+    pub fn set_timing(&mut self, timing: Timing) -> Result<bool> {
+        self.timing = Some(timing);
+        Ok(self.with_node(|client| client.connection.set_timing(timing))? || timing == Timing::Fast)
+    }
+
+    /// The timing from [`set_timing`](Self::set_timing). With none, each node uses its stored one.
+    pub fn timing(&self) -> Option<Timing> {
+        self.timing
+    }
+
+    /// Whether the node's firmware has both timings. That of version 0.1.0 has not.
+    pub fn has_timings(&mut self) -> Result<bool> {
+        let in_force = self.timing.unwrap_or(self.settings.timing);
+        self.with_node(|client| client.connection.set_timing(in_force))
+    }
+
     /// Uses other radio settings until the client is dropped, on the attached node and on `peers`, and returns
     /// those that do not answer there. [`Address::BROADCAST`] takes everyone who announces itself, unchecked.
     ///
@@ -248,11 +283,11 @@ impl Client {
     /// With peers, the node is left listening. No job may be running.
     pub fn tune(&mut self, radio: RadioSettings, peers: &[Address]) -> Result<Vec<Address>> {
         let (stored, present) = (self.settings.radio, self.radio());
-        if self.radio_lease.is_none() && radio == stored {
+        if self.radio_lease.is_none() && radio == stored && (self.timing.is_none() || peers.is_empty()) {
             return Ok(Vec::new());
         }
         let peers = peers.iter().copied().filter(|&peer| peer != self.address()).collect();
-        let lease = RadioLease::new(radio, peers);
+        let lease = RadioLease::new(radio, self.timing, peers);
         self.with_node(|client| {
             client.radio_lease.insert(lease).begin(&mut client.connection, present, stored)
         })
@@ -263,11 +298,17 @@ impl Client {
         self.radio() != self.settings.radio
     }
 
+    /// Whether this run has radio settings or a timing that its peers must be given.
+    pub fn borrows_peers(&self) -> bool {
+        self.is_tuned() || self.timing.is_some()
+    }
+
     /// Brings `peers` from the stored settings to this run's, as after their reset.
     pub(crate) fn retune(&mut self, peers: &[Address]) -> Result<()> {
-        let Some(lease) = &mut self.radio_lease else { return Ok(()) };
-        lease.add(peers);
-        self.with_node(|client| client.connection.retune(client.settings.radio, client.radio(), peers))
+        self.with_node(|client| match &mut client.radio_lease {
+            Some(lease) => lease.add(&mut client.connection, client.settings.radio, peers),
+            None => Ok(()),
+        })
     }
 }
 
@@ -378,6 +419,9 @@ impl Client {
     fn restore(&mut self) -> Result<()> {
         if self.baud != Baud::default() {
             self.change_speed(self.baud)?;
+        }
+        if let Some(timing) = self.timing {
+            self.connection.set_timing(timing)?;
         }
         if let Some(lease) = &self.radio_lease {
             lease.establish(&mut self.connection, self.settings.radio)?;

@@ -57,6 +57,8 @@ pub struct Ranging {
     removed: BTreeSet<Address>,
     /// Tags of which the user knows that there is no room for them.
     rejected: BTreeSet<Address>,
+    /// Nodes that have arrived or come back since the last retuning, and may be on their stored timing.
+    newcomers: BTreeSet<Address>,
     next_search: Time,
     next_retune: Time,
     last_round: Time,
@@ -73,7 +75,7 @@ impl Ranging {
         let radio = plan.radio.unwrap_or(client.radio());
         check_ranging(&radio)?;
         let mut notices = VecDeque::new();
-        if radio != client.radio() {
+        if radio != client.radio() || client.timing().is_some() {
             let everyone = plan.find_tags.then_some(&Address::BROADCAST);
             let nodes: BTreeSet<_> = plan.askers.iter().chain(&plan.peers).chain(everyone).copied().collect();
             notices.extend(client.tune(radio, &Vec::from_iter(nodes))?.into_iter().map(Notice::NotRetuned));
@@ -81,7 +83,7 @@ impl Ranging {
         // A sleeping tag would not hear that its lease is over, nor another initiator.
         let initiators_respond =
             plan.askers.len() > 1 && plan.askers.iter().any(|initiator| plan.peers.contains(initiator));
-        plan.let_tags_sleep &= !client.is_tuned() && !initiators_respond;
+        plan.let_tags_sleep &= !client.borrows_peers() && !initiators_respond;
         let mut found = Vec::new();
         if plan.find_tags {
             found.push(Peer { address: client.address(), role: client.settings().role });
@@ -96,6 +98,7 @@ impl Ranging {
             notices,
             removed: BTreeSet::new(),
             rejected: BTreeSet::new(),
+            newcomers: BTreeSet::new(),
             next_search: start + SEARCH_PERIOD,
             next_retune: start + RETUNE_PERIOD,
             last_round: start,
@@ -118,6 +121,9 @@ impl Ranging {
         let deadline = self.client.now().saturating_add(timeout);
         while !self.is_finished() {
             if let Some(notice) = self.notices.pop_front() {
+                if let Notice::Arrived(node) | Notice::Back(node) = notice {
+                    self.welcome(node);
+                }
                 return Ok(Some(RangingEvent::Notice(notice)));
             }
             if !self.paused && !self.client.has_event() {
@@ -224,7 +230,7 @@ impl Ranging {
 
     fn retune(&mut self, mut nodes: Vec<Address>) -> Result<()> {
         nodes.retain(|&node| node != self.client.address());
-        if nodes.is_empty() || !self.client.is_tuned() {
+        if nodes.is_empty() || !self.client.borrows_peers() {
             return Ok(());
         }
         let interrupts = self.running && !self.is_between_slow_rounds();
@@ -251,13 +257,24 @@ impl Ranging {
             self.next_retune = time + RETUNE_PERIOD;
             let called = self.plan.askers.iter().chain(&self.plan.peers).copied();
             let silent = called.filter(|&node| self.presence.is_silent(node));
-            self.retune(if self.plan.find_tags { vec![Address::BROADCAST] } else { silent.collect() })?;
+            let known = silent.chain(std::mem::take(&mut self.newcomers)).collect();
+            // On the stored radio settings, the search below hears new tags by itself.
+            let calls_everyone = self.plan.find_tags && self.client.is_tuned();
+            self.retune(if calls_everyone { vec![Address::BROADCAST] } else { known })?;
         }
         if time >= self.next_search && self.plan.find_tags {
             self.next_search = time + SEARCH_PERIOD;
             self.command(Command::Discover { audience: Audience::IdleTags, window_ms: SEARCH_WINDOW_MS })?;
         }
         Ok(())
+    }
+
+    /// A node that is heard on leased radio settings has been given the timing with them. Any other needs it soon.
+    fn welcome(&mut self, node: Address) {
+        if self.client.timing().is_some() && !self.client.is_tuned() {
+            self.newcomers.insert(node);
+            self.next_retune = Time::ZERO;
+        }
     }
 
     fn add_late_tag(&mut self, peer: Peer) -> Result<()> {

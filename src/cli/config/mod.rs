@@ -1,15 +1,20 @@
 //! `nanoloc config`.
 
+mod shown;
+
 use color_eyre::Result;
 use na5tr1::SyncWord;
-use nanoloc_link::check_ranging;
+use nanoloc_link::{Notice, check_ranging};
 use nanoloc_protocol::settings::{Offsets, SensorPins};
-use nanoloc_protocol::{Address, Millimetres, Role, Settings};
+use nanoloc_protocol::{Address, Millimetres, Role, Settings, Timing};
 
 use super::connect::{self, ConnectArgs, RadioArgs};
 use super::output::OutputArgs;
+use super::shell;
 use super::slips::StrayFile;
 use crate::report::{Cell, note, warn};
+use crate::setup::LARGEST_USUAL_OFFSET_M;
+use shown::Shown;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,6 +22,7 @@ Examples:
   nanoloc config --role tag --address 17      Make the attached board tag 17
   nanoloc config --role switch --peer 5       Have its keys light node 5's LEDs
   nanoloc config --offset -0.35 --power -10   Correct its ranges, and turn it down
+  nanoloc config --timing fast                Range faster, on a board that passed `doctor --to`
   nanoloc config --defaults                   Go back to the usual settings";
 
 /// Show or change a node's stored settings
@@ -39,7 +45,7 @@ pub struct Args {
     #[arg(long, value_name = "ADDRESS", value_parser = peer)]
     peer: Option<Address>,
 
-    /// Metres added to each distance that it asks for, without FEC
+    /// Metres added to each distance that it measures as initiator, without FEC
     #[arg(long, value_name = "M", value_parser = offset, allow_hyphen_values = true)]
     offset: Option<Millimetres>,
 
@@ -55,7 +61,7 @@ pub struct Args {
     #[arg(long, value_name = "LUX")]
     dark_lux: Option<u16>,
 
-    /// Start from the usual settings, keeping only the address and the role
+    /// Start from the usual settings, keeping only the address and the role, and print how to undo that
     #[arg(long)]
     defaults: bool,
 
@@ -95,6 +101,9 @@ pub fn run(args: Args) -> Result<()> {
         client.store(after)?;
         tell_of_change(&args, &before, &after);
     }
+    // An offset is outdated only on the firmware that has the corrected constant, which came with the timings.
+    let is_outdated = after.offsets.fec_is_outdated() && client.has_timings()?;
+    warn_of_offsets(&args, &after, is_outdated);
     if is_table {
         names.iter().zip(values).try_for_each(|(name, value)| rows.write(&[Cell::Text(name), value]))?;
     } else {
@@ -116,6 +125,7 @@ impl Args {
         new.offsets.fec = self.offset_fec.unwrap_or(new.offsets.fec);
         new.sensor = self.sensor_pins.map_or(new.sensor, |Sensor(pins)| pins);
         new.dark_lux = self.dark_lux.unwrap_or(new.dark_lux);
+        new.timing = self.radio.timing.chosen().unwrap_or(new.timing);
         new
     }
 }
@@ -125,6 +135,12 @@ fn tell_of_change(args: &Args, before: &Settings, after: &Settings) {
         Some(_) => "stored, in a simulated node that ends with this command; `nanoloc sim` keeps one running",
         None => "stored",
     });
+    if args.defaults {
+        tell_of_undoing(args, before, after);
+    }
+    if (before.timing, after.timing) == (Timing::Safe, Timing::Fast) {
+        note("the fast timing may fail on some chips; `nanoloc doctor --to` with a second board tries yours");
+    }
     let on_air = |Settings { radio, .. }: &Settings| {
         (radio.channel.mode(), radio.frequency, radio.fec, radio.sync_word)
     };
@@ -136,42 +152,25 @@ fn tell_of_change(args: &Args, before: &Settings, after: &Settings) {
     }
 }
 
-/// Settings in the words that the flags take.
-struct Shown {
-    settings: Settings,
-    sync_word: String,
-    sensor_pins: String,
+fn tell_of_undoing(args: &Args, before: &Settings, after: &Settings) {
+    let mut words = Shown::from(*before).flags_from(&Shown::from(*after));
+    words.extend(args.connect.target.port.iter().map(|port| format!("--port {}", shell::quoted(port))));
+    note(format_args!("to restore what was cleared, run: nanoloc config {}", words.join(" ")));
 }
 
-impl From<Settings> for Shown {
-    fn from(settings: Settings) -> Self {
-        let sync_word = format!("{:016X}", u64::from_be_bytes(settings.radio.sync_word.0));
-        let sensor_pins =
-            settings.sensor.map_or("none".into(), |pins| format!("{},{}", pins.sda(), pins.scl()));
-        Self { settings, sync_word, sensor_pins }
+fn warn_of_offsets(args: &Args, settings: &Settings, is_outdated: bool) {
+    for (flag, offset) in
+        [("--offset", args.offset), ("--offset-fec", args.offset_fec.filter(|_| !is_outdated))]
+    {
+        if let Some(metres) = offset.map(Millimetres::metres).filter(|m| m.abs() > LARGEST_USUAL_OFFSET_M) {
+            warn(format_args!(
+                "an offset of {metres:+.3} m is beyond the {LARGEST_USUAL_OFFSET_M} m that boards should need; \
+                 check that {flag} is in metres"
+            ));
+        }
     }
-}
-
-impl Shown {
-    fn cells(&self) -> Vec<(&'static str, Cell<'_>)> {
-        let Settings { address, role, peer, radio, offsets, dark_lux, .. } = &self.settings;
-        let count = |number: u8| Cell::Count(number.into());
-        vec![
-            ("address", Cell::Shown(address)),
-            ("role", Cell::Text(role.name())),
-            ("peer", if peer.is_broadcast() { Cell::Text("all") } else { Cell::Shown(peer) }),
-            ("channel", count(radio.channel.number())),
-            ("frequency", count(radio.frequency.number())),
-            ("power_dbm", radio.power.dbm().map_or(Cell::Empty, |dbm| Cell::Fixed(dbm.into(), 1))),
-            ("fec", Cell::Bool(radio.fec)),
-            ("retries", radio.retries.limit().map_or(Cell::Text("off"), count)),
-            ("carrier_sense", Cell::Bool(radio.carrier_sense)),
-            ("sync_word", Cell::Text(&self.sync_word)),
-            ("offset_m", Cell::metres(offsets.plain.metres())),
-            ("offset_fec_m", Cell::metres(offsets.fec.metres())),
-            ("sensor_pins", Cell::Text(&self.sensor_pins)),
-            ("dark_lux", Cell::Count((*dark_lux).into())),
-        ]
+    if is_outdated {
+        warn(Notice::OutdatedOffset { node: settings.address, offset: settings.offsets.fec });
     }
 }
 
