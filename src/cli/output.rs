@@ -72,6 +72,15 @@ impl OutputArgs {
         self.rows_to(self.file().unwrap_or(Path::new("-")), self.format(), columns)
     }
 
+    /// The same, where a file from the first release lacks the last `added` columns and may still be added to.
+    pub fn rows_with_added(&self, columns: &[&str], added: usize) -> Result<Rows> {
+        let path = self.file().unwrap_or(Path::new("-"));
+        self.announce(path, Product::Rows(columns))?;
+        Destination::create(path, self.if_exists())
+            .and_then(|out| Rows::with_added(out, self.format(), columns, added))
+            .map_err(advise)
+    }
+
     /// Rows in a second file, such as `--log`, under the same rule for one that exists.
     pub fn rows_to(&self, path: &Path, format: Format, columns: &[&str]) -> Result<Rows> {
         self.announce(path, Product::Rows(columns))?;

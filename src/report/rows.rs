@@ -22,6 +22,12 @@ pub enum Format {
     Json,
 }
 
+impl Format {
+    fn syntax(self) -> Syntax {
+        if self == Self::Json { Syntax::Json } else { Syntax::Csv }
+    }
+}
+
 /// Takes rows, and writes them out whole. CSV and JSON rows cost no allocation.
 ///
 /// ```
@@ -35,6 +41,8 @@ pub enum Format {
 pub struct Rows {
     sink: Box<dyn RowSink + Send>,
     columns: usize,
+    /// How many of the last columns the file has no place for.
+    left_out: usize,
     is_stdout: bool,
     /// Whether no row has come since the last flush.
     is_idle: bool,
@@ -43,7 +51,7 @@ pub struct Rows {
 impl Rows {
     /// Starts rows with these columns. A file that is being extended must have the same ones.
     pub fn new(mut out: Destination, format: Format, columns: &[&str]) -> Result<Self, OpenError> {
-        let syntax = if format == Format::Json { Syntax::Json } else { Syntax::Csv };
+        let syntax = format.syntax();
         if let Some(found) = out.first_line() {
             syntax.check_first_line(found, columns).map_err(|expected| OpenError::Unlike {
                 name: out.name().to_owned(),
@@ -60,14 +68,34 @@ impl Rows {
             _ if out.first_line().is_some() => Box::new(RowWriter::append(out, syntax, columns)),
             _ => Box::new(RowWriter::new(out, syntax, columns)?),
         };
-        Ok(Self { sink, columns: columns.len(), is_stdout, is_idle: false })
+        Ok(Self { sink, columns: columns.len(), left_out: 0, is_stdout, is_idle: false })
+    }
+
+    /// Like [`new`](Self::new), where the last `added` columns came after the first release. A file from that
+    /// release is extended without them.
+    pub(crate) fn with_added(
+        out: Destination,
+        format: Format,
+        columns: &[&str],
+        added: usize,
+    ) -> Result<Self, OpenError> {
+        let released = &columns[..columns.len() - added];
+        let fits = |columns| {
+            out.first_line().is_some_and(|line| format.syntax().check_first_line(line, columns).is_ok())
+        };
+        if fits(columns) || !fits(released) {
+            return Self::new(out, format, columns);
+        }
+        let mut rows = Self::new(out, format, released)?;
+        rows.left_out = added;
+        Ok(rows)
     }
 
     /// Adds a row, which has one cell for each column. It may be held back until [`Rows::flush`].
     pub fn write(&mut self, cells: &[Cell]) -> io::Result<()> {
-        debug_assert_eq!(cells.len(), self.columns, "a row has one cell for each column");
+        debug_assert_eq!(cells.len(), self.columns + self.left_out, "a row has one cell for each column");
         self.is_idle = false;
-        self.sink.write(cells)
+        self.sink.write(&cells[..cells.len() - self.left_out])
     }
 
     /// Writes out every row so far. Call it before waiting for more: it also notices a reader that has left.

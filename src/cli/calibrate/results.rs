@@ -16,6 +16,8 @@ pub const COLUMNS: [&str; 12] = [
     "tag", "anchor", "known_m", "measured_m", "offset_m", "spread_m", "min_m", "max_m", "count", "failures",
     "tag_offset_m", "anchor_offset_m",
 ];
+/// How many of the last columns came after the first release.
+const ADDED_COLUMNS: usize = 2;
 
 /// Past this share of outliers, the path is not fit for calibrating.
 const MOST_OUTLIERS: f64 = 0.15;
@@ -54,7 +56,7 @@ impl<'a> Results<'a> {
 
     /// Writes the rows, and warns of the pairs that are not to be relied on.
     pub fn report(&self, output: &OutputArgs, responders: &[String]) -> Result<()> {
-        let mut rows = output.rows(&COLUMNS)?;
+        let mut rows = output.rows_with_added(&COLUMNS, ADDED_COLUMNS)?;
         for pair in &self.found {
             let (measured, [initiator_m, responder_m]) = (pair.measured, self.shares_m(pair));
             rows.write(&[

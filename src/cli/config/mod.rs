@@ -96,7 +96,9 @@ pub fn run(args: Args) -> Result<()> {
     let (names, values): (Vec<_>, Vec<_>) = shown.cells().into_iter().unzip();
     // An output that cannot be opened must stop the command before anything is stored.
     let is_table = args.output.is_for_people();
-    let mut rows = args.output.rows(if is_table { &["setting", "value"] } else { &names })?;
+    let mut rows = args
+        .output
+        .rows_with_added(if is_table { &["setting", "value"] } else { &names }, shown::ADDED_COLUMNS)?;
     if after != before {
         client.store(after)?;
         tell_of_change(&args, &before, &after);

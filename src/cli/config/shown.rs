@@ -4,6 +4,9 @@ use nanoloc_protocol::Settings;
 
 use crate::report::Cell;
 
+/// How many of the last columns came after the first release.
+pub const ADDED_COLUMNS: usize = 1;
+
 pub struct Shown {
     settings: Settings,
     sync_word: String,

@@ -6,7 +6,7 @@ use nanoloc::setup::{Calibration, store_offset};
 use nanoloc::simulated::{Pace, Simulated};
 use nanoloc_link::Client;
 
-use super::{Folder, number, site};
+use super::{Folder, number, rows, site};
 use crate::support::stderr_of;
 
 /// Node 2 is 10 m from node 1 and reads 1.5 m long; node 3 is 6 m away and reads 0.5 m long.
@@ -157,4 +157,16 @@ fn own_offsets_that_do_not_fit_get_a_warning() {
     let folder = Folder::with(&[("log.csv", &format!("time_s,tag,anchor,distance_m\n{log}"))]);
     let (_, messages) = folder.run("calibrate --to a,b,c --distance 5 log.csv");
     assert!(messages.contains("leave 1.00 m"), "{messages}");
+}
+
+#[test]
+fn files_from_the_first_release_are_extended_with_their_own_columns() {
+    let offsets = "tag,anchor,known_m,measured_m,offset_m,spread_m,min_m,max_m,count,failures\n";
+    let settings = "address,role,peer,channel,frequency,power_dbm,fec,retries,carrier_sense,sync_word,offset_m,\
+        offset_fec_m,sensor_pins,dark_lux\n";
+    for (header, line) in [(offsets, "calibrate --to 2 --distance 12 --count 3"), (settings, "config")] {
+        let folder = Folder::with(&[("old.csv", header)]);
+        folder.run(&format!("{line} --sim -o old.csv --append"));
+        assert_eq!(rows(&folder.read("old.csv")).len(), 1, "{line}");
+    }
 }
