@@ -88,6 +88,45 @@ pub mod link {
     }
 }
 
+pub mod demo {
+    use nanoloc_link::Result;
+
+    use crate::demo::sniff::Traffic;
+    use crate::demo::talk::{Echo, Pipe, StreamError, Streams};
+
+    pub mod sniff {
+        pub use crate::report::sniff::{COLUMNS, Listing, write_row};
+    }
+
+    pub mod talk {
+        pub use crate::report::talk::{Terminal, Tone, Typed};
+    }
+
+    #[doc(hidden)]
+    impl Traffic {
+        #[deprecated = "renamed to `poll`"]
+        pub fn tend(&mut self) -> Result<()> {
+            self.poll()
+        }
+    }
+
+    #[doc(hidden)]
+    impl Echo {
+        #[deprecated = "renamed to `poll`"]
+        pub fn tend(&mut self) -> Result<()> {
+            self.poll()
+        }
+    }
+
+    #[doc(hidden)]
+    impl Streams {
+        #[deprecated = "renamed to `poll`"]
+        pub fn tend(&mut self, pipe: &mut Pipe) -> Result<(), StreamError> {
+            self.poll(pipe)
+        }
+    }
+}
+
 pub mod positioning {
     use nanoloc_formats::log::Record;
     use nanoloc_link::Round;

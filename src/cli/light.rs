@@ -23,7 +23,7 @@ Examples:
   nanoloc light --to 2 --interval 1min -o lux.csv     Log its light";
 
 const COLUMNS: &[&str] = &["time_s", "node", "leds", "keys", "lux", "sensor"];
-const USUAL_INTERVAL: Duration = Duration::from_secs(1);
+const DEFAULT_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Switch another node's LEDs, and read its keys and its light sensor
 ///
@@ -87,7 +87,7 @@ pub fn run(args: Args) -> Result<()> {
     client.set_reconnect(!once && !args.stream.no_reconnect);
 
     let (mut answered, mut silent) = (false, false);
-    let mut schedule = Schedule::start(client, limit, args.interval.unwrap_or(USUAL_INTERVAL))?;
+    let mut schedule = Schedule::start(client, limit, args.interval.unwrap_or(DEFAULT_INTERVAL))?;
     while schedule.wait(client, warn)? {
         token = token.wrapping_add(1);
         let outcome = operate(client, peer, args.change(), token);

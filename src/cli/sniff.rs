@@ -3,13 +3,14 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
 use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail};
 use na5tr1::MAX_PAYLOAD;
-use nanoloc_formats::capture::{self, Frame};
-use nanoloc_link::{Client, Losses, Time};
+use nanoloc_formats::capture;
+use nanoloc_link::{Client, Losses};
 use nanoloc_protocol::Role;
 
 use super::connect::{self, ConnectArgs, RadioArgs, Span, StreamArgs};
@@ -19,8 +20,9 @@ use super::guard::Product;
 use super::input::StandardInput;
 use super::output::OutputArgs;
 use super::slips::StrayFile;
-use crate::demo::sniff::{COLUMNS, Filter, FrameType, Heard, Listing, Sniffer, Traffic, write_row};
-use crate::report::{Destination, Rows, check_stdout_is_read, note, printable, warn};
+use crate::demo::sniff::{Filter, FrameType, Sniffer, Traffic};
+use crate::report::sniff::{COLUMNS, FrameReport, Listing, Sinks, Trouble};
+use crate::report::{Destination, note, printable, warn};
 use crate::{interrupt, paths};
 
 const EXAMPLES: &str = "\
@@ -30,8 +32,6 @@ Examples:
   nanoloc sniff --pcap air.pcapng --duration 10s  Save a capture
   nanoloc sniff --read air.pcapng --hex           Show it again, with the bytes
   nanoloc sniff --pcap - | wireshark -k -i -      Watch in Wireshark, after `nanoloc wireshark`";
-
-const GLANCE: Duration = Duration::from_millis(20);
 
 /// Show every frame on the air
 ///
@@ -98,56 +98,31 @@ pub struct Args {
     output: OutputArgs,
 }
 
-/// Where the frames that pass the filter go.
-struct Sinks {
-    filter: Filter,
-    capture: Option<capture::Writer<Destination>>,
-    rows: Option<Rows>,
-    listing: Option<Listing<Destination>>,
-    kept: u64,
-    /// Frames lost since the last that was kept.
-    lost: u64,
-}
-
-impl Sinks {
-    fn open(args: &Args) -> Result<Self> {
-        let output = &args.output;
-        let stdout_is_free = args.pcap.as_deref().is_none_or(|path| !is_standard(path) && !args.quiet);
-        let listed = stdout_is_free && (args.hex || output.terminal_is_free());
-        let wants_rows = output.file().is_some() || (stdout_is_free && !listed);
-        let capture = args.pcap.as_deref().map(|path| output.create(path, args.capture())).transpose()?;
-        Ok(Self {
-            filter: Filter {
-                addresses: Span::addresses(&args.address),
-                sources: Span::addresses(&args.from),
-                destinations: Span::addresses(&args.to),
-                types: args.types.clone(),
-            },
-            rows: wants_rows.then(|| output.rows(COLUMNS)).transpose()?,
-            capture: capture.map(capture::Writer::new).transpose()?,
-            listing: listed.then(|| Listing::new(Destination::stdout(), args.hex)),
-            kept: 0,
-            lost: 0,
-        })
+impl ValueEnum for FrameType {
+    fn value_variants<'a>() -> &'a [Self] {
+        use FrameType::*;
+        &[
+            Data, Broadcast, Beacon, Ranging, Discovery, Round, Tuning, Ping, Light, Throughput, Chat,
+            Stream, Unknown,
+        ]
     }
 
-    /// Says whether the frame was kept.
-    fn take(&mut self, mut frame: Frame) -> io::Result<bool> {
-        self.lost = self.lost.saturating_add(frame.dropped_before);
-        if !self.filter.matches(&frame) {
-            return Ok(false);
-        }
-        frame.dropped_before = std::mem::take(&mut self.lost);
-        self.kept += 1;
-        self.capture.iter_mut().try_for_each(|capture| capture.write(&frame))?;
-        self.rows.iter_mut().try_for_each(|rows| write_row(rows, &frame))?;
-        self.listing.iter_mut().try_for_each(|listing| listing.write(&frame))?;
-        Ok(true)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.rows.iter_mut().try_for_each(Rows::flush)?;
-        self.listing.iter_mut().try_for_each(Listing::flush)
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(match self {
+            Self::Data => "Plain data for one node",
+            Self::Broadcast => "Plain data for everyone; as a filter, every frame for everyone",
+            Self::Beacon => "A time beacon",
+            Self::Ranging => "A step of a ranging exchange",
+            Self::Discovery => "Finding the nodes in reach",
+            Self::Round => "Asking a node to range, and its report",
+            Self::Tuning => "Leasing a node, to change its radio settings for a while",
+            Self::Ping => "A ping or its answer",
+            Self::Light => "LEDs, keys and the light sensor",
+            Self::Throughput => "A throughput test",
+            Self::Chat => "A line of chat, or its receipt",
+            Self::Stream => "A piece of a byte stream, or its receipt",
+            Self::Unknown => "Anything else",
+        }))
     }
 }
 
@@ -177,6 +152,31 @@ impl Args {
         )
     }
 
+    fn open_report(&self) -> Result<FrameReport> {
+        let (output, pcap) = (&self.output, self.pcap.as_deref());
+        let stdout_is_free = pcap.is_none_or(|path| !is_standard(path) && !self.quiet);
+        let listed = stdout_is_free && (self.hex || output.terminal_is_free());
+        let wants_rows = output.file().is_some() || (stdout_is_free && !listed);
+        let capture = pcap.map(|path| output.create(path, self.capture())).transpose()?;
+        let sinks = Sinks {
+            rows: wants_rows.then(|| output.rows(COLUMNS)).transpose()?,
+            capture: capture.map(capture::Writer::new).transpose()?,
+            listing: listed.then(|| Listing::new(Destination::stdout(), self.hex)),
+            use_stdout: listed || pcap.is_some_and(is_standard),
+        };
+        let filter = Filter {
+            addresses: Span::addresses(&self.address),
+            sources: Span::addresses(&self.from),
+            destinations: Span::addresses(&self.to),
+            types: self.types.clone(),
+        };
+        Ok(FrameReport::new(filter, sinks))
+    }
+
+    fn snap(&self) -> u8 {
+        self.snap.unwrap_or(MAX_PAYLOAD as u8)
+    }
+
     /// `sniff --pcap air.pcapng`, with nothing else, may as well be a wish to see that file.
     fn capture(&self) -> Product<'static> {
         let deliberate =
@@ -195,46 +195,25 @@ pub fn run(args: Args) -> Result<()> {
 
 fn listen(args: &Args) -> Result<()> {
     let mut bench = Bench::open(&args.connect, args.stream.pace())?;
-    let mut sinks = Sinks::open(args)?;
+    let report = args.open_report()?;
     args.radio.apply(&mut bench.client, &[])?;
-    let mut traffic = make_traffic(&mut bench)?;
+    let traffic = make_traffic(&mut bench)?;
     let (address, radio) = (bench.client.address(), bench.client.radio());
     bench.client.set_reconnect(!args.stream.no_reconnect);
-    let mut progress = args.stream.limit().start(bench.client.read_clock()?);
-    let mut sniffer = Sniffer::start(&mut bench.client, args.snap.unwrap_or(MAX_PAYLOAD as u8))?;
+    let progress = args.stream.limit().start(bench.client.read_clock()?);
+    let mut sniffer = Sniffer::start(&mut bench.client, args.snap())?;
     if !args.quiet {
         let (channel, frequency) = (radio.channel.number(), radio.frequency.number());
         note(format_args!("Node {address} is listening on channel {channel}, frequency {frequency}."));
     }
 
-    let mut warned = args.quiet;
-    let mut time = Time::ZERO;
-    while !interrupt::requested() && !progress.is_over(time) {
-        if !sniffer.client().has_event() {
-            sinks.flush()?;
-            if sinks.listing.is_some() || args.pcap.as_deref().is_some_and(is_standard) {
-                check_stdout_is_read()?;
-            }
-            time = sniffer.client().time();
-            traffic.iter_mut().try_for_each(Traffic::tend)?;
-        }
-        match sniffer.poll(GLANCE)? {
-            Some(Heard::Frame(frame)) => {
-                time = Time::ZERO + frame.time;
-                if frame.dropped_before > 0 && !std::mem::replace(&mut warned, true) {
-                    warn("frames are being dropped; --snap 16 or --baud 460800 lets more through");
-                }
-                if !progress.is_over(time) && sinks.take(frame)? {
-                    progress.count();
-                }
-            }
-            Some(Heard::Notice(notice)) if !args.quiet => warn(notice),
-            _ => {}
-        }
-    }
-    sinks.flush()?;
+    let kept = report.follow_air(&mut sniffer, traffic, progress, |trouble| match trouble {
+        _ if args.quiet => {}
+        Trouble::FirstDrop => warn("frames are being dropped; --snap 16 or --baud 460800 lets more through"),
+        Trouble::Link(notice) => warn(notice),
+    })?;
     if !args.quiet {
-        summarise(sinks.kept, sniffer.client().losses());
+        summarise(kept, sniffer.client().losses());
     }
     Ok(())
 }
@@ -272,27 +251,9 @@ fn replay(args: &Args, path: &Path) -> Result<()> {
     };
     let may_wait = !paths::is_file(path);
     let mut reader = capture::Reader::new(input, &name)?;
-    let mut sinks = Sinks::open(args)?;
-    let (mut progress, mut dropped) = (None, 0u64);
+    let report = args.open_report()?;
     interrupt::catch();
-    while !interrupt::requested()
-        && let Some(mut frame) = reader.next_frame()?
-    {
-        let time = Time::ZERO + frame.time;
-        let progress = progress.get_or_insert(args.stream.limit().start(time));
-        frame.payload.truncate(args.snap.map_or(MAX_PAYLOAD, usize::from));
-        dropped = dropped.saturating_add(frame.dropped_before);
-        if !progress.is_over(time) && sinks.take(frame)? {
-            progress.count();
-        }
-        if progress.is_over(time) {
-            break;
-        }
-        if may_wait {
-            sinks.flush()?;
-        }
-    }
-    sinks.flush()?;
+    let dropped = report.follow_capture(&mut reader, args.stream.limit(), args.snap(), may_wait)?;
     if dropped > 0 && !args.quiet {
         warn(format_args!("{dropped} frames were dropped while this capture was made"));
     }

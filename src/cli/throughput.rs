@@ -1,10 +1,11 @@
 //! `nanoloc throughput`.
 
 use std::io::{self, IsTerminal, Write};
-use std::ops::Range;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
 use color_eyre::eyre::bail;
 use color_eyre::{Report, Result, Section};
 use indicatif::{ProgressBar, ProgressFinish};
@@ -18,9 +19,9 @@ use super::exit::Usage;
 use super::guard::Product;
 use super::output::OutputArgs;
 use super::slips::StrayFile;
-use crate::demo::throughput::{Error, MAX_DURATION, Measurement, Sweep, Test};
+use crate::demo::throughput::{Error, MAX_DURATION, Sweep, Test};
 use crate::interrupt;
-use crate::report::{Cell, Rows, plot, warn};
+use crate::report::throughput::{columns, picture, write_row};
 use crate::simulated::Pace;
 
 const EXAMPLES: &str = "\
@@ -30,15 +31,8 @@ Examples:
   nanoloc throughput --to 2 --channel 1 --fec                Other settings, at both ends
   nanoloc throughput --to 2 --sweep power --plot power.svg   How low the power can go";
 
-#[rustfmt::skip]
-const COLUMNS: &[&str] = &[
-    "sent", "delivered", "packet_error_rate", "goodput_kbps", "retries", "duplicates", "corrupt", "elapsed_s",
-    "channel", "power_dbm",
-];
-/// Left out of the table, which then fits in 80 columns.
-const DETAILS: Range<usize> = 5..8;
-const USUAL_COUNT: u64 = 1000;
-const USUAL_COUNT_IN_SWEEP: u64 = 250;
+const DEFAULT_COUNT: u64 = 1000;
+const DEFAULT_COUNT_IN_SWEEP: u64 = 250;
 
 /// Measure goodput and packet error rate to another node
 ///
@@ -86,6 +80,19 @@ pub struct Args {
     output: OutputArgs,
 }
 
+impl ValueEnum for Sweep {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Power, Self::Channel]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self {
+            Self::Power => PossibleValue::new("power").help("The 19 usable power codes, strongest first"),
+            Self::Channel => PossibleValue::new("channel").help("The four logical channels"),
+        })
+    }
+}
+
 fn test_time(text: &str) -> Result<Duration, String> {
     Some(connect::duration(text)?)
         .filter(|time| (Duration::from_millis(1)..=MAX_DURATION).contains(time))
@@ -94,7 +101,8 @@ fn test_time(text: &str) -> Result<Duration, String> {
 
 impl Args {
     fn check(&self) -> Result<()> {
-        let written = [(self.output.file(), Product::Rows(COLUMNS)), (self.plot.as_deref(), Product::Plot)];
+        let columns = columns(false);
+        let written = [(self.output.file(), Product::Rows(&columns)), (self.plot.as_deref(), Product::Plot)];
         self.output.check(&[self.connect.target.site_path().filter(|_| self.output.force)], &written)?;
         let clash = match self.sweep {
             Some(Sweep::Power) if self.radio.power.is_some() => "--power",
@@ -105,13 +113,8 @@ impl Args {
         bail!(Usage(format!("this sweep sets what {clash} does; leave one of them out")))
     }
 
-    fn shown<T: Copy>(&self, row: &[T]) -> Vec<T> {
-        let hidden = if self.output.is_for_people() { DETAILS } else { 0..0 };
-        [&row[..hidden.start], &row[hidden.end..]].concat()
-    }
-
     fn limit(&self) -> Limit {
-        let usual = if self.sweep.is_some() { USUAL_COUNT_IN_SWEEP } else { USUAL_COUNT };
+        let usual = if self.sweep.is_some() { DEFAULT_COUNT_IN_SWEEP } else { DEFAULT_COUNT };
         let count = self.count.map(u64::from).or(self.duration.is_none().then_some(usual));
         Limit { count, duration: self.duration }
     }
@@ -123,7 +126,8 @@ pub fn run(args: Args) -> Result<()> {
     let (mut bench, peer) = Bench::with_peer(&args.connect, args.to, pace)?;
     let plots_to_stdout = args.plot.as_ref().is_some_and(|path| path.as_os_str() == "-");
     let wants_rows = !plots_to_stdout || args.output.file().is_some();
-    let mut rows = wants_rows.then(|| args.output.rows(&args.shown(COLUMNS))).transpose()?;
+    let is_for_people = args.output.is_for_people();
+    let mut rows = wants_rows.then(|| args.output.rows(&columns(is_for_people))).transpose()?;
 
     args.radio.timing.apply(&mut bench.client)?;
     let base = args.radio.over(bench.client.settings().radio);
@@ -142,14 +146,14 @@ pub fn run(args: Args) -> Result<()> {
         let result = test.run(&mut bench.client, first_number.wrapping_add(step)).map_err(advise)?;
         results.push(result);
         spinner
-            .suspend(|| rows.iter_mut().try_for_each(|rows| write_row(&args, rows, &result)))
+            .suspend(|| rows.iter_mut().try_for_each(|rows| write_row(rows, &result, is_for_people)))
             .map_err(Report::new)
     });
     // The steps before a failure are still worth their picture.
     if let Some(path) = args.plot.as_deref().filter(|_| !results.is_empty()) {
-        let mut picture = args.output.create(path, Product::Plot)?;
-        picture.write_all(plot::sweep(&curve(args.sweep, &results))?.as_bytes())?;
-        picture.flush()?;
+        let mut file = args.output.create(path, Product::Plot)?;
+        file.write_all(picture(args.sweep, &results)?.as_bytes())?;
+        file.flush()?;
     }
     outcome
 }
@@ -163,47 +167,4 @@ fn advise(error: Error) -> Report {
 
 fn power(radio: &RadioSettings) -> String {
     radio.power.dbm().map_or_else(|| format!("power code {}", radio.power.code()), |dbm| format!("{dbm} dBm"))
-}
-
-fn write_row(args: &Args, rows: &mut Rows, result: &Measurement) -> io::Result<()> {
-    let Measurement { test, sender, receiver } = result;
-    if receiver.corrupt > 0 {
-        warn(format_args!("{} payloads passed the radio's checksum with a wrong byte", receiver.corrupt));
-    }
-    rows.write(&args.shown(&[
-        Cell::Count(sender.sent.into()),
-        Cell::Count(receiver.delivered.into()),
-        Cell::Fixed(result.packet_error_rate(), 4),
-        Cell::Fixed(result.goodput_kbps(), 1),
-        Cell::Count(sender.retries.into()),
-        Cell::Count(receiver.duplicates.into()),
-        Cell::Count(receiver.corrupt.into()),
-        Cell::Fixed(result.elapsed_s(), 3),
-        Cell::Count(test.radio.channel.number().into()),
-        test.radio.power.dbm().map_or(Cell::Empty, |dbm| Cell::Fixed(dbm.into(), 1)),
-    ]))?;
-    rows.flush()
-}
-
-fn curve(sweep: Option<Sweep>, results: &[Measurement]) -> plot::Sweep {
-    let by_power = sweep == Some(Sweep::Power);
-    let point = |result: &Measurement| plot::SweepPoint {
-        label: match result.test.radio.power.dbm() {
-            Some(dbm) if by_power => dbm.to_string(),
-            _ => result.test.radio.channel.number().to_string(),
-        },
-        goodput_kbps: result.goodput_kbps(),
-        packet_error_rate: result.packet_error_rate(),
-    };
-    let mut points: Vec<_> = results.iter().map(point).collect();
-    if by_power {
-        points.reverse();
-    }
-    let Test { peer, size, acknowledged, .. } = results[0].test;
-    let manner = if acknowledged { "" } else { ", no acknowledgements" };
-    plot::Sweep {
-        title: format!("Throughput to node {peer}: {size}-byte payloads{manner}"),
-        x_label: if by_power { "transmit power (dBm, estimated)" } else { "logical channel" }.into(),
-        points,
-    }
 }

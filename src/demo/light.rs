@@ -8,11 +8,11 @@ use nanoloc_link::{Client, Result, Time};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::{Light, Message};
 
-use super::{ask, settle};
+use super::request::{ask, settle};
 
 const TRIES: usize = 10;
 /// How long to wait for the first measurement of a sensor that has just been switched on.
-const MEASURING_TIME: Duration = Duration::from_millis(1500);
+const SENSOR_TIMEOUT: Duration = Duration::from_millis(1500);
 
 /// A set of a board's eight LEDs; bit 0 is L1. It is written `L1 L3`, or `none`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -108,7 +108,7 @@ pub struct Panel {
 /// The node must be listening, and `token` must differ from the last that it used with this peer.
 pub fn operate(client: &mut Client, peer: Address, change: Change, token: u16) -> Result<Option<Panel>> {
     let request = Message::Leds { token, clear: change.clear, flip: change.flip };
-    let patience = client.time() + MEASURING_TIME;
+    let deadline = client.time() + SENSOR_TIMEOUT;
     let mut panel = None;
     loop {
         let answer = ask(client, peer, &request, TRIES, |frame, message| match message {
@@ -118,7 +118,7 @@ pub fn operate(client: &mut Client, peer: Address, change: Change, token: u16) -
             _ => None,
         })?;
         match answer {
-            Some(Panel { light: Light::Measuring, time, .. }) if time < patience => panel = answer,
+            Some(Panel { light: Light::Measuring, time, .. }) if time < deadline => panel = answer,
             _ => return Ok(answer.or(panel)),
         }
         settle(client)?;

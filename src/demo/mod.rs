@@ -1,57 +1,14 @@
 //! The kit's demos: talk, sniff, throughput, ping and the light switch.
+//!
+//! They work through the link. Nothing here knows a flag or prints: `cli` and `report` do that.
 
 pub mod light;
 pub mod ping;
+mod request;
 mod schedule;
 pub mod sniff;
 pub mod talk;
 pub mod throughput;
 pub mod wireshark;
 
-use std::time::Duration;
-
-use nanoloc_link::{Client, Event, Frame, Result};
-use nanoloc_protocol::Address;
-use nanoloc_protocol::air::Message;
-
 pub use schedule::Schedule;
-
-/// Longer than an answer with fourteen repeats on the slowest channel.
-const ANSWER_TIME: Duration = Duration::from_millis(100);
-
-/// Waits up to `span` for a message from `peer` that `pick` wants. The node must be listening.
-fn await_message<T>(
-    client: &mut Client,
-    peer: Address,
-    span: Duration,
-    pick: impl Fn(&Frame, Message) -> Option<T>,
-) -> Result<Option<T>> {
-    client.wait_for(span, |event| match event {
-        Event::Frame(frame) if frame.header.source == peer => pick(frame, frame.message()?),
-        _ => None,
-    })
-}
-
-/// Lets the last copies of an answer arrive.
-fn settle(client: &mut Client) -> Result<()> {
-    client.wait_for(ANSWER_TIME, |_| None::<()>).map(drop)
-}
-
-/// Puts a question that may safely be repeated, up to `tries` times, until `pick` finds its answer.
-fn ask<T>(
-    client: &mut Client,
-    peer: Address,
-    question: &Message,
-    tries: usize,
-    pick: impl Fn(&Frame, Message) -> Option<T>,
-) -> Result<Option<T>> {
-    // An answer comes twice when its acknowledgement is lost, and the copy says nothing about now.
-    while await_message(client, peer, Duration::ZERO, &pick)?.is_some() {}
-    for _ in 0..tries {
-        client.deliver(peer, question)?;
-        if let Some(answer) = await_message(client, peer, ANSWER_TIME, &pick)? {
-            return Ok(Some(answer));
-        }
-    }
-    Ok(None)
-}

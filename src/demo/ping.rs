@@ -7,7 +7,7 @@ use nanoloc_link::{Client, Result, Time};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::{Message, fill_test_payload};
 
-use super::{ANSWER_TIME, await_message};
+use super::request::{REPLY_TIMEOUT, await_message};
 
 /// The most data in a ping, after the tag and the sequence number.
 pub const MAX_SIZE: u8 = MAX_PAYLOAD as u8 - 3;
@@ -69,7 +69,7 @@ fn exchange(
         return Ok(None);
     };
     // With only the acknowledgements lost, the answer still comes.
-    let wait = if sent.delivered { timeout } else { timeout.min(ANSWER_TIME) };
+    let wait = if sent.delivered { timeout } else { timeout.min(REPLY_TIMEOUT) };
     let answer = await_message(client, peer, wait, |frame, message| match message {
         Message::Pong { sequence, data } if sequence == number as u16 => {
             Some(if data == ours { Ok(frame.time.since(sent.time)) } else { Err(Miss::Corrupt) })

@@ -7,7 +7,7 @@ use nanoloc_link::{Client, Event, Limit, Notice, Progress, Result, Time};
 use crate::interrupt;
 
 /// The longest wait between two looks at the clock and at Ctrl-C.
-const GLANCE: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 
 /// Turns at a steady pace, up to a limit. After a late turn it does not hurry to catch up.
 pub struct Schedule {
@@ -45,8 +45,8 @@ impl Schedule {
                     self.progress.count();
                     return Ok(true);
                 }
-                Some(now) => pause = self.due.since(now).min(GLANCE),
-                None => pause = GLANCE,
+                Some(now) => pause = self.due.since(now).min(POLL_INTERVAL),
+                None => pause = POLL_INTERVAL,
             }
         }
     }

@@ -11,7 +11,7 @@ use nanoloc_protocol::air::{self, Message, TestCount};
 use nanoloc_protocol::link::{Command, RangeJob, ThroughputJob, ThroughputResult};
 use nanoloc_protocol::{Address, Micros, RadioSettings};
 
-use super::{ask, settle};
+use super::request::{ask, settle};
 use crate::interrupt;
 
 /// The longest that one test can last.
@@ -19,9 +19,9 @@ pub const MAX_DURATION: Duration = Duration::from_micros(RangeJob::MAX_INTERVAL.
 const COUNT_TRIES: usize = 12;
 /// A test payload with a number that no test reaches.
 const OPENING_PAYLOAD: [u8; 4] = u32::MAX.to_le_bytes();
-const GLANCE: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// How long a node may take to report once its test should have ended.
-const REPORT_TIME: Duration = Duration::from_secs(2);
+const REPORT_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Why a test has no result.
 #[derive(Debug, thiserror::Error)]
@@ -88,12 +88,12 @@ impl Measurement {
 }
 
 /// A setting to step through.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sweep {
-    /// The 19 usable power codes, strongest first
+    /// The 19 usable power codes, strongest first.
     Power,
-    /// The four logical channels
+    /// The four logical channels.
     Channel,
 }
 
@@ -121,7 +121,7 @@ impl Test {
             client.tune(self.radio, &[self.peer])?;
         }
         settle(client)?;
-        let sender = self.blast(client)?;
+        let sender = self.send_payloads(client)?;
         let after = self.count(client, number)?.ok_or(Error::Gone(self.peer))?;
 
         let receiver = TestCount {
@@ -166,7 +166,7 @@ impl Test {
         }
     }
 
-    fn blast(&self, client: &mut Client) -> Result<ThroughputResult, Error> {
+    fn send_payloads(&self, client: &mut Client) -> Result<ThroughputResult, Error> {
         let duration = self.limit.duration.unwrap_or(MAX_DURATION).min(MAX_DURATION);
         let job = ThroughputJob {
             to: self.peer,
@@ -176,15 +176,15 @@ impl Test {
             duration: Micros(duration.as_micros() as u32),
         };
         let report = |event: &Event| if let Event::Blasted(result) = event { Some(*result) } else { None };
-        let (end, missed) = (client.read_clock()? + duration + REPORT_TIME, client.losses().missed);
+        let (end, missed) = (client.read_clock()? + duration + REPORT_TIMEOUT, client.losses().missed);
         client.request(Command::Blast { job })?;
         // A missed record may have been the report, for which it would be vain to wait.
         while !interrupt::requested() && client.time() < end && client.losses().missed == missed {
-            if let Some(result) = client.wait_for(GLANCE, report)? {
+            if let Some(result) = client.wait_for(POLL_INTERVAL, report)? {
                 return Ok(result);
             }
         }
         client.request(Command::Stop)?;
-        client.wait_for(REPORT_TIME, report)?.ok_or(Error::NoReport)
+        client.wait_for(REPORT_TIMEOUT, report)?.ok_or(Error::NoReport)
     }
 }

@@ -8,15 +8,17 @@ pub mod plot;
 pub(crate) mod positions;
 pub(crate) mod ranges;
 mod rows;
+pub(crate) mod sniff;
 mod staged;
 mod table;
+pub(crate) mod talk;
 mod terminal;
 #[cfg(test)]
 mod tests;
+pub(crate) mod throughput;
 
 #[doc(hidden)]
 pub use crate::compat::report::*;
-pub(crate) use destination::check_stdout_is_read;
 pub use destination::{Destination, IfExists, OpenError};
 pub use nanoloc_formats::escape::printable;
 pub use nanoloc_formats::rows::Cell;

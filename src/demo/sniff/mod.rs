@@ -1,6 +1,5 @@
 //! Listening to every frame on the air.
 
-mod listing;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -13,7 +12,8 @@ use nanoloc_link::{Client, Event, Losses, Notice, Result};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Command;
 
-pub use listing::{COLUMNS, Listing, write_row};
+#[doc(hidden)]
+pub use crate::compat::demo::sniff::*;
 pub use summary::{FrameType, Summary};
 pub use traffic::Traffic;
 

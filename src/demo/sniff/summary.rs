@@ -9,37 +9,37 @@ use nanoloc_protocol::air::{self, Audience, Light, Message};
 use nanoloc_protocol::{RadioSettings, Wire};
 
 use crate::demo::light::{Keys, Leds};
-use crate::report::printable;
+use nanoloc_formats::escape::printable;
 
 /// What a frame is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FrameType {
-    /// Plain data for one node
+    /// Plain data for one node.
     Data,
-    /// Plain data for everyone; as a filter, every frame for everyone
+    /// Plain data for everyone; as a filter, every frame for everyone.
     Broadcast,
-    /// A time beacon
+    /// A time beacon.
     Beacon,
-    /// A step of a ranging exchange
+    /// A step of a ranging exchange.
     Ranging,
-    /// Finding the nodes in reach
+    /// Finding the nodes in reach.
     Discovery,
-    /// Asking a node to range, and its report
+    /// Asking a node to range, and its report.
     Round,
-    /// Leasing a node, to change its radio settings for a while
+    /// Leasing a node, to change its radio settings for a while.
     Tuning,
-    /// A ping or its answer
+    /// A ping or its answer.
     Ping,
-    /// LEDs, keys and the light sensor
+    /// LEDs, keys and the light sensor.
     Light,
-    /// A throughput test
+    /// A throughput test.
     Throughput,
-    /// A line of chat, or its receipt
+    /// A line of chat, or its receipt.
     Chat,
-    /// A piece of a byte stream, or its receipt
+    /// A piece of a byte stream, or its receipt.
     Stream,
-    /// Anything else
+    /// Anything else.
     Unknown,
 }
 

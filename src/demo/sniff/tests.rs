@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
+use crate::report::sniff::Listing;
 
 fn frame(flags: Flags, payload: &[u8]) -> Frame {
     let (source, destination, length) = (241.into(), 242.into(), payload.len() as u8);

@@ -33,7 +33,7 @@ impl Traffic {
     }
 
     /// Takes the next turn if it is due. Call it often.
-    pub fn tend(&mut self) -> Result<()> {
+    pub fn poll(&mut self) -> Result<()> {
         while self.client.poll(Duration::ZERO)?.is_some() {}
         if self.client.now() < self.due {
             return Ok(());

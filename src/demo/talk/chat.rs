@@ -7,21 +7,21 @@ use na5tr1::{Flags, FrameKind, Header, MAX_PAYLOAD};
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::Message;
 
+use super::endpoint::{Endpoint, Jitter, Options, Packet, message_in};
 use super::inbox::Inbox;
 use super::incoming::{Arrival, Incoming};
-use super::{Endpoint, Jitter, Options, Packet, message_in};
 
 /// The most text in one frame, after the tag and the sequence number.
 const LINE_BYTES: usize = MAX_PAYLOAD - 3;
 /// A line that nobody has confirmed is sent again after this long, and up to as long again.
-const REPEAT_AFTER: Duration = Duration::from_millis(120);
-const MOST_COPIES: u8 = 10;
+const RETRANSMIT_TIMEOUT: Duration = Duration::from_millis(120);
+const MAX_COPIES: u8 = 10;
 /// The radio does not repeat a broadcast, and one reader's receipt says nothing about the others.
-const LEAST_BROADCAST_COPIES: u8 = 3;
+const MIN_BROADCAST_COPIES: u8 = 3;
 /// The start of a line in a stream is shown without its end once it is this old, or this long.
 const PART_LINE_WAIT: Duration = Duration::from_millis(500);
 const PART_LINE_BYTES: usize = 1024;
-const MOST_STREAMS: usize = 8;
+const MAX_STREAMS: usize = 8;
 
 /// Something to show in a chat.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -116,23 +116,23 @@ impl Chat {
         std::mem::take(&mut self.events)
     }
 
-    fn receive_piece(&mut self, now: Duration, from: Address, piece: &Message) {
-        let known = self.streams.iter().any(|stream| stream.incoming.owns(from, piece));
-        if !known && self.streams.len() < MOST_STREAMS {
-            let opened = Incoming::opened_by(now, from, piece);
+    fn receive_segment(&mut self, now: Duration, from: Address, segment: &Message) {
+        let known = self.streams.iter().any(|stream| stream.incoming.owns(from, segment));
+        if !known && self.streams.len() < MAX_STREAMS {
+            let opened = Incoming::opened_by(now, from, segment);
             self.streams.extend(opened.map(|incoming| Stream {
                 incoming,
                 part_line: Vec::new(),
                 grown_at: now,
             }));
-            if let Some(answer) = Incoming::answer_roll_call(from, piece) {
+            if let Some(answer) = Incoming::answer_discovery(from, segment) {
                 self.inbox.answer(now, true, answer);
             }
         }
-        let Some(stream) = self.streams.iter_mut().find(|stream| stream.incoming.owns(from, piece)) else {
+        let Some(stream) = self.streams.iter_mut().find(|stream| stream.incoming.owns(from, segment)) else {
             return;
         };
-        for byte in stream.incoming.receive(now, piece, 0) {
+        for byte in stream.incoming.receive(now, segment, 0) {
             stream.grown_at = now;
             if byte != b'\n' {
                 stream.part_line.push(byte);
@@ -143,7 +143,7 @@ impl Chat {
         }
     }
 
-    fn tend_streams(&mut self, now: Duration) -> Option<Packet> {
+    fn poll_streams(&mut self, now: Duration) -> Option<Packet> {
         for stream in self.streams.iter_mut().filter(|stream| !stream.part_line.is_empty()) {
             let arrival = stream.incoming.arrival();
             if arrival.complete || now >= stream.grown_at + PART_LINE_WAIT {
@@ -156,20 +156,20 @@ impl Chat {
     }
 
     fn send_line(&mut self, now: Duration) -> Option<Packet> {
-        let least_copies = if self.options.peer.is_broadcast() { LEAST_BROADCAST_COPIES } else { 1 };
+        let min_copies = if self.options.peer.is_broadcast() { MIN_BROADCAST_COPIES } else { 1 };
         let line = self.outbox.front_mut()?;
-        let delivered = line.seen && line.copies >= least_copies;
+        let delivered = line.seen && line.copies >= min_copies;
         if !delivered && now < self.send_at {
             return None;
         }
-        if delivered || line.copies == MOST_COPIES {
+        if delivered || line.copies == MAX_COPIES {
             let line = self.outbox.pop_front()?;
             self.events.extend((!line.seen).then_some(Event::Undelivered(line.text)));
             self.send_at = now;
             return None;
         }
         line.copies += 1;
-        self.send_at = now + REPEAT_AFTER + self.jitter.up_to(REPEAT_AFTER);
+        self.send_at = now + RETRANSMIT_TIMEOUT + self.jitter.up_to(RETRANSMIT_TIMEOUT);
         let message = Message::Chat { sequence: line.sequence, text: line.text.as_bytes() };
         Some(Packet::new(self.options.peer, &message))
     }
@@ -195,7 +195,7 @@ impl Endpoint for Chat {
                     line.seen |= line.sequence == sequence;
                 }
             }
-            Some(piece @ Message::Stream { .. }) => self.receive_piece(now, from, &piece),
+            Some(segment @ Message::Stream { .. }) => self.receive_segment(now, from, &segment),
             // The vendor's Talk demo sends what is typed as plain data.
             None if header.flags == Flags::DATA && header.kind != FrameKind::Beacon => {
                 self.events.push(heard(from, payload));
@@ -205,6 +205,6 @@ impl Endpoint for Chat {
     }
 
     fn transmit(&mut self, now: Duration) -> Option<Packet> {
-        self.inbox.transmit(now).or_else(|| self.tend_streams(now)).or_else(|| self.send_line(now))
+        self.inbox.transmit(now).or_else(|| self.poll_streams(now)).or_else(|| self.send_line(now))
     }
 }

@@ -5,12 +5,12 @@ use std::time::Duration;
 use nanoloc_link::{Client, Result};
 
 use super::chat::{Chat, Event};
+use super::endpoint::{Endpoint, Options};
 use super::pipe::Pipe;
 use super::station::Station;
 use super::text::harmless;
-use super::{Endpoint, Options};
 
-enum Manner {
+enum Mode {
     Chat(Box<Chat>),
     Pipe(Box<Pipe>),
 }
@@ -18,20 +18,20 @@ enum Manner {
 /// The host of another node, which sends back what it gets.
 pub struct Echo {
     station: Station,
-    manner: Manner,
+    mode: Mode,
 }
 
 impl Echo {
     /// Repeats each line of a chat.
     pub fn chat(client: Client, options: &Options) -> Result<Self> {
-        Ok(Self { station: Station::new(client)?, manner: Manner::Chat(Chat::new(options).into()) })
+        Ok(Self { station: Station::new(client)?, mode: Mode::Chat(Chat::new(options).into()) })
     }
 
     /// Returns a stream.
     pub fn pipe(client: Client, options: &Options) -> Result<Self> {
         Ok(Self {
             station: Station::new(client)?,
-            manner: Manner::Pipe(Pipe::new(Duration::ZERO, options).into()),
+            mode: Mode::Pipe(Pipe::new(Duration::ZERO, options).into()),
         })
     }
 
@@ -41,13 +41,13 @@ impl Echo {
         let mut pipe = Pipe::new(Duration::ZERO, options);
         pipe.push(format!("Hello from simulated node {own}.\n").as_bytes());
         pipe.close();
-        Ok(Self { station: Station::new(client)?, manner: Manner::Pipe(pipe.into()) })
+        Ok(Self { station: Station::new(client)?, mode: Mode::Pipe(pipe.into()) })
     }
 
     /// Answers what has come. Call it often.
-    pub fn tend(&mut self) -> Result<()> {
-        let endpoint: &mut dyn Endpoint = match &mut self.manner {
-            Manner::Chat(chat) => {
+    pub fn poll(&mut self) -> Result<()> {
+        let endpoint: &mut dyn Endpoint = match &mut self.mode {
+            Mode::Chat(chat) => {
                 for event in chat.take_events() {
                     if let Event::Heard { text, .. } = event {
                         chat.say(&format!("you said: {}", harmless(&text)));
@@ -55,7 +55,7 @@ impl Echo {
                 }
                 &mut **chat
             }
-            Manner::Pipe(pipe) => {
+            Mode::Pipe(pipe) => {
                 if pipe.wants_input() {
                     let bytes = pipe.take_output().unwrap_or_default();
                     pipe.push(&bytes);

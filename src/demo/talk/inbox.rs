@@ -6,10 +6,10 @@ use std::time::Duration;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::Message;
 
-use super::{Jitter, Packet};
+use super::endpoint::{Jitter, Packet};
 
 /// The most senders whose last line is remembered, and the most answers that wait.
-const MOST_SENDERS: usize = 64;
+const MAX_SENDERS: usize = 64;
 /// Answers to a broadcast are spread over this long, so that they do not all collide.
 const ANSWER_SPREAD: Duration = Duration::from_millis(50);
 
@@ -30,7 +30,7 @@ impl Inbox {
         self.answer(now, broadcast, Packet::new(from, &Message::ChatSeen { sequence }));
         let repeat = self.last_lines.contains(&(from, sequence));
         self.last_lines.retain(|&(sender, _)| sender != from);
-        if self.last_lines.len() == MOST_SENDERS {
+        if self.last_lines.len() == MAX_SENDERS {
             self.last_lines.pop_front();
         }
         self.last_lines.push_back((from, sequence));
@@ -38,7 +38,7 @@ impl Inbox {
     }
 
     pub fn answer(&mut self, now: Duration, broadcast: bool, packet: Packet) {
-        if self.answers.len() < MOST_SENDERS {
+        if self.answers.len() < MAX_SENDERS {
             let delay = if broadcast { self.jitter.up_to(ANSWER_SPREAD) } else { Duration::ZERO };
             self.answers.push((now + delay, packet));
         }

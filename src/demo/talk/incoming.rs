@@ -1,4 +1,4 @@
-//! The receiving half of a byte stream.
+//! The receiving half of a byte stream: reassembly, cumulative acknowledgements, and a window for flow control.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -6,15 +6,15 @@ use std::time::Duration;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::Message;
 
+use super::endpoint::{Packet, SEGMENT_BYTES, widen};
 use super::outgoing::IN_FLIGHT;
-use super::{PIECE, Packet, widen};
 
 /// The most bytes that wait for a slow reader.
 pub(super) const BACKLOG: usize = 4096;
-/// How long an acknowledgement waits for a second piece to cover.
+/// How long an acknowledgement waits for a second segment to cover.
 const ACK_DELAY: Duration = Duration::from_millis(30);
 /// Nothing acknowledges the last acknowledgement, so it is repeated this often...
-const FAREWELL_EVERY: Duration = Duration::from_millis(100);
+const FINAL_ACK_INTERVAL: Duration = Duration::from_millis(100);
 /// ...until the sender has been quiet for this long.
 const LINGER: Duration = Duration::from_millis(1000);
 
@@ -29,14 +29,14 @@ pub struct Arrival {
     pub complete: bool,
 }
 
-/// Puts the pieces of one stream in order, and acknowledges them.
+/// Puts the segments of one stream in order, and acknowledges them.
 pub(super) struct Incoming {
     peer: Address,
     session: u16,
     received: u64,
     end: Option<u64>,
-    /// Pieces that came after a gap, by their place.
-    early: BTreeMap<u64, Vec<u8>>,
+    /// Segments that came after a gap, by their place.
+    out_of_order: BTreeMap<u64, Vec<u8>>,
     ack_at: Option<Duration>,
     acknowledged: u64,
     offered_little_room: bool,
@@ -45,7 +45,7 @@ pub(super) struct Incoming {
 }
 
 impl Incoming {
-    /// The stream that this message opens, if it is a first piece. It is still to be given to `receive`.
+    /// The stream that this message opens, if it is a first segment. It is still to be given to `receive`.
     pub fn opened_by(now: Duration, peer: Address, message: &Message) -> Option<Self> {
         let &Message::Stream { session, offset: 0, last, data } = message else { return None };
         (last || !data.is_empty()).then(|| Self {
@@ -53,7 +53,7 @@ impl Incoming {
             session,
             received: 0,
             end: None,
-            early: BTreeMap::new(),
+            out_of_order: BTreeMap::new(),
             ack_at: None,
             acknowledged: 0,
             offered_little_room: false,
@@ -62,10 +62,10 @@ impl Incoming {
         })
     }
 
-    /// The answer to a roll call, if this message is one.
-    pub fn answer_roll_call(peer: Address, message: &Message) -> Option<Packet> {
+    /// The answer to a discovery, if this message is one.
+    pub fn answer_discovery(peer: Address, message: &Message) -> Option<Packet> {
         let &Message::Stream { session, offset: 0, last: false, data: [] } = message else { return None };
-        let window = PIECE as u16;
+        let window = SEGMENT_BYTES as u16;
         Some(Packet::new(peer, &Message::StreamAck { session, offset: 0, window, finished: false }))
     }
 
@@ -77,15 +77,15 @@ impl Incoming {
         Arrival { peer: self.peer, length: self.received, complete: self.end == Some(self.received) }
     }
 
-    /// Whether the sender has been told that all is well for long enough, or has said nothing for `patience`.
-    pub fn is_over(&self, now: Duration, patience: Duration) -> bool {
+    /// Whether the sender has been told that all is well for long enough, or has said nothing for `timeout`.
+    pub fn is_over(&self, now: Duration, timeout: Duration) -> bool {
         match self.finished_at {
             Some(finished_at) => now >= finished_at.max(self.heard_at) + LINGER,
-            None => !self.arrival().complete && now >= self.heard_at + patience,
+            None => !self.arrival().complete && now >= self.heard_at + timeout,
         }
     }
 
-    /// Takes a piece that it [owns](Self::owns), and returns the bytes that are now in order.
+    /// Takes a segment that it [owns](Self::owns), and returns the bytes that are now in order.
     /// `backlog` bytes from before are not yet written out.
     pub fn receive(&mut self, now: Duration, message: &Message, backlog: usize) -> Vec<u8> {
         let mut fresh = Vec::new();
@@ -100,11 +100,13 @@ impl Incoming {
             if last && end >= self.received {
                 self.end = Some(end);
             }
-            self.early.insert(start, data.to_vec());
+            self.out_of_order.insert(start, data.to_vec());
         }
-        while let Some(piece) = self.early.first_entry().filter(|piece| *piece.key() <= self.received) {
-            let (start, piece) = piece.remove_entry();
-            let unseen = piece.get((self.received - start) as usize..).unwrap_or_default();
+        while let Some(segment) =
+            self.out_of_order.first_entry().filter(|segment| *segment.key() <= self.received)
+        {
+            let (start, segment) = segment.remove_entry();
+            let unseen = segment.get((self.received - start) as usize..).unwrap_or_default();
             self.received += unseen.len() as u64;
             fresh.extend(unseen);
         }
@@ -127,7 +129,7 @@ impl Incoming {
             self.finished_at = Some(now);
         }
         let finished = self.finished_at.is_some();
-        self.ack_at = (finished && !self.is_over(now, LINGER)).then_some(now + FAREWELL_EVERY);
+        self.ack_at = (finished && !self.is_over(now, LINGER)).then_some(now + FINAL_ACK_INTERVAL);
         (self.acknowledged, self.offered_little_room) = (self.received, little_room);
         let (session, offset, window) = (self.session, self.received as u32, room as u16);
         Some(Packet::new(self.peer, &Message::StreamAck { session, offset, window, finished }))

@@ -1,4 +1,5 @@
-//! The sending half of a byte stream.
+//! The sending half of a byte stream: a sliding window for each receiver, as in TCP. A timeout goes back to the
+//! first byte that is not acknowledged, and a duplicate acknowledgement resends that segment alone.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -6,19 +7,19 @@ use std::time::Duration;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::Message;
 
-use super::{Jitter, PIECE, Packet, widen};
+use super::endpoint::{Jitter, Packet, SEGMENT_BYTES, widen};
 
 /// The most bytes sent and not yet acknowledged. A node drops the frames that its serial line has no room for.
-pub(super) const IN_FLIGHT: u64 = 4 * PIECE as u64;
+pub(super) const IN_FLIGHT: u64 = 4 * SEGMENT_BYTES as u64;
 /// How far reading runs ahead of the slowest receiver.
-const BUFFER: usize = 8192;
-/// With no news for this long, and up to as long again, pieces are sent anew.
-const RESEND_AFTER: Duration = Duration::from_millis(100);
+const SEND_BUFFER: usize = 8192;
+/// With no news for this long, and up to as long again, segments are sent anew.
+const RETRANSMIT_TIMEOUT: Duration = Duration::from_millis(100);
 /// How often a stream with nothing to send shows that it is alive.
-const IDLE_PROBE: Duration = Duration::from_millis(300);
-/// How long a roll call goes on after its first answer.
-const ROLL_CALL: Duration = Duration::from_millis(1000);
-const MOST_RECEIVERS: usize = 32;
+const KEEPALIVE_INTERVAL: Duration = Duration::from_millis(300);
+/// How long a discovery goes on after its first answer.
+const DISCOVERY_TIME: Duration = Duration::from_millis(1000);
+const MAX_RECEIVERS: usize = 32;
 
 /// How a stream to one receiver stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,13 +36,13 @@ pub struct Delivery {
 
 /// The part of the stream that some receiver still needs.
 #[derive(Default)]
-struct Source {
+struct SendBuffer {
     bytes: VecDeque<u8>,
     start: u64,
     closed: bool,
 }
 
-impl Source {
+impl SendBuffer {
     fn end(&self) -> u64 {
         self.start + self.bytes.len() as u64
     }
@@ -52,34 +53,34 @@ impl Source {
 }
 
 /// The stream on its way to one receiver.
-struct Lane {
+struct Receiver {
     delivery: Delivery,
     given_up: bool,
-    /// The place of the next piece.
+    /// The place of the next segment.
     next: u64,
     /// The end of what has ever been sent.
     furthest: u64,
     /// The end of the receiver's room.
     limit: u64,
     end_sent: bool,
-    /// The receiver has repeated itself, so it lacks the first piece in flight.
-    mend: bool,
-    mended: Option<u64>,
+    /// The receiver has repeated itself, so it lacks the first segment in flight.
+    fast_retransmit: bool,
+    fast_retransmitted_at: Option<u64>,
     resend_at: Duration,
     waiting_since: Duration,
 }
 
-impl Lane {
+impl Receiver {
     fn new(peer: Address, now: Duration) -> Self {
         Self {
             delivery: Delivery { peer, answered: false, taken: 0, complete: false },
             given_up: false,
             next: 0,
             furthest: 0,
-            limit: PIECE as u64,
+            limit: SEGMENT_BYTES as u64,
             end_sent: false,
-            mend: false,
-            mended: None,
+            fast_retransmit: false,
+            fast_retransmitted_at: None,
             resend_at: now,
             waiting_since: now,
         }
@@ -89,29 +90,29 @@ impl Lane {
         !self.given_up && !self.delivery.complete
     }
 
-    fn is_waiting(&self, source: &Source) -> bool {
+    fn is_waiting(&self, source: &SendBuffer) -> bool {
         self.delivery.taken < source.end() || source.closed
     }
 
-    /// The start and end of the piece to send now, if any.
-    fn next_piece(&mut self, now: Duration, source: &Source) -> Option<(u64, u64)> {
+    /// The start and end of the segment to send now, if any.
+    fn next_segment(&mut self, now: Duration, source: &SendBuffer) -> Option<(u64, u64)> {
         let taken = self.delivery.taken;
-        let piece_end = |start: u64| source.end().min(start + PIECE as u64);
+        let segment_end = |start: u64| source.end().min(start + SEGMENT_BYTES as u64);
         let overdue = now >= self.resend_at;
-        if std::mem::take(&mut self.mend) && !overdue {
-            return Some((taken, piece_end(taken).min(self.next)));
+        if std::mem::take(&mut self.fast_retransmit) && !overdue {
+            return Some((taken, segment_end(taken).min(self.next)));
         }
         if overdue {
             self.next = taken;
         }
-        let (start, end) = (self.next, piece_end(self.next));
+        let (start, end) = (self.next, segment_end(self.next));
         let ends_stream = source.closed && end == source.end();
         if end > self.limit.min(taken + IN_FLIGHT) {
-            // An empty piece asks whether there is room again.
+            // An empty segment asks whether there is room again.
             return overdue.then_some((start, start));
         }
-        // A short piece waits for more input while others are in flight.
-        let worthwhile = end - start == PIECE as u64 || (end > start && start == taken);
+        // A short segment waits for more input while others are in flight.
+        let worthwhile = end - start == SEGMENT_BYTES as u64 || (end > start && start == taken);
         (overdue || worthwhile || (ends_stream && !self.end_sent)).then(|| {
             (self.next, self.furthest, self.end_sent) = (end, self.furthest.max(end), ends_stream);
             (start, end)
@@ -120,36 +121,36 @@ impl Lane {
 }
 
 /// Finds the receivers of a stream to everyone.
-struct RollCall {
+struct Discovery {
     call_at: Duration,
     ends_at: Duration,
 }
 
-/// Sends a stream, in order and again where needed, to one node or to all that answer a roll call.
+/// Sends a stream, in order and again where needed, to one node or to all that answer a discovery.
 pub(super) struct Outgoing {
     session: u16,
-    source: Source,
-    lanes: VecDeque<Lane>,
-    roll_call: Option<RollCall>,
-    patience: Duration,
+    source: SendBuffer,
+    receivers: VecDeque<Receiver>,
+    discovery: Option<Discovery>,
+    timeout: Duration,
     jitter: Jitter,
 }
 
 impl Outgoing {
-    /// A receiver that says nothing for `patience` is given up.
-    pub fn new(to: Address, now: Duration, patience: Duration, mut jitter: Jitter) -> Self {
+    /// A receiver that says nothing for `timeout` is given up.
+    pub fn new(to: Address, now: Duration, timeout: Duration, mut jitter: Jitter) -> Self {
         Self {
             session: jitter.number(),
-            source: Source::default(),
-            lanes: (!to.is_broadcast()).then(|| Lane::new(to, now)).into_iter().collect(),
-            roll_call: to.is_broadcast().then_some(RollCall { call_at: now, ends_at: now + patience }),
-            patience,
+            source: SendBuffer::default(),
+            receivers: (!to.is_broadcast()).then(|| Receiver::new(to, now)).into_iter().collect(),
+            discovery: to.is_broadcast().then_some(Discovery { call_at: now, ends_at: now + timeout }),
+            timeout,
             jitter,
         }
     }
 
     pub fn wants_input(&self) -> bool {
-        !self.source.closed && self.source.bytes.len() < BUFFER
+        !self.source.closed && self.source.bytes.len() < SEND_BUFFER
     }
 
     pub fn push(&mut self, bytes: &[u8]) {
@@ -171,17 +172,19 @@ impl Outgoing {
 
     /// Whether every receiver has it all or has been given up.
     pub fn is_over(&self) -> bool {
-        self.roll_call.is_none() && !self.lanes.iter().any(Lane::is_open)
+        self.discovery.is_none() && !self.receivers.iter().any(Receiver::is_open)
     }
 
     /// Whether there are bytes for `peer` of which it may not know yet.
     pub fn is_opening(&self, peer: Address) -> bool {
-        let unopened = |lane: &Lane| lane.delivery.peer == peer && lane.is_open() && lane.delivery.taken == 0;
-        self.length() > 0 && (self.roll_call.is_some() || self.lanes.iter().any(unopened))
+        let unopened = |receiver: &Receiver| {
+            receiver.delivery.peer == peer && receiver.is_open() && receiver.delivery.taken == 0
+        };
+        self.length() > 0 && (self.discovery.is_some() || self.receivers.iter().any(unopened))
     }
 
     pub fn deliveries(&self) -> Vec<Delivery> {
-        let mut deliveries: Vec<_> = self.lanes.iter().map(|lane| lane.delivery).collect();
+        let mut deliveries: Vec<_> = self.receivers.iter().map(|receiver| receiver.delivery).collect();
         deliveries.sort_by_key(|delivery| delivery.peer);
         deliveries
     }
@@ -191,45 +194,48 @@ impl Outgoing {
         if session != self.session {
             return;
         }
-        self.enrol(now, from);
-        let Some(lane) = self.lanes.iter_mut().find(|lane| lane.delivery.peer == from && lane.is_open())
+        self.add_receiver(now, from);
+        let Some(receiver) =
+            self.receivers.iter_mut().find(|receiver| receiver.delivery.peer == from && receiver.is_open())
         else {
             return;
         };
-        let before = lane.delivery.taken;
-        let Some(taken) = widen(offset, before).filter(|taken| (before..=lane.furthest).contains(taken))
+        let before = receiver.delivery.taken;
+        let Some(taken) = widen(offset, before).filter(|taken| (before..=receiver.furthest).contains(taken))
         else {
             return;
         };
         if taken > before {
-            lane.resend_at = now + RESEND_AFTER + self.jitter.up_to(RESEND_AFTER);
-        } else if lane.next > taken && lane.mended != Some(taken) {
-            (lane.mend, lane.mended) = (true, Some(taken));
+            receiver.resend_at = now + RETRANSMIT_TIMEOUT + self.jitter.up_to(RETRANSMIT_TIMEOUT);
+        } else if receiver.next > taken && receiver.fast_retransmitted_at != Some(taken) {
+            (receiver.fast_retransmit, receiver.fast_retransmitted_at) = (true, Some(taken));
         }
-        lane.mend &= taken == before;
-        lane.next = lane.next.max(taken);
-        lane.limit = taken + u64::from(window);
-        lane.waiting_since = now;
+        receiver.fast_retransmit &= taken == before;
+        receiver.next = receiver.next.max(taken);
+        receiver.limit = taken + u64::from(window);
+        receiver.waiting_since = now;
         let complete = finished && self.source.closed && taken == self.source.end();
-        lane.delivery = Delivery { peer: from, answered: true, taken, complete };
+        receiver.delivery = Delivery { peer: from, answered: true, taken, complete };
     }
 
-    fn enrol(&mut self, now: Duration, peer: Address) {
-        let Some(roll_call) = &mut self.roll_call else { return };
-        if self.lanes.is_empty() {
-            roll_call.ends_at = now + ROLL_CALL;
+    fn add_receiver(&mut self, now: Duration, peer: Address) {
+        let Some(discovery) = &mut self.discovery else { return };
+        if self.receivers.is_empty() {
+            discovery.ends_at = now + DISCOVERY_TIME;
         }
-        if self.lanes.len() < MOST_RECEIVERS && self.lanes.iter().all(|lane| lane.delivery.peer != peer) {
-            self.lanes.push_back(Lane::new(peer, now));
+        if self.receivers.len() < MAX_RECEIVERS
+            && self.receivers.iter().all(|receiver| receiver.delivery.peer != peer)
+        {
+            self.receivers.push_back(Receiver::new(peer, now));
         }
     }
 
     pub fn transmit(&mut self, now: Duration) -> Option<Packet> {
         self.give_up_and_forget(now);
         let session = self.session;
-        if let Some(roll_call) = &mut self.roll_call {
-            return (self.source.has_begun() && now >= roll_call.call_at).then(|| {
-                roll_call.call_at = now + RESEND_AFTER;
+        if let Some(discovery) = &mut self.discovery {
+            return (self.source.has_begun() && now >= discovery.call_at).then(|| {
+                discovery.call_at = now + RETRANSMIT_TIMEOUT;
                 Packet::new(
                     Address::BROADCAST,
                     &Message::Stream { session, offset: 0, last: false, data: &[] },
@@ -237,38 +243,43 @@ impl Outgoing {
             });
         }
         let source = Some(&self.source).filter(|source| source.has_begun())?;
-        let mut open = self.lanes.iter_mut().enumerate().filter(|(_, lane)| lane.is_open());
+        let mut open = self.receivers.iter_mut().enumerate().filter(|(_, receiver)| receiver.is_open());
         let (index, (start, end)) =
-            open.find_map(|(index, lane)| Some((index, lane.next_piece(now, source)?)))?;
+            open.find_map(|(index, receiver)| Some((index, receiver.next_segment(now, source)?)))?;
 
-        let lane = &mut self.lanes[index];
-        let pause = if lane.is_waiting(source) { RESEND_AFTER } else { IDLE_PROBE };
-        lane.resend_at = now + pause + self.jitter.up_to(pause);
+        let receiver = &mut self.receivers[index];
+        let pause = if receiver.is_waiting(source) { RETRANSMIT_TIMEOUT } else { KEEPALIVE_INTERVAL };
+        receiver.resend_at = now + pause + self.jitter.up_to(pause);
         let place = |offset: u64| (offset - source.start) as usize;
         let data: Vec<u8> = source.bytes.range(place(start)..place(end)).copied().collect();
         let last = source.closed && end == source.end();
         let packet = Packet::new(
-            lane.delivery.peer,
+            receiver.delivery.peer,
             &Message::Stream { session, offset: start as u32, last, data: &data },
         );
         // The receivers take turns.
-        self.lanes.rotate_left(index + 1);
+        self.receivers.rotate_left(index + 1);
         Some(packet)
     }
 
     /// Gives up silent receivers, and drops the bytes that the others all have.
     fn give_up_and_forget(&mut self, now: Duration) {
-        if let Some(roll_call) = self.roll_call.as_mut().filter(|_| !self.source.has_begun()) {
-            roll_call.ends_at = now + self.patience;
+        if let Some(discovery) = self.discovery.as_mut().filter(|_| !self.source.has_begun()) {
+            discovery.ends_at = now + self.timeout;
         }
-        self.roll_call.take_if(|roll_call| now >= roll_call.ends_at);
-        for lane in self.lanes.iter_mut().filter(|lane| lane.is_open()) {
-            if !lane.is_waiting(&self.source) || self.roll_call.is_some() {
-                lane.waiting_since = now;
+        self.discovery.take_if(|discovery| now >= discovery.ends_at);
+        for receiver in self.receivers.iter_mut().filter(|receiver| receiver.is_open()) {
+            if !receiver.is_waiting(&self.source) || self.discovery.is_some() {
+                receiver.waiting_since = now;
             }
-            lane.given_up = now >= lane.waiting_since + self.patience;
+            receiver.given_up = now >= receiver.waiting_since + self.timeout;
         }
-        let needed = self.lanes.iter().filter(|lane| lane.is_open()).map(|lane| lane.delivery.taken).min();
+        let needed = self
+            .receivers
+            .iter()
+            .filter(|receiver| receiver.is_open())
+            .map(|receiver| receiver.delivery.taken)
+            .min();
         if let Some(needed) = needed {
             self.source.bytes.drain(..(needed - self.source.start) as usize);
             self.source.start = needed;

@@ -6,10 +6,10 @@ use na5tr1::Header;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::air::Message;
 
+use super::endpoint::{Endpoint, Jitter, Options, Packet, message_in};
 use super::inbox::Inbox;
 use super::incoming::{Arrival, BACKLOG, Incoming};
 use super::outgoing::{Delivery, Outgoing};
-use super::{Endpoint, Jitter, Options, Packet, message_in};
 
 /// What a pipe has sent and received so far.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub struct Transfer {
 /// lines of chat.
 pub struct Pipe {
     peer: Address,
-    patience: Duration,
+    timeout: Duration,
     outgoing: Option<Outgoing>,
     incoming: Option<Incoming>,
     inbox: Inbox,
@@ -40,11 +40,11 @@ impl Pipe {
     /// An end that has sent and received nothing.
     pub fn new(now: Duration, options: &Options) -> Self {
         let mut jitter = Jitter::new(options.seed);
-        let Options { peer, patience, .. } = *options;
+        let Options { peer, patience: timeout, .. } = *options;
         Self {
             peer,
-            patience,
-            outgoing: (!options.listen_only).then(|| Outgoing::new(peer, now, patience, jitter.fork())),
+            timeout,
+            outgoing: (!options.listen_only).then(|| Outgoing::new(peer, now, timeout, jitter.fork())),
             incoming: None,
             inbox: Inbox::new(jitter),
             output: Vec::new(),
@@ -97,7 +97,7 @@ impl Pipe {
 
     /// Whether both directions have ended, well or badly, and everything received is written.
     pub fn is_over(&self, now: Duration) -> bool {
-        let received = self.incoming.as_ref().map(|incoming| incoming.is_over(now, self.patience));
+        let received = self.incoming.as_ref().map(|incoming| incoming.is_over(now, self.timeout));
         // An end with empty input is only a receiver, and its sender need not stay to hear that.
         let only_received =
             |outgoing: &Outgoing| outgoing.is_closed() && outgoing.length() == 0 && received.is_some();
@@ -121,17 +121,17 @@ impl Pipe {
         }
     }
 
-    fn receive_piece(&mut self, now: Duration, from: Address, piece: &Message) {
+    fn receive_segment(&mut self, now: Duration, from: Address, segment: &Message) {
         if self.incoming.is_none() {
-            self.incoming = Incoming::opened_by(now, from, piece);
+            self.incoming = Incoming::opened_by(now, from, segment);
         }
         let backlog = self.backlog();
         match &mut self.incoming {
-            Some(incoming) if incoming.owns(from, piece) => {
-                self.output.extend(incoming.receive(now, piece, backlog));
+            Some(incoming) if incoming.owns(from, segment) => {
+                self.output.extend(incoming.receive(now, segment, backlog));
             }
             Some(_) => {}
-            None => Incoming::answer_roll_call(from, piece)
+            None => Incoming::answer_discovery(from, segment)
                 .into_iter()
                 .for_each(|answer| self.inbox.answer(now, true, answer)),
         }
@@ -145,7 +145,7 @@ impl Endpoint for Pipe {
         }
         match (message_in(header, payload), &mut self.outgoing) {
             (Some(Message::Chat { sequence, text }), _) => self.receive_line(now, header, sequence, text),
-            (Some(piece @ Message::Stream { .. }), _) => self.receive_piece(now, header.source, &piece),
+            (Some(segment @ Message::Stream { .. }), _) => self.receive_segment(now, header.source, &segment),
             (Some(message), Some(outgoing)) => outgoing.receive(now, header.source, &message),
             _ => {}
         }

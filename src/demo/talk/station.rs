@@ -6,7 +6,7 @@ use nanoloc_link::{Client, Error, Event, Notice, Result, Time};
 use nanoloc_protocol::air::MESSAGE;
 use nanoloc_protocol::link::{Command, Refusal};
 
-use super::{Endpoint, Packet};
+use super::endpoint::{Endpoint, Packet};
 
 /// Records bring the node's time with them. When none has come for this long, the node is asked.
 const CLOCK_AGE: Duration = Duration::from_millis(20);

@@ -60,7 +60,7 @@ impl Streams {
     }
 
     /// Moves whatever is ready into and out of the pipe.
-    pub fn tend(&mut self, pipe: &mut Pipe) -> Result<(), StreamError> {
+    pub fn poll(&mut self, pipe: &mut Pipe) -> Result<(), StreamError> {
         while pipe.wants_input()
             && let Ok(chunk) = self.chunks.recv_timeout(std::mem::take(&mut self.first_wait))
         {

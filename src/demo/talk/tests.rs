@@ -1,10 +1,16 @@
 //! Endpoints against each other, over an air that loses, repeats and reorders frames.
 
-use na5tr1::{Flags, FrameKind};
+use std::time::Duration;
+
+use na5tr1::{Flags, FrameKind, Header};
+use nanoloc_protocol::Address;
 use nanoloc_protocol::air::{self, Message};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
+use super::endpoint::{SEGMENT_BYTES, message_in, widen};
 use super::*;
 
 const TICK: Duration = Duration::from_millis(12);
@@ -128,7 +134,7 @@ fn heard(from: u32, text: &str) -> Event {
 }
 
 #[test]
-fn a_slow_reader_holds_the_sender_back_for_longer_than_its_patience() {
+fn a_slow_reader_holds_the_sender_back_for_longer_than_its_timeout() {
     let data = random_bytes(30_000, 1);
     let (mut sender, mut listener, mut air) =
         (Host::sender(node(2), &data), Host::listener(2), Air::new(0.1, 3));
@@ -291,7 +297,7 @@ proptest! {
 
     #[test]
     fn senseless_pieces_and_receipts_do_no_harm(
-        frames in prop::collection::vec((any::<bool>(), 0..600u32, any::<bool>(), 0..=PIECE), 0..60),
+        frames in prop::collection::vec((any::<bool>(), 0..600u32, any::<bool>(), 0..=SEGMENT_BYTES), 0..60),
     ) {
         let (mut host, mut chat) = (Host::sender(node(2), &[7; 500]), Chat::new(&options(node(2), 1)));
         let header = Header { flags: air::MESSAGE, source: node(2), ..Header::default() };
@@ -300,7 +306,7 @@ proptest! {
         for (tick, (is_piece, offset, flag, size)) in (0..).zip(frames) {
             let offset = offset.saturating_sub(200);
             let message = match is_piece {
-                true => Message::Stream { session, offset, last: flag, data: &[0; PIECE][..size] },
+                true => Message::Stream { session, offset, last: flag, data: &[0; SEGMENT_BYTES][..size] },
                 false => Message::StreamAck { session, offset, window: 4 * size as u16, finished: flag },
             };
             for endpoint in [&mut host as &mut dyn Endpoint, &mut chat] {

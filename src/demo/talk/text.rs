@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use crate::report::printable;
+use nanoloc_formats::escape::printable;
 
 /// One line, with control characters and bytes that are not UTF-8 spelt out.
 pub fn harmless(bytes: &[u8]) -> String {

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
+use nanoloc_formats::escape::{is_unsafe, printable};
 use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 use ratatui::crossterm::style::{Color, Print, ResetColor, SetForegroundColor};
 use ratatui::crossterm::terminal::{self, Clear, ClearType};
@@ -11,11 +12,11 @@ use tui_input::{Input, InputRequest};
 use unicode_width::UnicodeWidthChar;
 
 use crate::interrupt;
-use crate::report::{colour_allowed, printable};
+use crate::report::terminal::colour_allowed;
 
 const HISTORY_LINES: usize = 100;
 /// For a terminal that does not say.
-const USUAL_COLUMNS: u16 = 80;
+const DEFAULT_COLUMNS: u16 = 80;
 
 /// What a line in the transcript is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,9 +85,7 @@ impl Editor {
                 'k' => DeleteTillEnd,
                 _ => return None,
             },
-            Char(character) if !alt && !nanoloc_formats::escape::is_unsafe(character) => {
-                InsertChar(character)
-            }
+            Char(character) if !alt && !is_unsafe(character) => InsertChar(character),
             Tab => InsertChar(' '),
             _ => return None,
         };
@@ -114,7 +113,7 @@ impl Editor {
 
     /// Draws the part of the line that is around the cursor.
     fn draw(&self, out: &mut impl Write) -> io::Result<()> {
-        let columns = terminal::size().ok().map(|size| size.0).filter(|&n| n > 0).unwrap_or(USUAL_COLUMNS);
+        let columns = terminal::size().ok().map(|size| size.0).filter(|&n| n > 0).unwrap_or(DEFAULT_COLUMNS);
         let room = usize::from(columns).saturating_sub(self.prompt.len() + 1);
         let scroll = self.input.visual_scroll(room);
         let mut column = 0;

@@ -4,19 +4,20 @@ use std::fmt::{self, Display, Formatter};
 use std::io::{self, BufWriter, Write};
 
 use nanoloc_formats::capture::Frame;
+use nanoloc_formats::rows::Cell;
 use nanoloc_protocol::Address;
 
-use super::summary::{FrameType, Summary};
-use crate::report::{Cell, Rows};
+use crate::demo::sniff::{FrameType, Summary};
+use crate::report::rows::Rows;
 
 /// The columns of [`write_row`].
 pub const COLUMNS: &[&str] = &["time_s", "source", "destination", "type", "length", "payload", "summary"];
 const DUMP_WIDTH: usize = 16;
 
 /// An address, with the broadcast address in the form that people know it by.
-struct Station(Address);
+struct ShownAddress(Address);
 
-impl Display for Station {
+impl Display for ShownAddress {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         if self.0.is_broadcast() { f.pad("FF:FF:FF:FF:FF:FF") } else { self.0.fmt(f) }
     }
@@ -34,8 +35,8 @@ impl Display for Hex<'_> {
 pub fn write_row(rows: &mut Rows, frame: &Frame) -> io::Result<()> {
     rows.write(&[
         Cell::Time(frame.time.as_secs_f64()),
-        Cell::Shown(&Station(frame.header.source)),
-        Cell::Shown(&Station(frame.header.destination)),
+        Cell::Shown(&ShownAddress(frame.header.source)),
+        Cell::Shown(&ShownAddress(frame.header.destination)),
         Cell::Text(FrameType::of(frame).name()),
         Cell::Count(frame.header.length.into()),
         Cell::Shown(&Hex(&frame.payload)),
