@@ -93,7 +93,10 @@ impl Terminal {
 
     #[track_caller]
     pub fn wait_for_file(&self, name: &str, text: &str) {
-        watch(|| std::fs::read_to_string(self.folder.path().join(name)).unwrap(), |file| file.contains(text));
+        watch(
+            || std::fs::read_to_string(self.folder.path().join(name)).unwrap_or_default(),
+            |file| file.contains(text),
+        );
     }
 
     pub fn hang_up(&self) {
