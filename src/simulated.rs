@@ -4,7 +4,7 @@
 use std::io;
 use std::time::Duration;
 
-use nanoloc_formats::site::{Chip, Site};
+use nanoloc_formats::site::{Chip, Node, Site};
 use nanoloc_link::Transport;
 use nanoloc_protocol::Address;
 use nanoloc_sim::{Port, Simulation};
@@ -41,6 +41,12 @@ pub struct Simulated {
     port: Port,
 }
 
+/// Another node of a simulated site, with its serial port.
+pub(crate) struct Neighbour {
+    pub node: Node,
+    pub port: Simulated,
+}
+
 impl Simulated {
     /// Switches a site on, and attaches to its first node.
     pub fn new(site: &Site, seed: u64, pace: Pace) -> Self {
@@ -58,6 +64,12 @@ impl Simulated {
     /// The port of another node of the same site.
     pub fn at(&self, address: Address) -> Option<Self> {
         Some(Self { port: self.simulation.board(address)?.port(), simulation: self.simulation.clone() })
+    }
+
+    /// Every node of its site but the first, in order.
+    pub(crate) fn neighbours(&self, site: &Site) -> Vec<Neighbour> {
+        let neighbour = |node: &Node| Some(Neighbour { port: self.at(node.address)?, node: node.clone() });
+        site.nodes.iter().skip(1).filter_map(neighbour).collect()
     }
 
     /// The simulation, to switch boards off, change the air, and so on.

@@ -2,7 +2,6 @@
 
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
-use nanoloc_formats::site::Node;
 use nanoloc_link::Client;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Command;
@@ -11,13 +10,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::connect::{ConnectArgs, RadioArgs, Target};
 use super::exit::Usage;
-use crate::simulated::{Pace, Simulated};
-
-/// Another node of the simulated site, with its serial port.
-pub struct Neighbour {
-    pub node: Node,
-    pub port: Simulated,
-}
+use crate::simulated::{Neighbour, Pace, Simulated};
 
 /// What a demo works with.
 pub struct Bench {
@@ -37,9 +30,7 @@ impl Bench {
             }
         };
         let first = Simulated::new(&site, seed, pace).with_chip(chip);
-        let neighbours = (site.nodes.iter().skip(1))
-            .filter_map(|node| Some(Neighbour { port: first.at(node.address)?, node: node.clone() }))
-            .collect();
+        let neighbours = first.neighbours(&site);
         Ok(Self { client: connect.attach(first)?, neighbours, random: ChaCha8Rng::seed_from_u64(seed) })
     }
 

@@ -10,8 +10,7 @@ use color_eyre::Result;
 use color_eyre::eyre::{WrapErr, bail};
 use na5tr1::MAX_PAYLOAD;
 use nanoloc_formats::capture;
-use nanoloc_link::{Client, Losses};
-use nanoloc_protocol::Role;
+use nanoloc_link::Losses;
 
 use super::connect::{self, ConnectArgs, RadioArgs, Span, StreamArgs};
 use super::demo::Bench;
@@ -197,7 +196,7 @@ fn listen(args: &Args) -> Result<()> {
     let mut bench = Bench::open(&args.connect, args.stream.pace())?;
     let report = args.open_report()?;
     args.radio.apply(&mut bench.client, &[])?;
-    let traffic = make_traffic(&mut bench)?;
+    let traffic = Traffic::among(bench.neighbours, &bench.client)?;
     let (address, radio) = (bench.client.address(), bench.client.radio());
     bench.client.set_reconnect(!args.stream.no_reconnect);
     let progress = args.stream.limit().start(bench.client.read_clock()?);
@@ -223,23 +222,6 @@ fn summarise(kept: u64, Losses { dropped, missed }: Losses) {
     if missed > 0 {
         warn(format_args!("{missed} more records were lost, to noise on the line or a slow reader"));
     }
-}
-
-/// In a simulation where no node sends by itself, sets a tag, or else the last node, to work.
-fn make_traffic(bench: &mut Bench) -> Result<Option<Traffic>> {
-    let mut others = std::mem::take(&mut bench.neighbours);
-    let nodes = || others.iter().map(|other| &other.node);
-    let busy =
-        nodes().any(|node| if node.stock_demo { node.peer.is_some() } else { node.role == Role::Pinger });
-    let able = nodes().enumerate().filter(|(_, node)| !busy && !node.stock_demo && node.off.is_empty());
-    let Some((talker, _)) = able.max_by_key(|(_, node)| node.role == Role::Tag) else { return Ok(None) };
-    let mut client = Client::open(others.remove(talker).port)?;
-    let peers: Vec<_> = others.iter().map(|other| other.node.address).collect();
-    if bench.client.borrows_peers() {
-        bench.client.timing().map(|timing| client.set_timing(timing)).transpose()?;
-        client.tune(bench.client.radio(), &peers)?;
-    }
-    Ok(Some(Traffic::new(client, peers)?))
 }
 
 fn replay(args: &Args, path: &Path) -> Result<()> {

@@ -5,8 +5,6 @@ use std::time::Duration;
 
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Result, Section};
-use nanoloc_formats::site::Node;
-use nanoloc_link::Client;
 use nanoloc_protocol::Address;
 
 use super::connect::{self, ConnectArgs, RadioArgs, StreamArgs};
@@ -87,16 +85,12 @@ pub fn run(args: Args) -> Result<()> {
 /// Gives the simulated peer a host.
 fn start_echo(bench: &mut Bench, ours: &Options, is_chat: bool) -> Result<Option<Echo>> {
     let options = Options { peer: bench.client.address(), listen_only: false, seed: bench.draw(), ..*ours };
-    let is_peer = |node: &Node| !node.stock_demo && (ours.peer.is_broadcast() || node.address == ours.peer);
-    let Some(peer) = bench.neighbours.drain(..).find(|other| is_peer(&other.node)) else { return Ok(None) };
-    let mut client = Client::open(peer.port)?;
-    client.set_reconnect(true);
-    bench.client.timing().map(|timing| client.set_timing(timing)).transpose()?;
-    client.tune(bench.client.radio(), &[])?;
+    let neighbours = std::mem::take(&mut bench.neighbours);
+    let Some(client) = Echo::attach(neighbours, ours.peer, &bench.client)? else { return Ok(None) };
     if ours.listen_only {
         return Ok(Some(Echo::greeting(client, &options)?));
     }
-    note(format_args!("Simulated node {} sends back what it gets.", peer.node.address));
+    note(format_args!("Simulated node {} sends back what it gets.", client.address()));
     Ok(Some(if is_chat { Echo::chat(client, &options) } else { Echo::pipe(client, &options) }?))
 }
 

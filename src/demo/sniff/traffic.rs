@@ -5,7 +5,9 @@ use std::time::Duration;
 use nanoloc_link::{Client, Result, check_ranging};
 use nanoloc_protocol::air::Message;
 use nanoloc_protocol::link::{Command, RangeJob};
-use nanoloc_protocol::{Address, Method, Micros};
+use nanoloc_protocol::{Address, Method, Micros, Role};
+
+use crate::simulated::Neighbour;
 
 const INTERVAL: Duration = Duration::from_millis(250);
 const RANGE_ONCE: RangeJob = RangeJob {
@@ -30,6 +32,22 @@ impl Traffic {
     pub fn new(mut client: Client, peers: Vec<Address>) -> Result<Self> {
         client.request(Command::SetAskers { askers: [client.address()][..].into() })?;
         Ok(Self { due: client.now() + INTERVAL, client, peers, turn: 0 })
+    }
+
+    /// Where no node sends by itself, sets a tag, or else the last node, to work on the sniffer's settings.
+    pub(crate) fn among(mut others: Vec<Neighbour>, sniffer: &Client) -> Result<Option<Self>> {
+        let nodes = || others.iter().map(|other| &other.node);
+        let busy =
+            nodes().any(|node| if node.stock_demo { node.peer.is_some() } else { node.role == Role::Pinger });
+        let able = nodes().enumerate().filter(|(_, node)| !busy && !node.stock_demo && node.off.is_empty());
+        let Some((talker, _)) = able.max_by_key(|(_, node)| node.role == Role::Tag) else { return Ok(None) };
+        let mut client = Client::open(others.remove(talker).port)?;
+        let peers: Vec<_> = others.iter().map(|other| other.node.address).collect();
+        if sniffer.borrows_peers() {
+            sniffer.timing().map(|timing| client.set_timing(timing)).transpose()?;
+            client.tune(sniffer.radio(), &peers)?;
+        }
+        Self::new(client, peers).map(Some)
     }
 
     /// Takes the next turn if it is due. Call it often.

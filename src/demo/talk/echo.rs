@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use nanoloc_link::{Client, Result};
+use nanoloc_protocol::Address;
 
 use super::chat::{Chat, Event};
 use super::endpoint::{Endpoint, Options};
 use super::pipe::Pipe;
 use super::station::Station;
 use super::text::harmless;
+use crate::simulated::Neighbour;
 
 enum Mode {
     Chat(Box<Chat>),
@@ -22,6 +24,18 @@ pub struct Echo {
 }
 
 impl Echo {
+    /// A client for the first of `others` that can answer as `peer`, on the settings of `caller`.
+    pub(crate) fn attach(others: Vec<Neighbour>, peer: Address, caller: &Client) -> Result<Option<Client>> {
+        let can_answer =
+            |other: &Neighbour| !other.node.stock_demo && (peer.is_broadcast() || other.node.address == peer);
+        let Some(other) = others.into_iter().find(can_answer) else { return Ok(None) };
+        let mut client = Client::open(other.port)?;
+        client.set_reconnect(true);
+        caller.timing().map(|timing| client.set_timing(timing)).transpose()?;
+        client.tune(caller.radio(), &[])?;
+        Ok(Some(client))
+    }
+
     /// Repeats each line of a chat.
     pub fn chat(client: Client, options: &Options) -> Result<Self> {
         Ok(Self { station: Station::new(client)?, mode: Mode::Chat(Chat::new(options).into()) })
