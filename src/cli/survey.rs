@@ -30,7 +30,7 @@ Examples:
 
 const RESIDUAL_COLUMNS: [&str; 6] = ["from", "to", "measured_m", "fitted_m", "residual_m", "used"];
 /// All the pairs of eight anchors.
-const MOST_SHOWN: usize = 28;
+const MAX_SHOWN: usize = 28;
 
 /// Find where the anchors stand, from the ranges between them
 ///
@@ -168,13 +168,13 @@ fn show(found: &NamedSurvey) {
     let name = |anchor| printable(found.name(anchor)).into_owned();
     let pair = |residual: &Residual| residual.baseline.ends.map(name).join(" to ");
     let mut shown = survey.residuals.clone();
-    if shown.len() > MOST_SHOWN {
+    if shown.len() > MAX_SHOWN {
         shown.sort_by(|a, b| b.residual_m.abs().total_cmp(&a.residual_m.abs()));
         note(format_args!(
-            "the {MOST_SHOWN} largest of {} residuals; --residuals FILE keeps them all",
+            "the {MAX_SHOWN} largest of {} residuals; --residuals FILE keeps them all",
             shown.len()
         ));
-        shown.truncate(MOST_SHOWN);
+        shown.truncate(MAX_SHOWN);
     }
     let width = shown.iter().map(|residual| pair(residual).chars().count()).max().unwrap_or_default();
     note(format_args!("{:width$}  measured_m  residual_m", "pair"));

@@ -13,7 +13,7 @@ const LARGEST_SPAN_DEGREES: f64 = 0.05;
 /// A factor that neither noise nor a tag well outside its anchors explains. Centimetres give 30 or more.
 const MISMATCH: f64 = 20.0;
 /// Below this, a length that is out of proportion is not a count of centimetres or millimetres.
-const LEAST_COUNT: f64 = 100.0;
+const MIN_COUNT: f64 = 100.0;
 
 #[derive(Default)]
 pub(super) struct Plausibility {
@@ -73,12 +73,12 @@ fn mismatch(spacing_m: f64, distance_m: f64) -> Option<String> {
     let unit = |ratio: f64| if ratio > 250.0 { ("millimetres", "mm") } else { ("centimetres", "cm") };
     let facts =
         format!("the anchors stand about {spacing_m:.1} m apart, and the ranges are about {distance_m:.3} m");
-    if distance_m > MISMATCH * spacing_m && distance_m >= LEAST_COUNT {
+    if distance_m > MISMATCH * spacing_m && distance_m >= MIN_COUNT {
         let (name, symbol) = unit(distance_m / spacing_m);
         Some(format!(
             "{facts}: if the log is in {name}, say so with --unit {symbol}, or correct the unit in its header"
         ))
-    } else if spacing_m > MISMATCH * distance_m && spacing_m >= LEAST_COUNT {
+    } else if spacing_m > MISMATCH * distance_m && spacing_m >= MIN_COUNT {
         let (name, symbol) = unit(spacing_m / distance_m);
         Some(format!(
             "{facts}: if the anchor list is in {name}, say so with --anchor-unit {symbol}, or head its columns \

@@ -15,9 +15,9 @@ const PROBES_ALONE: u32 = 3;
 const TRIES_PER_PROBE: u32 = 4;
 
 const TRIAL: Limit = Limit { count: Some(100), duration: Some(Duration::from_secs(3)) };
-const LEAST_RANGES: u64 = 10;
+const MIN_RANGES: u64 = 10;
 /// Less than the smallest error that a lost timing value makes, which is 2.3 m.
-const MOST_DIFFERENCE_M: f64 = 1.0;
+const MAX_DIFFERENCE_M: f64 = 1.0;
 
 /// Which way a bet fell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,7 +105,7 @@ impl Trial {
 
     /// Whether there are enough ranges to go by.
     pub fn works(&self) -> bool {
-        self.successes() >= LEAST_RANGES
+        self.successes() >= MIN_RANGES
     }
 
     /// Ranges a second. The time runs from the start of the first exchange to that of the last.
@@ -120,7 +120,7 @@ impl Trial {
         let error_m = ours.uncertainty_m.unwrap_or(0.0).hypot(theirs.uncertainty_m.unwrap_or(0.0));
         self.works()
             && self.success_share() >= reference.success_share() / 2.0
-            && (ours.distance_m - theirs.distance_m).abs() <= MOST_DIFFERENCE_M.max(4.0 * error_m)
+            && (ours.distance_m - theirs.distance_m).abs() <= MAX_DIFFERENCE_M.max(4.0 * error_m)
     }
 
     fn success_share(&self) -> f64 {

@@ -8,13 +8,13 @@ use crate::protocol::settings::Offsets;
 use crate::protocol::{Millimetres, RadioSettings};
 
 /// An offset is not stored on the strength of fewer ranges than this to any responder.
-const LEAST_RANGES: u64 = 10;
+const MIN_RANGES: u64 = 10;
 /// Responders whose offsets differ by more than this are worth correcting one by one.
-const MOST_DISAGREEMENT_M: f64 = 0.3;
+const MAX_DISAGREEMENT_M: f64 = 0.3;
 /// No board's offset is known. The vendor's releases read up to 4.1 m apart on the same board, so allow for that.
 pub(crate) const LARGEST_USUAL_OFFSET_M: f64 = 5.0;
 /// A smaller drift moves a mean by less than people who pass by do.
-const MOST_DRIFT_M: f64 = 0.75;
+const MAX_DRIFT_M: f64 = 0.75;
 const METRES_PER_FOOT: f64 = 0.3048;
 
 /// A reason to think that a pair's offset is not its boards'.
@@ -52,7 +52,7 @@ impl Calibration {
         let drift_m = self
             .ends(pairs)
             .and_then(|[initiator, responder]| pairs.get(initiator, responder)?.series.drift_m());
-        let drift = drift_m.filter(|&drift_m| drift_m > MOST_DRIFT_M).map(Concern::Drift);
+        let drift = drift_m.filter(|&drift_m| drift_m > MAX_DRIFT_M).map(Concern::Drift);
         let total_m = self.offset_m().map(|offset_m| stored_m + offset_m);
         let large = total_m.filter(|total_m| total_m.abs() > LARGEST_USUAL_OFFSET_M).map(Concern::Large);
         drift.into_iter().chain(large).collect()
@@ -94,7 +94,7 @@ impl Calibration {
         let remainders =
             pairs.iter().filter_map(|pair| Some((pair.peer.as_str(), pair.offset_m()? - mean_m)));
         let remainders: Vec<_> = remainders.collect();
-        remainders.iter().any(|(_, m)| m.abs() > MOST_DISAGREEMENT_M / 2.0).then_some(remainders)
+        remainders.iter().any(|(_, m)| m.abs() > MAX_DISAGREEMENT_M / 2.0).then_some(remainders)
     }
 }
 
@@ -103,7 +103,7 @@ impl Calibration {
 pub enum StoreError {
     /// A peer gave too few ranges.
     #[error(
-        "nothing was stored: node {peer} gave {count} good ranges, and an offset needs {LEAST_RANGES}; raise \
+        "nothing was stored: node {peer} gave {count} good ranges, and an offset needs {MIN_RANGES}; raise \
          --count, or leave that node out"
     )]
     TooFewRanges {
@@ -132,7 +132,7 @@ pub fn store_offset(
 ) -> Result<[Millimetres; 2], StoreError> {
     for pair in pairs {
         let count = pair.measured.map_or(0, |measured| measured.count);
-        if count < LEAST_RANGES {
+        if count < MIN_RANGES {
             return Err(StoreError::TooFewRanges { peer: pair.peer.clone(), count });
         }
     }

@@ -20,9 +20,9 @@ pub const COLUMNS: [&str; 12] = [
 const ADDED_COLUMNS: usize = 2;
 
 /// Past this share of outliers, the path is not fit for calibrating.
-const MOST_OUTLIERS: f64 = 0.15;
+const MAX_OUTLIERS: f64 = 0.15;
 /// The boards' own offsets should explain each pair's to within this, or four of its standard errors.
-const MOST_UNEXPLAINED_M: f64 = 0.3;
+const MAX_UNEXPLAINED_M: f64 = 0.3;
 
 pub struct Results<'a> {
     pairs: &'a Pairs,
@@ -156,7 +156,7 @@ impl<'a> Results<'a> {
         let path = path(pair);
         match pair.measured {
             None => warn(format_args!("every range {path} failed")),
-            Some(ranges) if ranges.strays > MOST_OUTLIERS => warn(format_args!(
+            Some(ranges) if ranges.strays > MAX_OUTLIERS => warn(format_args!(
                 "{:.0}% of the ranges {path} are outliers, probably reflections; calibrate in the open",
                 100.0 * ranges.strays
             )),
@@ -187,7 +187,7 @@ impl<'a> Results<'a> {
         let misfits = self.found.iter().filter_map(|pair| {
             let [initiator_m, responder_m] = self.shares_m(pair);
             let left_m = (pair.offset_m()? - initiator_m? - responder_m?).abs();
-            (left_m > MOST_UNEXPLAINED_M.max(4.0 * pair.measured?.uncertainty_m?)).then_some((pair, left_m))
+            (left_m > MAX_UNEXPLAINED_M.max(4.0 * pair.measured?.uncertainty_m?)).then_some((pair, left_m))
         });
         if let Some((pair, left_m)) = misfits.max_by(|a, b| a.1.total_cmp(&b.1)) {
             warn(format_args!(

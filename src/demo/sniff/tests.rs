@@ -1,10 +1,7 @@
 use na5tr1::{Flags, FrameKind, Header};
 use nanoloc_protocol::air::{MESSAGE, TEST};
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::report::sniff::Listing;
 
 fn frame(flags: Flags, payload: &[u8]) -> Frame {
     let (source, destination, length) = (241.into(), 242.into(), payload.len() as u8);
@@ -81,19 +78,4 @@ fn a_frame_must_pass_every_filter() {
     assert!(!of_types(&[FrameType::Broadcast, FrameType::Data]).matches(&hold));
     hold.header.kind = FrameKind::Broadcast;
     assert!(of_types(&[FrameType::Broadcast]).matches(&hold));
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
-
-    #[test]
-    fn no_frame_puts_a_control_character_in_a_listing(
-        flags in 0..5u8, tag in 0..0x34u8, rest in prop::collection::vec(any::<u8>(), 0..128), snap in 0..200usize,
-    ) {
-        let mut frame = frame(Flags::new(flags), &[&[tag], &rest[..]].concat());
-        frame.payload.truncate(snap);
-        let mut text = Vec::new();
-        Listing::new(&mut text, true).write(&frame).unwrap();
-        prop_assert!(String::from_utf8(text).unwrap().chars().all(|c| c == '\n' || !c.is_control()));
-    }
 }

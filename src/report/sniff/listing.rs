@@ -104,3 +104,29 @@ impl<W: Write> Listing<W> {
         self.out.flush()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use na5tr1::{Flags, Header};
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn no_frame_puts_a_control_character_in_a_listing(
+            flags in 0..5u8, tag in 0..0x34u8, rest in prop::collection::vec(any::<u8>(), 0..128), snap in 0..200usize,
+        ) {
+            let payload = [&[tag], &rest[..]].concat();
+            let header = Header { flags: Flags::new(flags), length: payload.len() as u8, ..Header::default() };
+            let mut frame = Frame { header, payload, ..Frame::default() };
+            frame.payload.truncate(snap);
+            let mut text = Vec::new();
+            Listing::new(&mut text, true).write(&frame).unwrap();
+            prop_assert!(String::from_utf8(text).unwrap().chars().all(|c| c == '\n' || !c.is_control()));
+        }
+    }
+}

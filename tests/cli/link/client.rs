@@ -159,7 +159,7 @@ fn a_speed_that_fails_falls_back() {
 }
 
 #[test]
-fn borrowed_peers_follow_a_sweep_and_go_home_afterwards() {
+fn leased_peers_follow_a_sweep_and_go_home_afterwards() {
     let port = simulated(ROW, 1);
     let mut bystander = Client::open(port.at(Address::from(3)).unwrap()).unwrap();
     let mut in_reach =

@@ -56,7 +56,7 @@ fn range_asks_all_in_reach_in_every_mode() {
 }
 
 #[test]
-fn a_remote_asker_ranges_to_the_attached_node_too() {
+fn a_remote_initiator_ranges_to_the_attached_node_too() {
     let log = stdout_of(&mut Lab::new(ROW).sim("range --from 3 --count 1"));
     let rows = rows(&log);
     assert_eq!(Vec::from_iter(rows.iter().map(|row| (row[1], row[2]))), [("3", "1"), ("3", "2")]);

@@ -23,7 +23,7 @@ fn switch(simulation: &Simulation, node: u32, on: bool) {
     simulation.board(node.into()).unwrap().set_powered(on);
 }
 
-/// For each asker, its rounds with at least three distances.
+/// For each initiator, its rounds with at least three distances.
 fn good_rounds(rounds: &[Round]) -> BTreeMap<Address, usize> {
     let mut counts = BTreeMap::new();
     for round in
@@ -34,7 +34,7 @@ fn good_rounds(rounds: &[Round]) -> BTreeMap<Address, usize> {
     counts
 }
 
-fn askers(rounds: &[Round]) -> Vec<Address> {
+fn initiators(rounds: &[Round]) -> Vec<Address> {
     good_rounds(rounds).into_keys().collect()
 }
 
@@ -69,14 +69,14 @@ fn nodes_that_die_come_back_or_arrive_late_are_noticed() {
     switch(&simulation, 103, true);
     let (rounds, notices) = gather(&mut ranging, 5.0);
     assert_eq!(notices, [Notice::Arrived(103.into())]);
-    assert_eq!(askers(&rounds), addresses(101..=103));
+    assert_eq!(initiators(&rounds), addresses(101..=103));
 }
 
 #[test]
 fn the_attached_node_may_be_the_tag() {
     let (client, _) = attach(&site(4, 1).replacen("anchor", "tag", 1));
     let mut ranging = Ranging::start(client, Plan::locating(addresses(2..=4))).unwrap();
-    assert_eq!(askers(&gather(&mut ranging, 1.0).0), addresses([1, 101]));
+    assert_eq!(initiators(&gather(&mut ranging, 1.0).0), addresses([1, 101]));
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn a_network_may_start_with_no_tag() {
     let mut ranging = Ranging::start(client, Plan::locating(addresses(1..=4))).unwrap();
     assert_eq!(gather(&mut ranging, 5.0), (vec![], vec![Notice::NoTags]));
     switch(&simulation, 101, true);
-    assert_eq!(askers(&gather(&mut ranging, 5.0).0), addresses([101]));
+    assert_eq!(initiators(&gather(&mut ranging, 5.0).0), addresses([101]));
 }
 
 #[test]
@@ -98,14 +98,14 @@ fn lists_change_while_it_runs_and_a_removed_tag_stays_out() {
     assert_eq!(ranging.set_responders(&addresses(1..=17)), Err(Error::TooManyPeers(17)));
     gather(&mut ranging, 0.3);
     let (rounds, notices) = gather(&mut ranging, 8.0);
-    assert_eq!((askers(&rounds), notices), (addresses([102]), vec![]));
+    assert_eq!((initiators(&rounds), notices), (addresses([102]), vec![]));
     assert!(rounds.iter().all(|round| round.ranges.len() == 3));
 
     ranging.set_paused(true).unwrap();
     assert_eq!(gather(&mut ranging, 5.0), (vec![], vec![]));
     ranging.set_initiators(&addresses([101, 102])).unwrap();
     ranging.set_paused(false).unwrap();
-    assert_eq!(askers(&gather(&mut ranging, 1.0).0), addresses([101, 102]));
+    assert_eq!(initiators(&gather(&mut ranging, 1.0).0), addresses([101, 102]));
 }
 
 #[test]
@@ -130,7 +130,7 @@ fn a_tag_sleeps_between_slow_rounds_and_misses_none() {
 }
 
 #[test]
-fn borrowed_settings_do_not_disturb_a_slow_pace() {
+fn leased_settings_do_not_disturb_a_slow_pace() {
     let mut plan = Plan::locating(addresses(1..=4));
     plan.interval = Duration::from_secs(15);
     plan.radio = Some(RadioSettings { fec: true, ..RadioSettings::default() });
@@ -140,13 +140,13 @@ fn borrowed_settings_do_not_disturb_a_slow_pace() {
 }
 
 #[test]
-fn on_borrowed_settings_nodes_that_restart_or_arrive_are_fetched() {
+fn on_leased_settings_nodes_that_restart_or_arrive_are_fetched() {
     let (client, simulation) = attach(&site(4, 2));
     switch(&simulation, 102, false);
     let mut plan = Plan::locating(addresses(1..=4));
     plan.radio = Some(RadioSettings { fec: true, ..RadioSettings::default() });
     let mut ranging = Ranging::start(client, plan).unwrap();
-    assert_eq!(askers(&gather(&mut ranging, 5.0).0), addresses([101]));
+    assert_eq!(initiators(&gather(&mut ranging, 5.0).0), addresses([101]));
     simulation.board(3.into()).unwrap().reset();
     switch(&simulation, 102, true);
     let (_, notices) = gather(&mut ranging, 12.0);

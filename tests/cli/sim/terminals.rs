@@ -62,15 +62,16 @@ fn names_in(directory: &Path) -> Vec<String> {
     names
 }
 
-/// Ranges from the node behind `port`, which has the address `asker`, to `peer`.
+/// Ranges from the node behind `port`, which has the address `initiator`, to `peer`.
 #[track_caller]
-fn assert_ranges(folder: &TempDir, port: &str, asker: &str, peer: &str) {
+fn assert_ranges(folder: &TempDir, port: &str, initiator: &str, peer: &str) {
     let log =
         stdout_of(&mut command(folder, &format!("range --port kit/{port} --to {peer} --count 5 --csv")));
     let rows = log.lines().map(|line| line.split(',').collect::<Vec<_>>());
     let good: Vec<_> = rows.filter(|row| row[4] == "ok").collect();
-    let right =
-        |row: &Vec<&str>| row[1..3] == [asker, peer] && (row[3].parse::<f64>().unwrap() - 5.0).abs() < 0.05;
+    let right = |row: &Vec<&str>| {
+        row[1..3] == [initiator, peer] && (row[3].parse::<f64>().unwrap() - 5.0).abs() < 0.05
+    };
     assert!(!good.is_empty() && good.iter().all(right), "{log}");
 }
 
