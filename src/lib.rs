@@ -1,4 +1,8 @@
 //! The host side of nanoloc.
+//!
+//! [`cli`] reads the arguments, and [`report`] shows the results. The work between them is in [`demo`],
+//! [`positioning`], [`server`] and [`setup`], which rest on the crates that are re-exported here. A program that
+//! only wants ranges from a board needs just `nanoloc-link`.
 
 pub mod cli;
 mod compat;

@@ -8,8 +8,9 @@ use super::commands;
 fn pages() -> Vec<(PathBuf, String)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let manual = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages =
-        manual.filter(|path| path.extension().is_some_and(|end| end == "md")).chain([root.join("README.md")]);
+    let pages = manual
+        .filter(|path| path.extension().is_some_and(|end| end == "md"))
+        .chain(["README.md", "CONTRIBUTING.md", "CHANGELOG.md"].map(|name| root.join(name)));
     pages.map(|path| (path.clone(), fs::read_to_string(path).unwrap())).collect()
 }
 
