@@ -1,6 +1,12 @@
-//! The earliest time that any part of the node is waiting for.
+//! When the node must be polled next. It uses no other module.
+//!
+//! Every poll sets the alarm to the next tick, and each part that waits for something sooner brings it
+//! forward. So no part has a timer to cancel.
 
-use nanoloc_protocol::Instant;
+use nanoloc_protocol::{Instant, Micros};
+
+/// The pace of everything that need not be quick: leases, keys, LEDs, the EEPROM.
+pub const TICK: Micros = Micros::from_millis(10);
 
 pub struct Alarm(Instant);
 
@@ -17,15 +23,16 @@ impl Alarm {
         self.0
     }
 
-    pub fn ring_by(&mut self, time: Instant) {
+    /// Has the node polled at `time`, or sooner.
+    pub fn wake_by(&mut self, time: Instant) {
         self.0 = self.0.earliest(time);
     }
 
     /// Whether `time` has come. If not, the node is polled again when it does.
-    pub fn is_time(&mut self, now: Instant, time: Instant) -> bool {
+    pub fn is_due(&mut self, now: Instant, time: Instant) -> bool {
         let reached = now.has_reached(time);
         if !reached {
-            self.ring_by(time);
+            self.wake_by(time);
         }
         reached
     }

@@ -1,4 +1,4 @@
-//! What the application needs from a board, besides its radio.
+//! What the application needs from a board, besides its radio. It uses no other module.
 
 use nanoloc_protocol::Instant;
 use nanoloc_protocol::link::{Baud, ResetCause};

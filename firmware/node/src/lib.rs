@@ -15,38 +15,42 @@
 //!     }
 //! }
 //! ```
+//!
+//! # Inside
+//!
+//! Each part keeps its state private, takes what it needs as arguments, and returns what happened. A module
+//! uses only those in the rows below its own.
+//!
+//! | Module | Serves |
+//! |---|---|
+//! | `app` | All: it hands each event, command and message to its part, and the result to the next |
+//! | `host`, `ranging`, `services` | The serial line; rounds of ranging; the EEPROM, panel and light sensor |
+//! | `air` | Other nodes: the queue of frames, leases, discovery and tests |
+//! | `board`, `alarm`, `random` | The parts above |
+//!
+//! The air is idle while the CPU works, so the code between two frames is tuned for the AVR. `inline(always)`
+//! marks a check that nearly every poll makes. `inline(never)` marks the rare work behind it, whose registers
+//! and stack frame would otherwise be saved and set up by every poll.
 
 #![no_std]
 
+mod air;
 mod alarm;
 mod app;
-mod blast;
 mod board;
-mod commands;
-mod console;
-mod discovery;
-mod health;
 mod host;
-mod input;
-mod messages;
-mod outbox;
-mod panel;
 mod random;
 mod ranging;
-mod sensor;
-mod standalone;
-mod store;
-mod tuning;
+mod services;
 
 pub use board::Board;
-pub use console::{TEXT, TEXT_LENGTH};
+pub use host::{TEXT, TEXT_LENGTH};
 
 use na5tr1::Port;
 use nanoloc_protocol::Instant;
-use nanoloc_protocol::link::Decoder;
 
 use self::app::App;
-use self::input::Input;
+use self::host::Input;
 
 /// A node: the application, its board and its radio.
 // A command borrows its input while it changes everything else, so the two are kept apart.
@@ -59,12 +63,12 @@ pub struct Node<B, P> {
 impl<B: Board, P: Port> Node<B, P> {
     /// A node that reads its settings and starts its radio on the first polls.
     pub const fn new(board: B, radio: P) -> Self {
-        Self { app: App::new(board, radio), input: Input::Frame(Decoder::new()) }
+        Self { app: App::new(board, radio), input: Input::EMPTY }
     }
 
     /// The board, for the main loop's own needs.
     pub fn board_mut(&mut self) -> &mut B {
-        &mut self.app.board
+        self.app.board_mut()
     }
 
     /// Does what is due, and says when to poll again: at most 10 ms on, and sooner if a serial byte comes or

@@ -1,4 +1,6 @@
-//! Enough chance to keep two nodes from acting in step.
+//! Random numbers that are good enough to keep two nodes from acting in step. It uses no other module.
+//!
+//! The board has no source of noise, so the address is the seed, and the clock is mixed into every draw.
 
 use nanoloc_protocol::{Address, Instant, Micros};
 

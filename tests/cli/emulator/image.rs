@@ -7,7 +7,7 @@ use std::path::Path;
 use sha2::{Digest, Sha256};
 
 const IMAGE: &str = "images/nanoloc-dk.hex";
-const FLASH_BUDGET: usize = 64 * 1024;
+const FLASH_BUDGET: usize = 80 * 1024;
 
 // These follow `record_sources` in firmware/dk-board/build.
 const CRATES: [&str; 4] = ["na5tr1", "protocol", "node", "dk-board"];

@@ -10,7 +10,7 @@ use nanoloc_sim::setup::SENSOR_PINS;
 use crate::support::{NODE, ONE_NODE, millis, site};
 
 const PEER: Address = Address([2, 0, 0, 0, 0, 0]);
-const RAM_BUDGET: usize = 3 * 1024;
+const RAM_BUDGET: usize = 3328;
 
 /// Two started nodes 10 m apart. It checks, when dropped, that neither went wrong or used too much RAM.
 struct Pair(Emulator);

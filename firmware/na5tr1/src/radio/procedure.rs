@@ -117,6 +117,12 @@ impl<P: Port> Radio<P> {
         self.services.up
     }
 
+    /// Whether the chip has failed, and has not started up again since.
+    #[inline(always)]
+    pub fn has_failed(&self) -> bool {
+        self.services.failed
+    }
+
     /// The setting at which the chirp filter calibrated, or `None` if it runs on the vendor's fallback.
     pub fn filter_setting(&self) -> Option<u8> {
         self.services.filter.found
@@ -134,6 +140,7 @@ impl<P: Port> Radio<P> {
         self.forget_traffic();
         self.events = 0;
         self.chip.bus_failed = false;
+        self.services.failed = true;
         self.services.cancel();
         self.after(RECOVERY_TIME, Phase::Reset);
     }
@@ -249,7 +256,7 @@ impl<P: Port> Radio<P> {
                 self.check_health(now)?;
                 self.upkeep.note_tuned(now);
                 if then == Then::Announce {
-                    self.services.up = true;
+                    (self.services.up, self.services.failed) = (true, false);
                     self.write_pins();
                     self.tell(Event::Ready);
                 }

@@ -106,6 +106,7 @@ pub enum Service {
 
 pub struct Services {
     pub up: bool,
+    pub failed: bool,
     pub filter: FilterSearch,
     pub filter_setting: u8,
     pub tuning_polls: u8,
@@ -118,6 +119,7 @@ pub struct Services {
 impl Services {
     pub const NONE: Self = Self {
         up: false,
+        failed: false,
         filter: FilterSearch::START,
         filter_setting: 0,
         tuning_polls: 0,

@@ -1,17 +1,280 @@
-//! Rounds of ranging.
+//! Rounds of ranging. This may use the driver, and `air`'s outbox.
 //!
-//! The node at the host keeps the [`Schedule`]: it gives each asker its turn, so that only one exchange is on
-//! the air at a time. A [`Round`] is one asker's exchanges with each peer. A remote asker runs its round as a
-//! [`Service`] to that node, and reports back.
+//! The node at the host keeps the [`Schedule`]: it gives each initiator its turn, so that only one exchange is
+//! on the air at a time. A [`Round`] is one initiator's exchanges with each peer. A remote initiator gets its
+//! round by [`Delegation`], runs it as a [`RoundService`], and reports back.
+//!
+//! Answering another initiator's exchange needs nothing here: the driver does that.
 
+mod delegation;
 mod roster;
 mod round;
 mod schedule;
 mod service;
 
-pub use round::Round;
-pub use schedule::Schedule;
-pub use service::Service;
+pub use schedule::Progress;
 
-/// A round request gives the time to the next one in units of two to this power microseconds.
-const NEXT_IN_SHIFT: u32 = 15;
+use na5tr1::ranging::Measurement;
+use na5tr1::{Port, Radio};
+use nanoloc_protocol::air::Message;
+use nanoloc_protocol::link::{RangeJob, Record, Refusal};
+use nanoloc_protocol::{Address, Instant, List, Millimetres, Outcome};
+
+use self::delegation::Delegation;
+use self::round::{Client, Round, Stage};
+use self::schedule::Schedule;
+use self::service::RoundService;
+use crate::air::{Outbox, Purpose};
+use crate::alarm::Alarm;
+
+/// A peer's turn that is over, but whose distance is yet to be worked out.
+#[derive(Clone, Copy)]
+pub struct Turn {
+    place: u8,
+    /// It was the last, and the round has already started again. So the record is due as soon as the distance is.
+    pub round_restarted: bool,
+}
+
+pub struct Ranging {
+    service: RoundService,
+    delegation: Delegation,
+    round: Round,
+    schedule: Schedule,
+}
+
+/// The host's job.
+impl Ranging {
+    pub const IDLE: Self = Self {
+        service: RoundService::NONE,
+        delegation: Delegation::NONE,
+        round: Round::NONE,
+        schedule: Schedule::EMPTY,
+    };
+
+    pub fn set_initiators(&mut self, initiators: &List<'_, Address>) -> Result<(), Refusal> {
+        self.schedule.set_initiators(initiators)
+    }
+
+    pub fn set_peers(&mut self, peers: &List<'_, Address>) -> Result<(), Refusal> {
+        self.schedule.set_peers(peers)
+    }
+
+    pub fn start_job(&mut self, now: Instant, job: &RangeJob) {
+        self.schedule.start(now, job);
+    }
+
+    pub fn stop_job(&mut self) {
+        self.schedule.stop();
+        self.round.disown();
+    }
+
+    /// Begins the job's next round if its time has come. `own` is this node's address.
+    #[inline(always)]
+    pub fn begin_round(
+        &mut self,
+        now: Instant,
+        own: &Address,
+        radio: &Radio<impl Port>,
+        outbox: &mut Outbox,
+        alarm: &mut Alarm,
+    ) -> Progress {
+        // Waiting for the radio keeps the round's time close to that of its ranges.
+        let ready = outbox.is_empty() && (radio.is_idle() || radio.has_failed());
+        if ready && self.schedule.enter_cycle(now, alarm) {
+            match self.schedule.plan(now, own, &mut self.round) {
+                None => return self.schedule.end_cycle(now, radio.has_failed(), alarm),
+                Some(initiator) if initiator.address == *own => self.round.start(),
+                Some(remote) => {
+                    self.delegation.request(now, &remote, &self.schedule, &mut self.round, outbox)
+                }
+            }
+        }
+        Progress::Running
+    }
+
+    pub fn request_sent(&mut self, now: Instant, delivered: bool) {
+        if self.round.stage() == Stage::Delegated {
+            self.delegation.request_sent(now, delivered, &self.round);
+        }
+    }
+
+    pub fn take_report(&mut self, from: &Address, number: u8, outcomes: &List<'_, Outcome>) {
+        self.round.take_report(from, number, outcomes);
+    }
+
+    /// Whether the host still wants the round's [record](Self::record).
+    pub fn is_for_host(&self) -> bool {
+        self.round.client() == Client::Host
+    }
+
+    #[inline(always)]
+    pub fn peer_count(&self) -> u8 {
+        self.round.peer_count()
+    }
+
+    #[inline(always)]
+    pub fn record(&self) -> Record<'_> {
+        self.round.record()
+    }
+
+    /// Goes on from a complete round of the job, once its record has gone out.
+    pub fn close_round(&mut self, now: Instant, radio_is_down: bool, alarm: &mut Alarm) -> Progress {
+        let wanted = self.is_for_host();
+        if wanted {
+            self.schedule.note_answers(&self.round);
+        }
+        alarm.wake_by(now);
+        if self.round.repeat(now) {
+            self.delegation.await_report(now, &self.round);
+            if wanted {
+                self.schedule.count_cycle();
+            }
+        } else if wanted && !self.schedule.has_turns_left() {
+            return self.schedule.end_cycle(now, radio_is_down, alarm);
+        }
+        Progress::Running
+    }
+
+    /// The same for a round that has [already started again](Turn::round_restarted).
+    #[inline(always)]
+    pub fn close_restarted_round(&mut self, now: Instant) {
+        self.round.set_start_time(now);
+        self.schedule.count_cycle();
+    }
+}
+
+/// The round under way, whoever it is for.
+impl Ranging {
+    #[inline(always)]
+    pub fn is_in_round(&self) -> bool {
+        self.round.stage() != Stage::Free
+    }
+
+    pub fn set_offset(&mut self, offset: Millimetres) {
+        self.round.set_offset(offset);
+    }
+
+    pub fn cancel_round(&mut self) {
+        self.round.cancel();
+    }
+
+    pub fn lose_exchange(&mut self) {
+        self.round.lose_exchange();
+    }
+
+    /// Moves the round on, and says whether it is complete and waits to be [closed](Self::close_round).
+    #[inline(always)]
+    pub fn run(
+        &mut self,
+        now: Instant,
+        radio: &mut Radio<impl Port>,
+        outbox: &mut Outbox,
+        alarm: &mut Alarm,
+    ) -> bool {
+        if self.round.stage() == Stage::Due {
+            self.round.start_exchange(now, radio, alarm);
+        }
+        if self.round.stage() == Stage::Delegated && self.delegation.is_overdue(now, alarm) {
+            self.round.give_up();
+        }
+        if self.round.stage() != Stage::Complete {
+            return false;
+        }
+        if self.round.client() == Client::Remote {
+            self.post_report(now, outbox);
+            return false;
+        }
+        true
+    }
+
+    /// An exchange is over. The next one starts first, and [the arithmetic](Self::finish_turn) and the record
+    /// are done while it is on the air. `may_restart` says whether a round with so many peers can follow at once.
+    #[inline(always)]
+    pub fn end_exchange(
+        &mut self,
+        now: Instant,
+        radio: &mut Radio<impl Port>,
+        outbox: &Outbox,
+        alarm: &mut Alarm,
+        may_restart: impl FnOnce(u8) -> bool,
+    ) -> Option<Turn> {
+        let round = &mut self.round;
+        if round.stage() != Stage::Exchanging {
+            return None;
+        }
+        if round.retry(radio.measurement()) {
+            round.start_exchange(now, radio, alarm);
+            return None;
+        }
+        let place = round.next_turn();
+        let round_restarted = round.stage() == Stage::Complete
+            && self.schedule.is_back_to_back()
+            && round.client() == Client::Host
+            && outbox.is_empty()
+            && may_restart(round.peer_count())
+            && round.start_again(now, radio);
+        if round.stage() == Stage::Due && outbox.is_empty() {
+            round.start_exchange(now, radio, alarm);
+        }
+        Some(Turn { place, round_restarted })
+    }
+
+    /// Says whether the turn gave a distance.
+    #[inline(always)]
+    pub fn finish_turn(&mut self, turn: Turn, measurement: &Measurement) -> bool {
+        self.round.take_distance(turn.place, measurement)
+    }
+}
+
+/// Rounds for a remote client.
+impl Ranging {
+    pub fn has_client(&self) -> bool {
+        self.service.is_in_use()
+    }
+
+    pub fn take_request(&mut self, now: Instant, from: &Address, request: &Message<'_>) {
+        self.service.accept(now, from, request, &mut self.round);
+    }
+
+    #[inline(never)]
+    fn post_report(&mut self, now: Instant, outbox: &mut Outbox) {
+        let outcomes = List::seconds(self.round.ranges());
+        let report = Message::RoundReport { round: self.round.terms().number, outcomes };
+        if outbox.post(now, self.round.partner(), &report, Purpose::RoundReport) {
+            self.round.await_delivery();
+        }
+    }
+
+    /// Starts the request's next round, or says that it was the last. A client that is not heard gets no more.
+    pub fn report_sent(
+        &mut self,
+        now: Instant,
+        delivered: bool,
+        radio: &mut Radio<impl Port>,
+        alarm: &mut Alarm,
+    ) -> bool {
+        if self.round.stage() != Stage::Reporting {
+            return false;
+        }
+        if delivered && self.round.repeat(now) {
+            self.round.start_exchange(now, radio, alarm);
+            return false;
+        }
+        self.round.cancel();
+        true
+    }
+
+    /// Powers the radio down if the client allows it and there is time. Then it gives the client, and when its
+    /// next request is due.
+    pub fn sleep(&mut self, now: Instant, radio: &mut Radio<impl Port>) -> Option<(&Address, Instant)> {
+        self.service.sleep(now, radio)
+    }
+
+    pub fn wake(&mut self, radio: &mut Radio<impl Port>) {
+        self.service.wake(radio);
+    }
+
+    pub fn tick(&mut self, now: Instant, radio: &mut Radio<impl Port>) {
+        self.service.tick(now, radio);
+    }
+}

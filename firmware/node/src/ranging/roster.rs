@@ -1,4 +1,4 @@
-//! A list of nodes, each with the number of times in a row that it has not answered.
+//! A list of nodes, each with the number of times in a row that it has not answered. It uses no other module.
 
 use nanoloc_protocol::link::Refusal;
 use nanoloc_protocol::{Address, List};
@@ -23,8 +23,8 @@ impl<const N: usize> Roster<N> {
         self.count
     }
 
-    pub fn members(&mut self) -> &mut [Member] {
-        &mut self.members[..usize::from(self.count).min(N)]
+    pub fn members(&self) -> &[Member] {
+        &self.members[..usize::from(self.count).min(N)]
     }
 
     /// A node that keeps its place keeps its misses, so adding one at the end disturbs nothing.
@@ -41,12 +41,14 @@ impl<const N: usize> Roster<N> {
         Ok(())
     }
 
-    pub fn forgive(&mut self) {
+    pub fn clear_misses(&mut self) {
         self.members.iter_mut().for_each(|member| member.misses = 0);
     }
 
     pub fn note(&mut self, address: &Address, answered: bool) {
-        if let Some(member) = self.members().iter_mut().find(|member| member.address == *address) {
+        if let Some(member) =
+            self.members.iter_mut().take(self.count.into()).find(|member| member.address == *address)
+        {
             member.misses = if answered { 0 } else { member.misses.saturating_add(1) };
         }
     }

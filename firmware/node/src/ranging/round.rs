@@ -1,13 +1,22 @@
-//! One asker's exchanges with each of its peers.
+//! One initiator's exchanges with each of its peers. It uses only the driver.
+//!
+//! A node has one round at a time, which it runs itself or has a remote initiator run:
+//!
+//! ```text
+//! Free ─┬─ Due ⇄ Exchanging ─┬─ Complete ─┬─ Free               for the host
+//!       └───── Delegated ────┘            └─ Reporting ─ Free   for a remote client
+//! ```
 
-use na5tr1::ranging::Failure;
-use na5tr1::{Port, Refused};
+use na5tr1::ranging::{Failure, Measurement};
+use na5tr1::{Port, Radio, Refused};
 use nanoloc_protocol::link::Record;
 use nanoloc_protocol::settings::Offsets;
 use nanoloc_protocol::{Address, Cause, Instant, List, MAX_PEERS, Method, Micros, Millimetres, Outcome};
 
-use crate::panel::Signal;
-use crate::{App, Board};
+use crate::alarm::Alarm;
+
+/// A round request gives the time to the next one in units of two to this power microseconds.
+pub const NEXT_IN_SHIFT: u32 = 15;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
@@ -15,7 +24,7 @@ pub enum Stage {
     /// The next exchange waits for the radio.
     Due,
     Exchanging,
-    /// A remote asker has the round.
+    /// A remote initiator has the round.
     Delegated,
     /// The outcomes wait to be passed on.
     Complete,
@@ -29,31 +38,37 @@ pub enum Client {
     Host,
     /// The node that sent a request.
     Remote,
-    /// The job has ended, and the remote asker's round is only waited out.
+    /// The job has ended, and the remote initiator's round is only waited out.
     Nobody,
+}
+
+/// What a request and its reports agree on.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    /// Counts rounds, so that a late report is not taken for the next one's.
+    pub number: u8,
+    /// The rounds that follow this one with no further request.
+    pub repeats: u8,
+    /// No exchange starts later than this after the round's start.
+    pub budget: Micros,
 }
 
 #[repr(C)]
 pub struct Round {
-    pub stage: Stage,
-    pub client: Client,
-    pub method: Method,
-    /// The number in the request and the report.
-    pub number: u8,
-    /// The rounds that the request asks for after this one.
-    pub repeats: u8,
+    stage: Stage,
+    client: Client,
+    method: Method,
     count: u8,
     turn: u8,
     /// The turns go round the list from here.
     first_turn: u8,
     attempts: u8,
     attempts_left: u8,
-    pub started: Instant,
-    /// In a remote round no exchange starts later than this after its start.
-    pub budget: Micros,
+    terms: Terms,
+    started: Instant,
     offset: Millimetres,
-    /// The asker if the client is the host, and the client if not.
-    pub partner: Address,
+    /// The initiator if the client is the host, and the client if not.
+    partner: Address,
     ranges: [(Address, Outcome); MAX_PEERS],
 }
 
@@ -62,73 +77,36 @@ impl Round {
         stage: Stage::Free,
         client: Client::Host,
         method: Method::ThreeWayA,
-        number: 0,
-        repeats: 0,
         count: 0,
         turn: 0,
         first_turn: 0,
         attempts: 0,
         attempts_left: 0,
+        terms: Terms { number: 0, repeats: 0, budget: Micros(0) },
         started: Instant(0),
-        budget: Micros(0),
         offset: Millimetres(0),
         partner: Address([0; 6]),
         ranges: [(Address([0; 6]), Err(Cause::Unknown)); MAX_PEERS],
     };
 
     #[inline(always)]
-    pub fn is_free(&self) -> bool {
-        self.stage == Stage::Free
+    pub fn stage(&self) -> Stage {
+        self.stage
     }
 
-    pub fn cancel(&mut self) {
-        (self.stage, self.repeats) = (Stage::Free, 0);
+    #[inline(always)]
+    pub fn client(&self) -> Client {
+        self.client
     }
 
-    pub fn lose_exchange(&mut self) {
-        if self.stage == Stage::Exchanging {
-            self.stage = Stage::Due;
-        }
+    #[inline(always)]
+    pub fn terms(&self) -> &Terms {
+        &self.terms
     }
 
-    pub fn set_offset(&mut self, offset: Millimetres) {
-        self.offset = Millimetres(offset.0.clamp(-Offsets::LIMIT.0, Offsets::LIMIT.0));
-    }
-
-    /// Starts an empty round, which stays free until its stage is set.
-    pub fn prepare(&mut self, now: Instant, client: Client, partner: &Address, method: Method, attempts: u8) {
-        // In 2W_PP a distance takes two good exchanges in a row.
-        let attempts = if method == Method::PingPong { attempts.saturating_mul(2) } else { attempts };
-        (self.started, self.client, self.partner, self.method) = (now, client, *partner, method);
-        (self.count, self.turn, self.first_turn, self.repeats) = (0, 0, 0, 0);
-        (self.attempts, self.attempts_left) = (attempts, attempts);
-    }
-
-    /// Starts the next of the request's rounds, if it has one.
-    pub fn repeat(&mut self, now: Instant, stage: Stage, until_then: Cause) -> bool {
-        self.stage = Stage::Free;
-        let Some(repeats) = self.repeats.checked_sub(1) else { return false };
-        (self.repeats, self.number, self.started) = (repeats, self.number.wrapping_add(1), now);
-        (self.stage, self.turn, self.attempts_left) = (stage, self.first_turn, self.attempts);
-        self.ranges.iter_mut().take(self.count.into()).for_each(|range| range.1 = Err(until_then));
-        true
-    }
-
-    /// Adds a peer, with the outcome that stands if its turn never comes.
-    pub fn add(&mut self, peer: &Address, until_then: Cause) {
-        if let Some(place) = self.ranges.get_mut(usize::from(self.count)) {
-            *place = (*peer, Err(until_then));
-            self.count += 1;
-        }
-    }
-
-    /// A remote client that is also a peer is still busy with the last report, so its turn comes last.
-    pub fn leave_client_until_last(&mut self) {
-        if let Some(place) = self.ranges().iter().position(|range| range.0 == self.partner) {
-            self.turn = place as u8;
-            self.next_turn();
-            self.first_turn = self.turn;
-        }
+    #[inline(always)]
+    pub fn partner(&self) -> &Address {
+        &self.partner
     }
 
     #[inline(always)]
@@ -141,7 +119,12 @@ impl Round {
         self.count
     }
 
-    /// Whether its asker has answered.
+    #[inline(always)]
+    pub fn record(&self) -> Record<'_> {
+        Record::Round { time: self.started, asker: self.partner, ranges: self.ranges().into() }
+    }
+
+    /// Whether its initiator has answered.
     pub fn was_heard(&self) -> bool {
         !matches!(self.ranges[0].1, Err(Cause::TagSilent))
     }
@@ -150,17 +133,154 @@ impl Round {
         u16::from(self.count) * u16::from(self.attempts)
     }
 
+    /// Sets what is added to each distance that this node measures.
+    pub fn set_offset(&mut self, offset: Millimetres) {
+        self.offset = Millimetres(offset.0.clamp(-Offsets::LIMIT.0, Offsets::LIMIT.0));
+    }
+
+    /// Makes an empty round, which stays free until it is started or delegated.
+    pub fn prepare(&mut self, now: Instant, client: Client, partner: &Address, method: Method, attempts: u8) {
+        // In 2W_PP a distance takes two good exchanges in a row.
+        let attempts = if method == Method::PingPong { attempts.saturating_mul(2) } else { attempts };
+        (self.started, self.client, self.partner, self.method) = (now, client, *partner, method);
+        (self.count, self.turn, self.first_turn, self.terms.repeats) = (0, 0, 0, 0);
+        (self.attempts, self.attempts_left) = (attempts, attempts);
+    }
+
+    /// Adds a peer, with the outcome that stands if its turn never comes.
+    pub fn add(&mut self, peer: &Address, until_then: Cause) {
+        if let Some(place) = self.ranges.get_mut(usize::from(self.count)) {
+            *place = (*peer, Err(until_then));
+            self.count += 1;
+        }
+    }
+
+    pub fn start(&mut self) {
+        self.stage = Stage::Due;
+    }
+
+    /// A remote client that is also a peer is still busy with the last report, so its turn comes last.
+    pub fn start_for_remote(&mut self, terms: Terms) {
+        if let Some(place) = self.ranges().iter().position(|range| range.0 == self.partner) {
+            self.turn = place as u8;
+            self.next_turn();
+            self.first_turn = self.turn;
+        }
+        (self.terms, self.stage) = (terms, Stage::Due);
+    }
+
+    pub fn delegate(&mut self, terms: Terms) {
+        (self.terms, self.stage) = (terms, Stage::Delegated);
+    }
+
+    /// Takes a remote initiator's outcomes, if they are those that it waits for.
     pub fn take_report(&mut self, from: &Address, number: u8, outcomes: &List<'_, Outcome>) {
-        let expected = self.stage == Stage::Delegated && self.partner == *from && self.number == number;
+        let expected = self.stage == Stage::Delegated && self.partner == *from && self.terms.number == number;
         if expected && outcomes.len() == self.ranges().len() {
             self.ranges.iter_mut().zip(outcomes.iter()).for_each(|(range, outcome)| range.1 = outcome);
             self.stage = Stage::Complete;
         }
     }
 
+    /// Ends it with the outcomes that it has, and with no repeat.
+    pub fn give_up(&mut self) {
+        (self.stage, self.terms.repeats) = (Stage::Complete, 0);
+    }
+
+    pub fn await_delivery(&mut self) {
+        self.stage = Stage::Reporting;
+    }
+
+    pub fn cancel(&mut self) {
+        (self.stage, self.terms.repeats) = (Stage::Free, 0);
+    }
+
+    /// The host no longer wants it. A remote initiator goes on all the same, and has the air until it is done.
+    pub fn disown(&mut self) {
+        match (self.client, self.stage) {
+            (Client::Host, Stage::Delegated | Stage::Complete) => self.client = Client::Nobody,
+            (Client::Host, _) => self.cancel(),
+            _ => {}
+        }
+    }
+
+    /// Starts the next of the request's rounds and says so, or falls free.
+    pub fn repeat(&mut self, now: Instant) -> bool {
+        self.stage = Stage::Free;
+        let Some(repeats) = self.terms.repeats.checked_sub(1) else { return false };
+        let (stage, until_then) = match self.client {
+            Client::Remote => (Stage::Due, Cause::OutOfTime),
+            Client::Host | Client::Nobody => (Stage::Delegated, Cause::TagSilent),
+        };
+        (self.terms.repeats, self.terms.number) = (repeats, self.terms.number.wrapping_add(1));
+        (self.stage, self.turn, self.attempts_left, self.started) =
+            (stage, self.first_turn, self.attempts, now);
+        self.ranges.iter_mut().take(self.count.into()).for_each(|range| range.1 = Err(until_then));
+        true
+    }
+
+    /// Starts the exchange that is due, unless the radio is busy.
+    #[inline(never)]
+    pub fn start_exchange(&mut self, now: Instant, radio: &mut Radio<impl Port>, alarm: &mut Alarm) {
+        let late = self.client == Client::Remote && now.since(self.started) >= self.terms.budget;
+        let Some((peer, _)) = self.ranges.get(usize::from(self.turn)).filter(|_| !late) else {
+            self.stage = Stage::Complete;
+            return;
+        };
+        let cause = match radio.range(now, peer, self.method, &[]) {
+            Ok(()) => return self.stage = Stage::Exchanging,
+            Err(Refused::Busy) if radio.has_failed() => Cause::RadioFault,
+            Err(Refused::Busy) => return,
+            Err(_) => Cause::Unsupported,
+        };
+        let place = self.next_turn();
+        self.set_outcome(place, Err(cause));
+        alarm.wake_by(now);
+    }
+
+    /// Starts the first exchange of a complete round once more, and says whether the radio took it. The
+    /// outcomes and the start time stay, as they are yet to be reported.
+    #[inline(always)]
+    pub fn start_again(&mut self, now: Instant, radio: &mut Radio<impl Port>) -> bool {
+        let started = match self.count {
+            1 => radio.range_again(now).is_ok(),
+            _ => radio.range(now, &self.ranges[0].0, self.method, &[]).is_ok(),
+        };
+        if started {
+            self.stage = Stage::Exchanging;
+        }
+        started
+    }
+
+    #[inline(always)]
+    pub fn set_start_time(&mut self, time: Instant) {
+        self.started = time;
+    }
+
+    /// The radio has failed, and will give no result for the exchange that it had.
+    pub fn lose_exchange(&mut self) {
+        if self.stage == Stage::Exchanging {
+            self.stage = Stage::Due;
+        }
+    }
+
+    /// Says whether the exchange has failed and the peer gets another. None would change a stock peer's answer.
+    #[inline(always)]
+    pub fn retry(&mut self, measurement: &Measurement) -> bool {
+        match measurement.failure() {
+            Some(failure) if failure != Failure::StockPeer && self.attempts_left > 1 => {
+                self.attempts_left -= 1;
+                self.set_outcome(self.turn, Err(failure.into()));
+                self.stage = Stage::Due;
+                true
+            }
+            _ => false,
+        }
+    }
+
     /// Goes on to the next peer, and gives the place of the one whose turn is over.
     #[inline(always)]
-    fn next_turn(&mut self) -> u8 {
+    pub fn next_turn(&mut self) -> u8 {
         let place = self.turn;
         self.turn = if place + 1 < self.count { place + 1 } else { 0 };
         self.attempts_left = self.attempts;
@@ -168,114 +288,18 @@ impl Round {
         place
     }
 
+    /// Works out the outcome for the peer at `place`, and says whether it is a distance.
     #[inline(always)]
-    fn settle(&mut self, place: u8, outcome: Outcome) {
+    pub fn take_distance(&mut self, place: u8, measurement: &Measurement) -> bool {
+        let distance = measurement.distance().map(|distance| Millimetres(distance.0 + self.offset.0));
+        self.set_outcome(place, distance.map_err(Cause::from));
+        distance.is_ok()
+    }
+
+    #[inline(always)]
+    fn set_outcome(&mut self, place: u8, outcome: Outcome) {
         if let Some(range) = self.ranges.get_mut(usize::from(place)) {
             range.1 = outcome;
         }
-    }
-}
-
-impl<B: Board, P: Port> App<B, P> {
-    #[inline(always)]
-    pub(crate) fn run_round(&mut self, now: Instant) {
-        if self.round.stage == Stage::Due {
-            self.start_exchange(now);
-        }
-        if self.round.stage == Stage::Delegated {
-            self.limit_delegated_round(now);
-        }
-        if self.round.stage == Stage::Complete {
-            match self.round.client {
-                Client::Host | Client::Nobody => self.finish_scheduled_round(now),
-                Client::Remote => self.post_round_report(now),
-            }
-        }
-    }
-
-    #[inline(never)]
-    pub(super) fn start_exchange(&mut self, now: Instant) {
-        let round = &mut self.round;
-        let late = round.client == Client::Remote && now.since(round.started) >= round.budget;
-        let Some((peer, _)) = round.ranges.get(usize::from(round.turn)).filter(|_| !late) else {
-            round.stage = Stage::Complete;
-            return;
-        };
-        let cause = match self.radio.range(now, peer, round.method, &[]) {
-            Ok(()) => return round.stage = Stage::Exchanging,
-            Err(Refused::Busy) if self.health.radio_down => Cause::RadioFault,
-            Err(Refused::Busy) => return,
-            Err(_) => Cause::Unsupported,
-        };
-        let place = round.next_turn();
-        round.settle(place, Err(cause));
-        self.alarm.ring_by(now);
-    }
-
-    /// The next exchange starts first, and the arithmetic and the record are done while it is on the air.
-    #[inline(always)]
-    pub(crate) fn take_measurement(&mut self, now: Instant) {
-        if self.round.stage != Stage::Exchanging {
-            return;
-        }
-        if let Some(failure) = self.radio.measurement().failure()
-            && failure != Failure::StockPeer
-            && self.round.attempts_left > 1
-        {
-            self.round.attempts_left -= 1;
-            self.round.settle(self.round.turn, Err(failure.into()));
-            self.round.stage = Stage::Due;
-            return self.start_exchange(now);
-        }
-
-        let place = self.round.next_turn();
-        let again = self.round.stage == Stage::Complete && self.start_again(now);
-        if self.round.stage == Stage::Due && self.outbox.is_empty() {
-            self.start_exchange(now);
-        }
-        self.finish_turn(now, place, again);
-    }
-
-    /// Apart from `take_measurement`, so that the next request does not wait for its registers to be saved.
-    #[inline(never)]
-    fn finish_turn(&mut self, now: Instant, place: u8, again: bool) {
-        let distance = self.radio.measurement().distance();
-        self.panel.flash(if distance.is_ok() { Signal::RANGED } else { Signal::RANGE_FAILED });
-        let offset = self.round.offset.0;
-        self.round
-            .settle(place, distance.map(|distance| Millimetres(distance.0 + offset)).map_err(Cause::from));
-        if self.round.client == Client::Remote && self.round.stage == Stage::Complete {
-            self.post_round_report(now);
-        } else if again {
-            self.report_round();
-            self.round.started = now;
-            self.schedule.count_cycle();
-        }
-    }
-
-    /// At full speed, starts the same round again before the last one has been reported.
-    #[inline(always)]
-    fn start_again(&mut self, now: Instant) -> bool {
-        let round = &self.round;
-        let again = self.schedule.repeats
-            && round.client == Client::Host
-            && self.outbox.is_empty()
-            && !self.discovery.is_searching()
-            && self.has_room_for_round(self.round.count)
-            && match self.round.count {
-                1 => self.radio.range_again(now).is_ok(),
-                _ => self.radio.range(now, &self.round.ranges[0].0, self.round.method, &[]).is_ok(),
-            };
-        if again {
-            self.round.stage = Stage::Exchanging;
-        }
-        again
-    }
-
-    pub(super) fn report_round(&mut self) {
-        let round = &self.round;
-        let record =
-            Record::Round { time: round.started, asker: round.partner, ranges: round.ranges().into() };
-        self.host.report(&mut self.board, &mut self.console, &record);
     }
 }

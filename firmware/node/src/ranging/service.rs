@@ -1,18 +1,15 @@
-//! Ranging for another node, and sleeping until it asks again.
+//! Ranging for a remote client, and sleeping until it asks again. It may use `round` and the driver.
 
-use na5tr1::{Port, PowerDown, Wake};
+use na5tr1::{Port, PowerDown, Radio, Wake};
 use nanoloc_protocol::air::Message;
-use nanoloc_protocol::{Address, Cause, Instant, List, MAX_PEERS, Micros, Role};
+use nanoloc_protocol::{Address, Cause, Instant, MAX_PEERS, Micros};
 
-use super::NEXT_IN_SHIFT;
-use super::round::{Client, Round, Stage};
-use crate::outbox::Purpose;
-use crate::{App, Board};
+use super::round::{Client, NEXT_IN_SHIFT, Round, Stage, Terms};
 
 /// A request that comes again within this time is a repeat, after a lost acknowledgement.
 const REPEAT_TIME: Micros = Micros::from_millis(100);
 /// A tag counts as idle when a request is this late.
-const PATIENCE: Micros = Micros::from_millis(2000);
+const IDLE_TIMEOUT: Micros = Micros::from_millis(2000);
 /// For the radio's start-up, a tick, and a request that was held up on its way.
 const WAKE_AHEAD: Micros = Micros::from_millis(90);
 /// A shorter sleep would not pay for the start-up after it.
@@ -20,7 +17,7 @@ const SHORTEST_SLEEP: Micros = Micros::from_millis(100);
 /// Requests come no further apart, and a longer wait would not fit the clock.
 const LONGEST_NEXT_IN: u16 = 55_000;
 
-pub struct Service {
+pub struct RoundService {
     in_use: bool,
     may_sleep: bool,
     asleep: bool,
@@ -30,7 +27,7 @@ pub struct Service {
     next_request: Instant,
 }
 
-impl Service {
+impl RoundService {
     pub const NONE: Self = Self {
         in_use: false,
         may_sleep: false,
@@ -65,15 +62,13 @@ impl Service {
             && self.client == *from
             && now.since(self.requested) < REPEAT_TIME;
         // A client asks again as soon as it has the report, even if our radio has not heard that confirmed.
-        let free = round.is_free() || round.stage == Stage::Reporting;
+        let free = matches!(round.stage(), Stage::Free | Stage::Reporting);
         if repeat || !free || !(1..=MAX_PEERS).contains(&peers.len()) {
             return;
         }
         round.prepare(now, Client::Remote, from, method, attempts);
-        (round.number, round.repeats, round.budget) = (number, repeats, Micros::from_millis(1) * budget_ms);
         peers.iter().for_each(|peer| round.add(&peer, Cause::OutOfTime));
-        round.leave_client_until_last();
-        round.stage = Stage::Due;
+        round.start_for_remote(Terms { number, repeats, budget: Micros::from_millis(1) * budget_ms });
 
         // The two crystals may differ by a few hundred parts in a million.
         let wait = u32::from(next_in.min(LONGEST_NEXT_IN)) << NEXT_IN_SHIFT;
@@ -88,54 +83,31 @@ impl Service {
             next_request,
         };
     }
-}
 
-impl<B: Board, P: Port> App<B, P> {
-    #[inline(never)]
-    pub(super) fn post_round_report(&mut self, now: Instant) {
-        let outcomes = List::seconds(self.round.ranges());
-        let report = Message::RoundReport { round: self.round.number, outcomes };
-        if self.outbox.post(now, &self.round.partner, &report, Purpose::RoundReport) {
-            self.round.stage = Stage::Reporting;
-            self.run_outbox(now);
+    /// Powers the radio down if the client allows it and there is time. Then it gives the client, and when its
+    /// next request is due.
+    pub fn sleep(&mut self, now: Instant, radio: &mut Radio<impl Port>) -> Option<(&Address, Instant)> {
+        if !self.may_sleep || !self.next_request.has_reached(now + WAKE_AHEAD + SHORTEST_SLEEP) {
+            return None;
+        }
+        // Our own timer ends the sleep: where the chip's wake-up pulse goes on the board is not known.
+        self.asleep = radio.power_down(PowerDown::Full, Wake::Never).is_ok();
+        Some((&self.client, self.next_request))
+    }
+
+    pub fn wake(&mut self, radio: &mut Radio<impl Port>) {
+        if core::mem::take(&mut self.asleep) {
+            radio.restart();
         }
     }
 
-    pub(crate) fn round_report_sent(&mut self, now: Instant, delivered: bool) {
-        if self.round.stage != Stage::Reporting {
+    pub fn tick(&mut self, now: Instant, radio: &mut Radio<impl Port>) {
+        if !self.in_use {
             return;
         }
-        if !delivered {
-            self.round.repeats = 0;
+        if (now + WAKE_AHEAD).has_reached(self.next_request) {
+            self.wake(radio);
         }
-        if self.round.repeat(now, Stage::Due, Cause::OutOfTime) {
-            return self.start_exchange(now);
-        }
-        let service = &mut self.service;
-        let unneeded = self.settings.role == Role::Tag && !self.host.attached && !self.console.is_open();
-        if service.may_sleep
-            && unneeded
-            && service.next_request.has_reached(now + WAKE_AHEAD + SHORTEST_SLEEP)
-        {
-            // Our own timer ends the sleep: where the chip's wake-up pulse goes on the board is not known.
-            service.asleep = self.radio.power_down(PowerDown::Full, Wake::Never).is_ok();
-            self.tuning.heard(service.next_request, &service.client);
-        }
-    }
-
-    pub(crate) fn wake_radio(&mut self) {
-        if core::mem::take(&mut self.service.asleep) {
-            self.radio.restart();
-        }
-    }
-
-    pub(crate) fn tick_service(&mut self, now: Instant) {
-        if !self.service.in_use {
-            return;
-        }
-        if (now + WAKE_AHEAD).has_reached(self.service.next_request) {
-            self.wake_radio();
-        }
-        self.service.in_use = !now.has_reached(self.service.next_request + PATIENCE);
+        self.in_use = !now.has_reached(self.next_request + IDLE_TIMEOUT);
     }
 }

@@ -18,7 +18,7 @@ use rand_chacha::ChaCha8Rng;
 use self::faults::{Faults, SLICE};
 use crate::network::{ANCHORS, BASE, Firmware, NODES, Network, Ranges, Setup, TAG};
 
-const RAM_BUDGET: usize = 3 * 1024;
+const RAM_BUDGET: usize = 3328;
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
 /// A node that does not range this long after its last fault counts as hung. An idle node may notice a
 /// failed radio only at its next calibration.

@@ -1,4 +1,4 @@
-//! From the TSL2561T's two counts to lux, for 402 ms at a gain of 1.
+//! From the TSL2561T's two counts to lux, for 402 ms at a gain of 1. It uses no other module.
 
 use nanoloc_protocol::air::Light;
 

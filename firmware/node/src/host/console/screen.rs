@@ -1,9 +1,9 @@
-//! Writing to a terminal without `core::fmt`, which would take a tenth of the flash.
+//! Writing to a terminal without `core::fmt`, which would take a tenth of the flash. It may use `text`.
 
 use nanoloc_protocol::{Address, Millimetres};
 
 use super::text::{self, Text};
-use crate::Board;
+use crate::board::Board;
 
 /// Callers check that there is room for a whole line first; what does not fit all the same is cut.
 pub struct Screen<'a, B>(pub &'a mut B);

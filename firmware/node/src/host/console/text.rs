@@ -1,6 +1,6 @@
-//! All of the console's words, in one array that a board can keep out of RAM.
+//! All of the console's words, in one array that a board can keep out of RAM. It uses only the board.
 
-use crate::Board;
+use crate::board::Board;
 
 /// A piece of [`TEXT`]. A list is a piece with a space between its words.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,4 +1,5 @@
-//! Showing and setting the stored settings, each by its place in [`text::SETTINGS`].
+//! Showing and setting the stored settings, each by its place in [`text::SETTINGS`]. It may use `screen`
+//! and `text`.
 
 use na5tr1::{Frequency, LogicalChannel, Power, Retries};
 use nanoloc_protocol::settings::{Offsets, SensorPins};
@@ -6,7 +7,7 @@ use nanoloc_protocol::{Address, Millimetres, Settings, Wire};
 
 use super::screen::Screen;
 use super::text;
-use crate::Board;
+use crate::board::Board;
 
 const ADDRESS: u8 = 0;
 const ROLE: u8 = 1;

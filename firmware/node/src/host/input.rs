@@ -1,4 +1,4 @@
-//! What has come in on the serial line and is not yet complete.
+//! What has come in on the serial line and is not yet complete. It uses no other module.
 
 use nanoloc_protocol::link::Decoder;
 
@@ -11,6 +11,8 @@ pub enum Input {
 }
 
 impl Input {
+    pub const EMPTY: Self = Self::Frame(Decoder::new());
+
     /// The frame so far; a typed line is dropped.
     pub fn frame(&mut self) -> &mut Decoder {
         loop {
@@ -32,6 +34,7 @@ impl Input {
     }
 }
 
+/// What has been typed at the console since the last Enter.
 pub struct Line {
     length: u8,
     bytes: [u8; LINE_LENGTH],
@@ -57,7 +60,9 @@ impl Line {
         any
     }
 
-    pub fn clear(&mut self) {
-        self.length = 0;
+    /// What was typed. The next line starts empty.
+    pub fn take(&mut self) -> &[u8] {
+        let length = core::mem::take(&mut self.length);
+        &self.bytes[..usize::from(length).min(LINE_LENGTH)]
     }
 }

@@ -1,7 +1,9 @@
-//! An I²C master on two open-drain pins, one edge to a step. The bus has no lowest speed.
+//! An I²C master on two open-drain pins, one edge to a step. The bus has no lowest speed, so the radio
+//! can be served between any two edges. It uses no other module.
 
 use nanoloc_protocol::settings::SensorPins;
 
+/// The next change on the lines. Each bit goes through `Data`, `ClockHigh` and `Sample`.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Edge {
     Start,
