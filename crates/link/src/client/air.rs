@@ -26,26 +26,13 @@ impl Connection {
             let known = found.len();
             let window_ms = u8::try_from(60 + 6 * known).unwrap_or(u8::MAX);
             self.request(&Command::Discover { audience, window_ms })?;
-            found.extend(self.take_found().into_iter().map(|peer| (peer.address, peer)));
+            found.extend(self.inbox_mut().take_found().into_iter().map(|peer| (peer.address, peer)));
             quiet = if found.len() == known { quiet + 1 } else { 0 };
             if quiet == QUIET_DISCOVERIES {
                 break;
             }
         }
         Ok(found.into_values().collect())
-    }
-
-    /// Takes the announcements out of the waiting events.
-    pub fn take_found(&mut self) -> Vec<Peer> {
-        let mut found = Vec::new();
-        self.retain_events(|event| match event {
-            Event::Found(peer) => {
-                found.push(*peer);
-                false
-            }
-            _ => true,
-        });
-        found
     }
 
     pub fn send(&mut self, to: Address, flags: Flags, payload: &[u8]) -> Result<u8> {

@@ -54,7 +54,7 @@ pub fn shared_addresses(connection: &mut Connection, radio: &RadioSettings) -> R
 
 /// Calls everyone, and listens until the last repeat of the last answer is over.
 fn call(connection: &mut Connection, repeat_span: Duration) -> Result<Vec<Answer>> {
-    connection.take_found();
+    connection.inbox_mut().take_found();
     connection.deliver(
         Address::BROADCAST,
         &Message::Discover { audience: Audience::Everyone, window_ms: WINDOW_MS },
@@ -63,7 +63,11 @@ fn call(connection: &mut Connection, repeat_span: Duration) -> Result<Vec<Answer
     let (mut after, mut before) = (Time::ZERO, connection.read_clock()?);
     let end = before + Duration::from_millis(WINDOW_MS.into()) + repeat_span;
     loop {
-        answers.extend(connection.take_found().into_iter().map(|peer| Answer { peer, after, before }));
+        answers.extend(connection.inbox_mut().take_found().into_iter().map(|peer| Answer {
+            peer,
+            after,
+            before,
+        }));
         if before >= end {
             return Ok(answers);
         }

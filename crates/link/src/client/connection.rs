@@ -1,17 +1,18 @@
 //! The host link over one transport: frames, command ids, retransmission, record numbers and time.
 //! It knows nothing of what a command means, beyond how long it takes.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
 use nanoloc_protocol::link::{
     Command, DELIMITER, Decoder, MAX_FRAME, RadioFault, Record, Refusal, Reply, ResetCause, encode,
 };
-use nanoloc_protocol::{Address, Instant, Wire};
+use nanoloc_protocol::{Instant, Wire};
 
+use super::inbox::Inbox;
 use crate::error::{Error, Result};
-use crate::event::{Event, Frame, Losses, Notice, Peer, Round, Sent};
+use crate::event::{Event, Frame, Peer, Round, Sent};
 use crate::port::loss;
 use crate::time::{NodeClock, Time};
 use crate::transport::Transport;
@@ -25,10 +26,6 @@ const KEEP_ALIVE: Duration = Duration::from_millis(250);
 const BUSY_BACKOFF: Duration = Duration::from_millis(20);
 /// An emulated node may run this many times slower than real time.
 const SLOWEST: u32 = 15;
-/// Events beyond this many, which nobody is collecting, are counted as missed.
-const MAX_EVENTS: usize = 1 << 16;
-/// Anyone on the air can claim an outdated offset from any number of addresses.
-const MAX_OUTDATED: usize = 256;
 
 /// A keep-alive whose reply is not waited for.
 struct KeepAlive {
@@ -40,16 +37,13 @@ struct KeepAlive {
 pub struct Connection {
     transport: Box<dyn Transport>,
     clock: NodeClock,
-    events: VecDeque<Event>,
-    losses: Losses,
+    inbox: Inbox,
     confirmed: Duration,
     lapsed: bool,
     /// The node has restarted.
     reset: Option<ResetCause>,
     /// The node has said that resetting its radio does not help.
     dead_radio: Option<RadioFault>,
-    /// The nodes whose outdated offset has had its notice.
-    outdated: BTreeSet<Address>,
     /// While this is `Some`, it gathers every byte received.
     captured: Option<Vec<u8>>,
     decoder: Decoder,
@@ -66,13 +60,11 @@ impl Connection {
         Self {
             transport,
             clock: NodeClock::default(),
-            events: VecDeque::new(),
-            losses: Losses::default(),
+            inbox: Inbox::default(),
             confirmed: Duration::ZERO,
             lapsed: false,
             reset: None,
             dead_radio: None,
-            outdated: BTreeSet::new(),
             captured: None,
             decoder: Decoder::new(),
             last_id: 0,
@@ -97,8 +89,12 @@ impl Connection {
         self.last_id
     }
 
-    pub fn losses(&self) -> Losses {
-        self.losses
+    pub fn inbox(&self) -> &Inbox {
+        &self.inbox
+    }
+
+    pub fn inbox_mut(&mut self) -> &mut Inbox {
+        &mut self.inbox
     }
 
     /// When the node last heard us, as far as we know.
@@ -119,30 +115,6 @@ impl Connection {
     /// The node's time now, going by the host's clock.
     pub fn projected_time(&self) -> Time {
         self.clock.projected(self.transport.calendar())
-    }
-
-    pub fn waiting_events(&self) -> usize {
-        self.events.len()
-    }
-
-    pub fn next_event(&mut self) -> Option<Event> {
-        self.events.pop_front()
-    }
-
-    pub fn retain_events(&mut self, keep: impl FnMut(&Event) -> bool) {
-        self.events.retain(keep);
-    }
-
-    /// Queues a notice behind the events that came before its cause.
-    pub fn notify(&mut self, notice: Notice) {
-        self.events.push_back(Event::Notice(notice));
-    }
-
-    /// Discards the events and losses so far, which belong to an earlier host.
-    pub fn forget_records(&mut self) {
-        self.events.clear();
-        self.outdated.clear();
-        self.losses = Losses::default();
     }
 
     /// Starts to keep every byte received, framed or not, or else stops.
@@ -254,13 +226,10 @@ impl Connection {
         loop {
             let look_until = self.now() + left.min(KEEP_ALIVE);
             loop {
-                while let Some(event) = self.events.get(seen) {
-                    if let Some(picked) = pick(event) {
-                        self.events.remove(seen);
-                        return Ok(Some(picked));
-                    }
-                    seen += 1;
+                if let Some(picked) = self.inbox.take_first(seen, &mut pick) {
+                    return Ok(Some(picked));
                 }
+                seen = self.inbox.len();
                 match look_until.checked_sub(self.now()) {
                     Some(wait) if !wait.is_zero() => self.listen(wait)?,
                     _ => break,
@@ -349,7 +318,7 @@ impl Connection {
             self.take(record);
         }
         if self.reset.is_none() {
-            self.losses.missed += expected.map_or(0, |expected| u64::from(number.wrapping_sub(expected)));
+            self.inbox.count_missed(expected.map_or(0, |expected| number.wrapping_sub(expected)));
         }
     }
 
@@ -357,18 +326,14 @@ impl Connection {
         match record {
             Record::Reply { id, reply } => self.take_reply(id, reply),
             Record::Started { cause } => self.restarted(cause),
-            Record::Dropped { count } => self.losses.dropped += u64::from(count),
+            Record::Dropped { count } => self.inbox.count_dropped(count),
             Record::Lapsed => self.lapsed = true,
             Record::RadioDead { fault } => self.dead_radio = Some(fault),
-            Record::OutdatedOffset { node, offset } => {
-                if self.outdated.len() < MAX_OUTDATED && self.outdated.insert(node) {
-                    self.notify(Notice::OutdatedOffset { node, offset });
-                }
-            }
-            _ if self.events.len() >= MAX_EVENTS => self.losses.missed += 1,
+            Record::OutdatedOffset { node, offset } => self.inbox.notify_outdated(node, offset),
             _ => {
-                let event = self.event(record);
-                self.events.extend(event);
+                if let Some(event) = self.event(record) {
+                    self.inbox.push(event);
+                }
             }
         }
     }

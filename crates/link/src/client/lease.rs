@@ -172,7 +172,7 @@ impl Connection {
     fn answers(&mut self, peer: Address) -> Result<bool> {
         let is_answer = |event: &Event| matches!(event, Event::Frame(frame) if frame.header.source == peer && frame.message() == Some(CHECKED));
         self.request(&Command::Listen)?;
-        self.retain_events(|event| !is_answer(event));
+        self.inbox_mut().retain(|event| !is_answer(event));
         for _ in 0..TRIES {
             let may_have_arrived = self.deliver(peer, &CHECK)?.is_none_or(|sent| sent.delivered);
             if may_have_arrived

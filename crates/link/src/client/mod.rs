@@ -5,6 +5,7 @@ mod air;
 mod census;
 mod connection;
 mod handshake;
+mod inbox;
 mod lease;
 mod standing;
 
@@ -20,6 +21,7 @@ use crate::event::{Event, Losses, Notice, Peer, Sent};
 use crate::time::{Time, span};
 use crate::transport::Transport;
 use connection::{Connection, REPLY_TIMEOUT};
+use inbox::Inbox;
 use lease::RadioLease;
 use standing::StandingCommands;
 
@@ -71,7 +73,8 @@ impl Client {
         let Reply::Settings { settings } = connection.request(&Command::ReadSettings)? else {
             return Err(Error::Unexpected);
         };
-        connection.forget_records();
+        // The events and losses so far belong to an earlier host.
+        *connection.inbox_mut() = Inbox::default();
         Ok(Self {
             connection,
             identity,
@@ -130,7 +133,7 @@ impl Client {
 
     /// The records lost so far.
     pub fn losses(&self) -> Losses {
-        self.connection.losses()
+        self.connection.inbox().losses()
     }
 
     /// The transport's clock, which is virtual in a simulation. Use it in place of `Instant::now`.
@@ -160,12 +163,12 @@ impl Client {
                 self.connection.check_radio()?;
                 self.service(deadline.saturating_sub(self.now()))?;
             } else if self.outage.is_none()
-                && self.connection.waiting_events() < BACKLOG
+                && self.connection.inbox().len() < BACKLOG
                 && self.connection.keep_alive_due()
             {
                 self.service(Duration::ZERO)?;
             }
-            let event = self.connection.next_event();
+            let event = self.connection.inbox_mut().pop();
             if event.is_some() || self.now() >= deadline {
                 return Ok(event);
             }
@@ -174,7 +177,7 @@ impl Client {
 
     /// Whether [`poll`](Self::poll) has an event at hand. If not, this is the moment to flush output.
     pub fn has_event(&self) -> bool {
-        self.connection.waiting_events() > 0
+        self.connection.inbox().len() > 0
     }
 
     /// Waits up to about `span` on the node's clock for an event that `pick` wants. Others stay for `poll`.
@@ -348,7 +351,8 @@ impl Client {
         match self.reconnect() {
             Ok(()) => {
                 self.outage = None;
-                self.connection.notify(Notice::Reconnected { gap: self.now().saturating_sub(since) });
+                let gap = self.now().saturating_sub(since);
+                self.connection.inbox_mut().notify(Notice::Reconnected { gap });
             }
             Err(error) if error.is_interruption() => {
                 self.connection.close();
@@ -367,7 +371,7 @@ impl Client {
         if !works {
             // If the node heard us and we did not hear it, it stays at that speed until its lease is over.
             self.say_hello(REPLY_TIMEOUT + span(LEASE))?;
-            self.connection.notify(Notice::BaudFailed(baud));
+            self.connection.inbox_mut().notify(Notice::BaudFailed(baud));
         }
         Ok(())
     }
@@ -375,9 +379,11 @@ impl Client {
     fn begin_outage(&mut self, error: Error) {
         self.connection.forget_node();
         match &error {
-            Error::Reset { cause, .. } if self.reconnects => self.connection.notify(Notice::Reset(*cause)),
+            Error::Reset { cause, .. } if self.reconnects => {
+                self.connection.inbox_mut().notify(Notice::Reset(*cause))
+            }
             Error::Lost { port, cause } if self.reconnects => {
-                self.connection.notify(Notice::Lost { port: port.clone(), cause: cause.clone() });
+                self.connection.inbox_mut().notify(Notice::Lost { port: port.clone(), cause: cause.clone() });
             }
             _ => {}
         }
@@ -392,7 +398,8 @@ impl Client {
         self.say_hello(RESUME_TIMEOUT)?;
         self.restore()?;
         if !self.standing.is_empty() {
-            self.connection.notify(Notice::Paused { gap: self.now().saturating_sub(since) });
+            let gap = self.now().saturating_sub(since);
+            self.connection.inbox_mut().notify(Notice::Paused { gap });
         }
         Ok(())
     }
