@@ -163,7 +163,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__calibrate)
-            opts="-n -p -o -h --distance --anchors --to --from --store --store-anyway --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-n -p -o -h --distance --anchors --to --from --store --store-anyway --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -280,6 +280,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --anchor-unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --status-ok)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1153,7 +1157,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__locate)
-            opts="-p -n -o -h --smooth --truth --plot --log --anchors --height --noise --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --smooth --truth --plot --log --anchors --height --noise --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1282,6 +1286,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --anchor-unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --status-ok)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1480,7 +1488,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__range)
-            opts="-p -n -o -h --to --from --read --plot --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --to --from --read --plot --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1600,6 +1608,10 @@ _nanoloc() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --status-ok)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --decimal)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1712,7 +1724,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__serve)
-            opts="-p -n -h --listen --anchors --height --noise --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --decimal --encoding --from --help"
+            opts="-p -n -h --listen --anchors --height --noise --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --from --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1829,6 +1841,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --anchor-unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --status-ok)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -2017,7 +2033,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__survey)
-            opts="-n -p -o -h --to --anchors --heights --noise --residuals --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --strict --columns --unit --anchor-unit --decimal --encoding --csv --json --output --append --force --help"
+            opts="-n -p -o -h --to --anchors --heights --noise --residuals --count --duration --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2138,6 +2154,10 @@ _nanoloc() {
                     return 0
                     ;;
                 --anchor-unit)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --status-ok)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -162,9 +162,10 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l seed -d 'The s
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l columns -d 'The log\'s columns in order, in place of its header or its JSON keys; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l status-ok -d 'The values of a log\'s status column that mean success [default: ok, 0, true and the like]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -199,9 +200,10 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l seed -d 'The 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l columns -d 'The log\'s columns in order, in place of its header or its JSON keys; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l status-ok -d 'The values of a log\'s status column that mean success [default: ok, 0, true and the like]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -234,9 +236,10 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s p -l port 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l columns -d 'The log\'s columns in order, in place of its header or its JSON keys; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l status-ok -d 'The values of a log\'s status column that mean success [default: ok, 0, true and the like]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand calibrate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -270,9 +273,10 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s p -l port -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l sim -d 'Use simulated boards: the kit\'s five, or those of a site file' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l seed -d 'The simulation\'s random seed; the same seed gives the same output [default: 1]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l columns -d 'The log\'s columns in order, in place of its header or its JSON keys; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l status-ok -d 'The values of a log\'s status column that mean success [default: ok, 0, true and the like]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s o -l output -d 'Write to FILE instead of standard output' -r -F
@@ -303,9 +307,10 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l seed -d 'The s
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l baud -d 'Speed up the link to 230400 or 460800 baud; it stays at 115200 if that fails' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -s n -l count -d 'Stop after N rounds, frames or pings' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l duration -d 'Stop after this long on the node\'s clock, such as 10s, 5min or 1h30m' -r
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l columns -d 'The log\'s columns in order, in place of its header; - skips one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l columns -d 'The log\'s columns in order, in place of its header or its JSON keys; - skips one' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l unit -d 'The unit of a log\'s distances, where its header gives none: m, cm, mm, ft or in' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l anchor-unit -d 'The unit of an anchor list\'s lengths, where its header gives none [default: m]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l status-ok -d 'The values of a log\'s status column that mean success [default: ok, 0, true and the like]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l from -d 'The tags to locate [default: all that are alive]' -r

@@ -69,7 +69,7 @@ impl GatherArgs {
             anchor: responder.map(Into::into),
             ..self.input.log_options()
         };
-        let mut log = self.input.open_log(path, options)?;
+        let mut log = self.input.open_log(path, options, &Vec::from_iter(responder.map(String::from)))?;
         read_records(&mut log, warn, |record| record.as_ref().map_or(Ok(()), &mut take).map(|()| true))
     }
 

@@ -12,7 +12,7 @@ use color_eyre::{Report, Result, Section};
 use super::guard::shown;
 use super::slips::{how_to_read, shell_word};
 use crate::formats::anchors::AnchorList;
-use crate::formats::log::{LogOptions, LogReader};
+use crate::formats::log::{Hints, LogOptions, LogReader};
 use crate::formats::{DecimalMark, Encoding, FileKind, Options, Source, Unit};
 use crate::report::{note, warn};
 
@@ -26,7 +26,7 @@ pub struct InputArgs {
     #[arg(long)]
     pub strict: bool,
 
-    /// The log's columns in order, in place of its header; - skips one
+    /// The log's columns in order, in place of its header or its JSON keys; - skips one
     #[arg(long, value_name = "NAMES", value_delimiter = ',', allow_hyphen_values = true)]
     columns: Vec<String>,
 
@@ -37,6 +37,10 @@ pub struct InputArgs {
     /// The unit of an anchor list's lengths, where its header gives none [default: m]
     #[arg(long, value_name = "UNIT")]
     anchor_unit: Option<Unit>,
+
+    /// The values of a log's status column that mean success [default: ok, 0, true and the like]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_negative_numbers = true)]
+    status_ok: Vec<String>,
 
     /// The decimal mark, where 1,234 is ambiguous: point or comma
     #[arg(long, value_name = "MARK")]
@@ -62,21 +66,38 @@ impl InputArgs {
         }
     }
 
-    /// Reads a log up to its first record. A file of another kind is named for what it is.
-    pub fn open_log(&self, path: &Path, options: LogOptions) -> Result<LogReader> {
-        let mut log = LogReader::new(open(path)?, options);
-        log.recognise().map_err(|error| match FileKind::of(path) {
+    /// Reads a log up to its first record, and expects these `anchors` in it. A file of another kind is named for
+    /// what it is.
+    pub fn open_log(&self, path: &Path, options: LogOptions, anchors: &[String]) -> Result<LogReader> {
+        let mut hints = Hints::default();
+        (hints.anchors, hints.successes) = (anchors.to_vec(), self.status_ok.clone());
+        let mut log = LogReader::with_hints(open(path)?, options, hints);
+        let mut outcome = log.recognise();
+        // On a terminal a pipe is waited for here, since a live view would hide what there is to say about it.
+        while outcome.is_ok() && log.is_waiting() && io::stderr().is_terminal() {
+            outcome = log.recognise();
+        }
+        outcome.map_err(|error| match FileKind::of(path) {
             None | Some(FileKind::RangeLog) => Report::new(error),
             Some(kind) => eyre!("{} is {}, and no range log", shown(path), kind.noun())
                 .suggestion(how_to_read(kind, &shell_word(path), None)),
         })?;
+        tell_a_person(log.understanding());
         Ok(log)
     }
 
     /// An anchor list or a site file, with a warning for each skipped row.
     pub fn anchors(&self, path: &Path) -> Result<AnchorList> {
-        Ok(AnchorList::read_in(open(path)?, &self.options(), self.anchor_unit, warn)?)
+        let (list, understanding) =
+            AnchorList::read_in(open(path)?, &self.options(), self.anchor_unit, warn)?;
+        tell_a_person(understanding);
+        Ok(list)
     }
+}
+
+/// A script's author has seen how the file is read, and its error output stays as it was.
+fn tell_a_person(understanding: Option<String>) {
+    understanding.filter(|_| io::stderr().is_terminal()).into_iter().for_each(note);
 }
 
 /// The file at `path`, or standard input for `-`.

@@ -128,7 +128,7 @@ fn convert(args: &Args, path: &Path) -> Result<()> {
         anchor: one_name("--to", &args.to)?.map(Into::into),
         ..args.input.log_options()
     };
-    let mut log = args.input.open_log(path, options)?;
+    let mut log = args.input.open_log(path, options, &args.to)?;
     interrupt::catch();
     with_report(args, false, |report| report.follow_log(&mut log, args.stream.limit()))
 }

@@ -38,7 +38,8 @@ pub struct Replay {
 
 impl Replay {
     /// Replays the log up to a limit, whose duration is in the log's own time.
-    pub fn new(log: LogReader, limit: Limit) -> Self {
+    pub fn new(mut log: LogReader, limit: Limit) -> Self {
+        log.merge_by_time();
         Self { log, limit, start_s: None, silent_since: None }
     }
 

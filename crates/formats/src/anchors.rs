@@ -10,7 +10,7 @@ use crate::limits::MAX_ANCHORS;
 use crate::options::Options;
 use crate::rows::{Cell, RowSink};
 use crate::site::{Point, Site};
-use crate::table::{self, ANCHOR_LIST, Field, Row, Unit};
+use crate::table::{self, ANCHOR_LIST, Field, Row, Settings, Unit};
 use crate::text::{Source, read_whole};
 
 /// The columns of an anchor list, as [`write()`] fills them.
@@ -48,16 +48,17 @@ impl From<Site> for AnchorList {
 impl AnchorList {
     /// Reads an anchor list or a site file, told apart by their content. Skipped rows go to `note`.
     pub fn read(source: Source, options: &Options, note: impl FnMut(String)) -> Result<Self, Error> {
-        Self::read_in(source, options, None, note)
+        Self::read_in(source, options, None, note).map(|(list, _)| list)
     }
 
-    /// Like [`read`](Self::read), with a unit for the columns of a list whose header gives none.
+    /// Like [`read`](Self::read), with a unit for the columns of a list whose header gives none. If it took
+    /// guessing, a line that says how the list was understood comes with it.
     pub fn read_in(
         source: Source,
         options: &Options,
         unit: Option<Unit>,
         note: impl FnMut(String),
-    ) -> Result<Self, Error> {
+    ) -> Result<(Self, Option<String>), Error> {
         let mut faults = Faults::new(&source.name, options.strict);
         let outcome = Self::read_either(source, options, unit, &mut faults);
         faults.notes.into_iter().for_each(note);
@@ -69,7 +70,7 @@ impl AnchorList {
         options: &Options,
         unit: Option<Unit>,
         faults: &mut Faults,
-    ) -> Result<Self, Error> {
+    ) -> Result<(Self, Option<String>), Error> {
         let text = read_whole(source, options.encoding, faults)?;
         let origin = faults.origin().to_owned();
         if is_site(&origin, &text) {
@@ -78,18 +79,14 @@ impl AnchorList {
             }
             let list = Self::from(Site::parse(&text, &origin)?);
             let none = || faults.file_error("no node has `role = \"anchor\"`");
-            return if list.anchors.is_empty() { Err(none()) } else { Ok(list) };
+            return if list.anchors.is_empty() { Err(none()) } else { Ok((list, None)) };
         }
         faults.line = 0;
         let (mut anchors, mut seen) = (Vec::new(), HashMap::new());
-        let decoded = Options { encoding: None, ..options.clone() };
-        table::read_all(
-            Source::from_bytes(&origin, text),
-            &ANCHOR_LIST,
-            &decoded,
-            unit,
-            faults,
-            |row, faults| {
+        let mut settings = Settings::new(&ANCHOR_LIST, options);
+        settings.unit = unit;
+        let guesses =
+            table::read_all(Source::from_bytes(&origin, text), settings, None, faults, |row, faults| {
                 let anchor = Anchor {
                     name: row.text(Field::Anchor).to_owned(),
                     position: position(row),
@@ -110,9 +107,8 @@ impl AnchorList {
                 seen.insert(anchor.name.clone(), (anchors.len(), faults.line));
                 anchors.push(anchor);
                 Ok(())
-            },
-        )?;
-        Ok(Self { anchors, site: None })
+            })?;
+        Ok((Self { anchors, site: None }, faults.understanding(&guesses)))
     }
 }
 

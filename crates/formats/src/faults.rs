@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::error::Error;
+use crate::escape::quoted;
 
 /// Further bad rows are only counted, so that a wrong file does not flood the terminal.
 const REPORTED_ROWS: u64 = 20;
@@ -25,6 +26,42 @@ impl Fault {
     }
 }
 
+/// Something that may hold for every row, and is no fault of any.
+#[derive(Clone, Copy)]
+pub(crate) enum Topic {
+    NoAnswer,
+    OverruledDistance,
+    LargeDistance,
+    IdleUnit,
+    LargeTimeSteps,
+    AmbiguousDate,
+    OtherKeyword,
+}
+
+/// Messages that are given once for a file.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    /// A bit for each [`Topic`].
+    made: u8,
+    pending: Vec<String>,
+}
+
+impl Remarks {
+    #[inline]
+    pub fn once(&mut self, topic: Topic, words: impl FnOnce() -> String) {
+        if self.made & 1 << topic as u8 == 0 {
+            self.made |= 1 << topic as u8;
+            self.pending.push(words());
+        }
+    }
+
+    pub fn no_answer(&mut self, written: &str) {
+        self.once(Topic::NoAnswer, || {
+            format!("a distance of exactly {} is taken to mean no answer, here and below", quoted(written))
+        });
+    }
+}
+
 /// The faults of one file.
 pub(crate) struct Faults {
     origin: String,
@@ -33,13 +70,22 @@ pub(crate) struct Faults {
     pub line: u64,
     /// Messages that the user has not had yet.
     pub notes: VecDeque<String>,
+    pub remarks: Remarks,
     skipped: u64,
     reported: u64,
 }
 
 impl Faults {
     pub fn new(origin: &str, strict: bool) -> Self {
-        Self { origin: origin.to_owned(), strict, line: 0, notes: VecDeque::new(), skipped: 0, reported: 0 }
+        Self {
+            origin: origin.to_owned(),
+            strict,
+            line: 0,
+            notes: VecDeque::new(),
+            remarks: Remarks::default(),
+            skipped: 0,
+            reported: 0,
+        }
     }
 
     pub fn origin(&self) -> &str {
@@ -56,6 +102,20 @@ impl Faults {
 
     pub fn note(&mut self, what: impl Into<String>) {
         self.notes.push_back(self.error(what).to_string());
+    }
+
+    /// Makes notes of the remarks on the line being read.
+    #[inline]
+    pub fn pass_on_remarks(&mut self) {
+        if !self.remarks.pending.is_empty() {
+            std::mem::take(&mut self.remarks.pending).into_iter().for_each(|remark| self.note(remark));
+        }
+    }
+
+    /// The guesses about the file, if there are any, in one line.
+    pub fn understanding(&self, guesses: &[String]) -> Option<String> {
+        (!guesses.is_empty())
+            .then(|| self.file_error(format!("read with {}", guesses.join(", "))).to_string())
     }
 
     /// Something odd that costs no row, unless we are strict.

@@ -12,6 +12,9 @@ pub const MAX_ANCHORS: usize = 1024;
 /// The most tags in a log or a truth file.
 pub const MAX_TAGS: usize = 100_000;
 
+/// The most ranges in files for each anchor that are to be merged by time, which happens in memory.
+pub const MAX_MERGED_RANGES: usize = 2_000_000;
+
 /// The largest site file or anchor list, in bytes.
 pub const MAX_SITE_BYTES: usize = 4 * 1024 * 1024;
 

@@ -9,7 +9,7 @@ use crate::limits::MAX_TAGS;
 use crate::names::key;
 use crate::options::Options;
 use crate::site::Point;
-use crate::table::{self, Field, TRUTH};
+use crate::table::{self, Field, Settings, TRUTH};
 use crate::text::Source;
 
 /// Times this close are the same: logs are often rounded to the millisecond.
@@ -27,21 +27,27 @@ impl Truth {
     pub fn read(source: Source, options: &Options, note: impl FnMut(String)) -> Result<Self, Error> {
         let mut faults = Faults::new(&source.name, options.strict);
         let mut paths = HashMap::<String, Vec<_>>::new();
-        let outcome = table::read_all(source, &TRUTH, options, None, &mut faults, |row, faults| {
-            let path = paths.entry(key(row.text(Field::Tag)).into_owned()).or_default();
-            let time_s = row.number(Field::Time);
-            if time_s.is_none() && !path.is_empty() {
-                return Err(faults.error("a second position for the same tag needs a `time_s` column"));
-            }
-            path.push((time_s.unwrap_or_default(), anchors::position(row)));
-            match paths.len() {
-                ..=MAX_TAGS => Ok(()),
-                _ => Err(faults.error(format!("more than the limit of {MAX_TAGS} tags"))),
-            }
-        });
+        let outcome = table::read_all(
+            source,
+            Settings::new(&TRUTH, options),
+            options.encoding,
+            &mut faults,
+            |row, faults| {
+                let path = paths.entry(key(row.text(Field::Tag)).into_owned()).or_default();
+                let time_s = row.number(Field::Time);
+                if time_s.is_none() && !path.is_empty() {
+                    return Err(faults.error("a second position for the same tag needs a `time_s` column"));
+                }
+                path.push((time_s.unwrap_or_default(), anchors::position(row)));
+                match paths.len() {
+                    ..=MAX_TAGS => Ok(()),
+                    _ => Err(faults.error(format!("more than the limit of {MAX_TAGS} tags"))),
+                }
+            },
+        );
         faults.notes.into_iter().for_each(note);
         paths.values_mut().for_each(|path| path.sort_by(|a, b| a.0.total_cmp(&b.0)));
-        outcome.map(|()| Self { paths })
+        outcome.map(|_| Self { paths })
     }
 
     /// Where `tag` was at a time: on the straight line between its rows, or at its only row.

@@ -106,12 +106,8 @@ fn from_network(args: &Args) -> Result<()> {
 }
 
 fn from_log(args: &Args, path: &Path) -> Result<()> {
-    let mut log = open_log(args, path)?;
     let listed = args.network.read_anchors(&args.input)?;
-    // A map would hide the news that nothing arrives.
-    while log.is_waiting() && args.output.terminal_is_free() {
-        log.recognise()?;
-    }
+    let log = open_log(args, path, listed.as_ref())?;
     if listed.is_none() && log.has_begun() && log.firmware() != Some(Firmware::Dwm1001) {
         return Err(needs_anchors());
     }
@@ -137,7 +133,7 @@ fn from_log(args: &Args, path: &Path) -> Result<()> {
     }
 }
 
-fn open_log(args: &Args, path: &Path) -> Result<LogReader> {
+fn open_log(args: &Args, path: &Path, listed: Option<&AnchorList>) -> Result<LogReader> {
     if args.network.from.len() > 1 {
         bail!(Usage("with a log, --from is the tag of lines that name none, so it takes one name".into()));
     }
@@ -146,7 +142,9 @@ fn open_log(args: &Args, path: &Path) -> Result<LogReader> {
         tag: args.network.from.first().cloned(),
         ..args.input.log_options()
     };
-    let log = args.input.open_log(path, options);
+    let names: Vec<_> =
+        listed.iter().flat_map(|list| &list.anchors).map(|anchor| anchor.name.clone()).collect();
+    let log = args.input.open_log(path, options, &names);
     if (args.output.csv || args.output.json) && !path.exists() {
         return log.suggestion("--csv and --json take no file; to write one, use -o FILE");
     }

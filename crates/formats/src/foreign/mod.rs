@@ -13,8 +13,8 @@ mod line;
 mod stock;
 mod swarm;
 
-use crate::table::time;
-use crate::text::trim;
+use crate::text::time::Calendar;
+use crate::text::{stamp, trim};
 pub use line::{Firmware, Line, Range, Ranges};
 
 /// Recognises the lines of one log or port.
@@ -24,12 +24,14 @@ pub struct Parser {
     seen_full_line: bool,
     /// The node named in a swarm bee request, whose reply does not repeat it.
     asked: Option<String>,
+    calendar: Calendar,
 }
 
 impl Parser {
     /// Reads a line, given without its end. `terminated` says whether it had one.
     pub fn parse(&mut self, line: &str, terminated: bool) -> Line {
-        let (time_s, text) = split_stamp(trim(line));
+        let stamped = stamp::split(line);
+        let text = stamped.map_or(trim(line), |stamped| stamped.text);
         if text.is_empty() {
             return Line::Chatter;
         }
@@ -38,20 +40,10 @@ impl Parser {
             .or_else(|| dwm::parse(text));
         self.seen_full_line |= matches!(full, Some(Line::Ranges(_)));
         match full.or_else(|| stock::parse_bare(text).filter(|_| !self.seen_full_line)) {
-            Some(Line::Ranges(ranges)) => Line::Ranges(Ranges { time_s, ..ranges }),
+            Some(Line::Ranges(ranges)) => {
+                Line::Ranges(Ranges { time_s: stamped.map(|it| self.calendar.seconds(it.moment)), ..ranges })
+            }
             other => other.unwrap_or(Line::Unknown),
         }
     }
-}
-
-/// Takes off a time stamp as terminal programs add it: `[TIME] `, `TIME -> ` or `TIME `.
-fn split_stamp(line: &str) -> (Option<f64>, &str) {
-    let bracketed = line.strip_prefix('[').and_then(|rest| rest.split_once(']'));
-    let candidates = [bracketed, line.split_once(" -> "), line.split_once([' ', '\t'])];
-    let stamped = candidates.into_iter().flatten().find_map(|(stamp, rest)| {
-        let stamp = stamp.trim();
-        let seconds = || stamp.parse().ok().filter(|seconds| (0.0..time::MAX_SECONDS).contains(seconds));
-        Some((time::parse(stamp, "").or_else(seconds)?, trim(rest)))
-    });
-    stamped.map_or((None, line), |(time_s, rest)| (Some(time_s), rest))
 }

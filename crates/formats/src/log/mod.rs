@@ -11,10 +11,14 @@
 //! # Ok::<(), nanoloc_formats::Error>(())
 //! ```
 
+mod merge;
+mod options;
 mod reader;
 mod record;
+mod rows;
 mod writer;
 
-pub use reader::{DEFAULT_ANCHOR, DEFAULT_TAG, Event, LogOptions, LogReader};
+pub use options::{DEFAULT_ANCHOR, DEFAULT_TAG, Hints, LogOptions};
+pub use reader::{Event, LogReader};
 pub use record::Record;
 pub use writer::{COLUMNS, write, write_round};

@@ -1,37 +1,20 @@
 //! Reading a range log as a stream.
 
+use std::time::{Duration, Instant};
+
+use super::merge::{Merge, TooLarge};
+use super::options::{Hints, LogOptions};
 use super::record::Record;
+use super::rows::Rows;
 use crate::error::Error;
-use crate::escape::quoted;
 use crate::faults::{Fault, Faults};
-use crate::foreign::{self, Firmware, Line};
-use crate::options::Options;
-use crate::table::{Field, LineKind, RANGE_LOG, Table, Unit};
+use crate::foreign::Firmware;
+use crate::limits::MAX_MERGED_RANGES;
+use crate::table::LineKind;
 use crate::text::{Lines, Next, Source};
 
-/// The name of the initiator where lines give none.
-pub const DEFAULT_TAG: &str = "tag";
-/// The name of the responder where lines give none.
-pub const DEFAULT_ANCHOR: &str = "peer";
-/// The time between the rows of a table that has no times.
-const DEFAULT_INTERVAL_S: f64 = 0.1;
-
-/// How to read a log, and what to assume where it is silent.
-#[derive(Clone, Debug, Default)]
-pub struct LogOptions {
-    /// What applies to any file.
-    pub file: Options,
-    /// The unit of distances whose header gives none.
-    pub unit: Option<Unit>,
-    /// The names of the columns, in place of the file's header.
-    pub columns: Vec<String>,
-    /// The time between lines that carry none.
-    pub interval_s: Option<f64>,
-    /// The tag of lines that name none.
-    pub tag: Option<String>,
-    /// The anchor of lines that name none.
-    pub anchor: Option<String>,
-}
+/// After this many lines without a record the caller gets a turn, and can see that it has been told to stop.
+const LINES_PER_TURN: u32 = 1024;
 
 /// What reading a log yields.
 #[derive(Debug, PartialEq)]
@@ -49,25 +32,28 @@ pub enum Event<'a> {
     },
 }
 
+/// What came of reading on.
+enum Progress {
+    Line(LineKind),
+    Idle,
+    End,
+}
+
 /// Reads a log in constant memory; the rows of a table cost no allocation.
 pub struct LogReader {
     lines: Lines,
-    table: Table,
-    parser: foreign::Parser,
+    rows: Rows,
     faults: Faults,
-    options: LogOptions,
-    /// The latest line from other firmware, and how many of its ranges have been handed out.
-    foreign: Option<(foreign::Ranges, usize)>,
-    /// Whether a row of the table waits to be handed out.
-    row_ready: bool,
-    time_s: f64,
-    untimed_lines: u64,
+    merge: Option<Merge>,
+    /// Whether the current line waits for those below it.
+    is_undecided: bool,
+    /// Since when a pipe has been waited for, for such lines.
+    sampling_since: Option<Instant>,
     records: u64,
     /// Records that the caller had no use for.
     rejected: u64,
-    /// Lines that other firmware prints besides its ranges.
-    has_chatter: bool,
-    overruling_reported: bool,
+    /// Whether there are no more lines to read.
+    exhausted: bool,
     ended: bool,
     is_stream: bool,
 }
@@ -75,36 +61,40 @@ pub struct LogReader {
 impl LogReader {
     /// Starts reading; the format is recognised from the content.
     pub fn new(source: Source, options: LogOptions) -> Self {
-        let mut table = Table::new(&RANGE_LOG, &options.file);
-        table.distance_unit = options.unit;
-        table.columns.clone_from(&options.columns);
+        Self::with_hints(source, options, Hints::default())
+    }
+
+    /// Like [`new`](Self::new), for a caller that knows more about the log.
+    pub fn with_hints(source: Source, options: LogOptions, hints: Hints) -> Self {
         Self {
             is_stream: source.is_stream,
             faults: Faults::new(&source.name, options.file.strict),
             lines: Lines::new(source, options.file.encoding),
-            table,
-            parser: foreign::Parser::default(),
-            options,
-            foreign: None,
-            row_ready: false,
-            time_s: 0.0,
-            untimed_lines: 0,
+            rows: Rows::new(options, hints),
+            merge: None,
+            is_undecided: false,
+            sampling_since: None,
             records: 0,
             rejected: 0,
-            has_chatter: false,
-            overruling_reported: false,
+            exhausted: false,
             ended: false,
         }
+    }
+
+    /// Has files for each anchor that were joined by `cat` come out in order of time. Only such a log is held in
+    /// memory, but any log's records are held until its third anchor. Call it before the first event.
+    pub fn merge_by_time(&mut self) {
+        self.merge = Some(Merge::new());
     }
 
     /// Reads a file up to its first record, so that one which is no log fails before anything is written. On a
     /// stream it stops early rather than wait.
     pub fn recognise(&mut self) -> Result<(), Error> {
-        while !self.has_begun() && !self.ended {
-            match self.lines.advance(&mut self.faults)? {
-                Next::Idle => break,
-                Next::End => self.end()?,
-                Next::Line => _ = self.read_line()?,
+        let mut lines = 0;
+        while self.is_waiting() && (lines < LINES_PER_TURN || !self.is_stream) {
+            lines = lines.saturating_add(1);
+            if let Progress::Idle = self.read_on()? {
+                break;
             }
         }
         Ok(())
@@ -112,7 +102,12 @@ impl LogReader {
 
     /// Whether a record has been found.
     pub fn has_begun(&self) -> bool {
-        self.records > 0 || self.has_record()
+        self.rows.has_begun()
+    }
+
+    /// Whether the source has yet to give a record, or to end.
+    pub fn is_waiting(&self) -> bool {
+        !self.has_begun() && !self.exhausted
     }
 
     /// Whether the source is a pipe or a device, whose lines may arrive as they are measured.
@@ -120,36 +115,135 @@ impl LogReader {
         self.is_stream
     }
 
-    /// Whether the source has yet to give a line, or to end.
-    pub fn is_waiting(&self) -> bool {
-        self.faults.line == 0 && !self.ended
-    }
-
-    fn has_record(&self) -> bool {
-        self.row_ready || self.foreign.as_ref().is_some_and(|(line, taken)| *taken < line.ranges.len())
+    /// One line that says how the log has been understood so far, if that took any guessing.
+    pub fn understanding(&mut self) -> Option<String> {
+        self.faults.understanding(&self.rows.guesses())
     }
 
     /// The next event, or `None` at the end.
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>, Error> {
-        loop {
+        for _ in 0..LINES_PER_TURN {
             if let Some(note) = self.faults.notes.pop_front() {
                 return Ok(Some(Event::Note(note)));
             }
-            if self.has_record() {
-                return Ok(Some(Event::Range(self.take_record())));
+            match &self.merge {
+                Some(merge) if merge.is_holding() => self.hold_records()?,
+                Some(merge) if merge.is_drained() => self.merge = None,
+                Some(_) => return Ok(self.release_record()),
+                None if self.rows.has_record() => {
+                    self.records += 1;
+                    return Ok(Some(Event::Range(self.rows.take())));
+                }
+                None if self.ended => return self.verdict().map(|()| None),
+                None if self.exhausted => self.stop(),
+                None => {}
             }
-            if self.ended {
-                return self.verdict().map(|()| None);
+            if self.exhausted
+                || self.rows.has_record()
+                || self.merge.as_ref().is_some_and(|merge| !merge.is_holding())
+            {
+                continue;
             }
-            match self.lines.advance(&mut self.faults)? {
-                Next::Idle => return Ok(Some(Event::Idle { mid_line: self.lines.is_mid_line() })),
-                Next::End => self.end()?,
-                Next::Line if self.read_line()? == LineKind::Header && self.records > 0 => {
+            match (self.read_on()?, &mut self.merge) {
+                (Progress::Idle, merge) => {
+                    if self.is_stream && merge.as_mut().is_some_and(Merge::has_waited_enough) {
+                        self.end_holding();
+                    }
+                    break;
+                }
+                (Progress::Line(LineKind::Header), Some(merge)) if self.rows.has_begun() => merge.mark_seam(),
+                (Progress::Line(LineKind::Header), None) if self.rows.has_begun() => {
                     return Ok(Some(Event::Seam));
                 }
-                Next::Line => {}
+                _ => {}
             }
         }
+        Ok(Some(Event::Idle { mid_line: self.lines.is_mid_line() }))
+    }
+
+    fn hold_records(&mut self) -> Result<(), Error> {
+        // Such a line is a whole round, and carries more than is held.
+        let is_round = self.rows.firmware() == Some(Firmware::Dwm1001);
+        while let Some(merge) =
+            self.merge.as_mut().filter(|merge| merge.is_holding() && self.rows.has_record() && !is_round)
+        {
+            let has_own_time = self.rows.has_own_time();
+            merge.hold(&self.rows.take(), self.faults.line, has_own_time).map_err(|TooLarge| {
+                self.faults.error(format!(
+                    "the files for each anchor hold more than the limit of {MAX_MERGED_RANGES} ranges that can be \
+                     merged; sort the rows by time first"
+                ))
+            })?;
+        }
+        if self.exhausted || is_round {
+            self.end_holding();
+        }
+        Ok(())
+    }
+
+    fn end_holding(&mut self) {
+        if self.merge.as_mut().is_some_and(Merge::release) {
+            let what =
+                "its anchors come one after another, each from the start, so the rows are merged by time";
+            self.faults.notes.push_back(self.faults.file_error(what).to_string());
+        }
+    }
+
+    fn release_record(&mut self) -> Option<Event<'_>> {
+        let merge = self.merge.as_mut()?;
+        if merge.take_seam() {
+            return Some(Event::Seam);
+        }
+        let (record, line) = merge.take();
+        self.faults.line = line;
+        self.records += 1;
+        Some(Event::Range(record))
+    }
+
+    /// Reads one line, with the lines below it if it takes those to understand it.
+    #[inline]
+    fn read_on(&mut self) -> Result<Progress, Error> {
+        if self.is_undecided {
+            return self.decide();
+        }
+        match self.lines.advance(&mut self.faults)? {
+            Next::Idle => Ok(Progress::Idle),
+            Next::End => {
+                self.exhausted = true;
+                self.rows.finish(&mut self.faults).map(|()| Progress::End)
+            }
+            Next::Line => {
+                let kind = self.rows.feed(&self.lines.text, self.lines.terminated, None, &mut self.faults)?;
+                self.is_undecided = kind == LineKind::Undecided;
+                Ok(Progress::Line(kind))
+            }
+        }
+    }
+
+    fn decide(&mut self) -> Result<Progress, Error> {
+        if !self.lines.look_ahead(&mut self.faults)? && !self.has_sample_from_stream() {
+            return Ok(Progress::Idle);
+        }
+        self.is_undecided = false;
+        let below: Vec<_> = self.lines.ahead().collect();
+        self.rows
+            .feed(&self.lines.text, self.lines.terminated, Some(&below), &mut self.faults)
+            .map(Progress::Line)
+    }
+
+    /// A live source may take minutes to fill a sample. The fewer lines there are, the longer more are waited for.
+    fn has_sample_from_stream(&mut self) -> bool {
+        let lines = self.lines.ahead().count();
+        // A header says nothing until it has a row.
+        if !self.is_stream || lines == 0 && !self.rows.has_header() {
+            return false;
+        }
+        let wait_ms = match lines {
+            0..3 => 3000,
+            3..24 => 500,
+            _ => 50,
+        };
+        self.sampling_since.get_or_insert_with(Instant::now).elapsed() >= Duration::from_millis(wait_ms)
     }
 
     /// Counts and reports the latest record as a bad row; when strict, that is an error.
@@ -181,7 +275,7 @@ impl LogReader {
 
     /// The other firmware that printed this log, once it is recognised.
     pub fn firmware(&self) -> Option<Firmware> {
-        self.foreign.as_ref().map(|(line, _)| line.firmware)
+        self.rows.firmware()
     }
 
     /// Ends the log here, before its source does. The remaining events are notes.
@@ -189,126 +283,8 @@ impl LogReader {
         if !std::mem::replace(&mut self.ended, true) {
             self.faults.sum_up();
         }
-        self.row_ready = false;
-        self.foreign.iter_mut().for_each(|(line, taken)| *taken = line.ranges.len());
-    }
-
-    fn read_line(&mut self) -> Result<LineKind, Error> {
-        let (text, terminated) = (&self.lines.text, self.lines.terminated);
-        let mut damage = None;
-        if !self.table.has_header() && self.options.columns.is_empty() {
-            match self.parser.parse(text, terminated) {
-                Line::Ranges(line) => {
-                    self.time_s =
-                        line.time_s.unwrap_or_else(|| self.next_untimed(line.firmware.usual_interval_s()));
-                    self.foreign = Some((line, 0));
-                    return Ok(LineKind::Row);
-                }
-                Line::Chatter => {
-                    self.has_chatter |= !text.trim().is_empty();
-                    return Ok(LineKind::Nothing);
-                }
-                Line::Damaged(why) => damage = Some(why),
-                Line::Unknown => {}
-            }
-        }
-        let kind = self.table.feed(text, terminated, &mut self.faults)?;
-        match kind {
-            LineKind::Title if damage.is_some() || self.foreign.is_some() => {
-                let why = format!("{} is {}", quoted(text), damage.unwrap_or("not a range line"));
-                self.faults.handle(Fault::Row(why))?;
-            }
-            LineKind::Title => self.table.pass_title(text, &self.faults)?,
-            LineKind::Row => self.accept_row(),
-            LineKind::Header | LineKind::Nothing => {}
-        }
-        Ok(kind)
-    }
-
-    fn accept_row(&mut self) {
-        if self.table.row.distance_overruled && !std::mem::replace(&mut self.overruling_reported, true) {
-            self.faults.note(format!(
-                "status {} is not `ok`, so distances like this one are left out; if the column means something \
-                 else, {}",
-                quoted(self.table.row.text(Field::Status)),
-                RANGE_LOG.advice
-            ));
-        }
-        if self.records == 0 {
-            if !self.table.has(Field::Time) && self.options.interval_s.is_none() {
-                self.faults.note(format!(
-                    "no time column: rows are {DEFAULT_INTERVAL_S} s apart, unless --interval says otherwise or \
-                     --columns names one"
-                ));
-            }
-            if !self.table.has(Field::Tag) && self.options.tag.is_none() {
-                self.faults.note(format!("no tag column: the tag is `{DEFAULT_TAG}` unless --from names it"));
-            }
-            let own_tag = self.table.row.text(Field::Tag);
-            if !own_tag.is_empty() && self.options.tag.as_ref().is_some_and(|given| given != own_tag) {
-                self.faults
-                    .note("rows keep their own tags: --from only names the tag of rows that have none");
-            }
-        }
-        self.time_s =
-            self.table.row.number(Field::Time).unwrap_or_else(|| self.next_untimed(DEFAULT_INTERVAL_S));
-        self.row_ready = true;
-    }
-
-    fn next_untimed(&mut self, usual_interval_s: f64) -> f64 {
-        let time_s = self.untimed_lines as f64 * self.options.interval_s.unwrap_or(usual_interval_s);
-        self.untimed_lines += 1;
-        // To the microsecond, like the times of the same log once it is converted.
-        (time_s * 1e6).round() / 1e6
-    }
-
-    fn take_record(&mut self) -> Record<'_> {
-        let row = &self.table.row;
-        let (tag, anchor, distance_m, anchor_position) = match &mut self.foreign {
-            Some((line, taken)) if !self.row_ready => {
-                let range = &line.ranges[*taken];
-                *taken += 1;
-                (line.tag.as_deref(), range.anchor.as_deref(), range.distance_m, range.position)
-            }
-            _ => {
-                let tag = Some(row.text(Field::Tag)).filter(|tag| !tag.is_empty());
-                (
-                    tag,
-                    Some(row.text(Field::Anchor)),
-                    row.number(Field::Distance).ok_or(row.text(Field::Status)),
-                    None,
-                )
-            }
-        };
-        self.row_ready = false;
-        self.records += 1;
-        Record {
-            time_s: self.time_s,
-            tag: tag.or(self.options.tag.as_deref()).unwrap_or(DEFAULT_TAG),
-            anchor: anchor.or(self.options.anchor.as_deref()).unwrap_or(DEFAULT_ANCHOR),
-            distance_m,
-            anchor_position,
-        }
-    }
-
-    fn end(&mut self) -> Result<(), Error> {
-        if self.has_chatter
-            && !self.table.has_header()
-            && self.foreign.is_none()
-            && self.faults.skipped() == 0
-        {
-            return Err(self.faults.file_error(
-                "it has prompts or positions from other firmware, but no ranges; on a DWM1001, record `les` or `lec`",
-            ));
-        }
-        if self.table.has_header() || (self.foreign.is_none() && self.faults.skipped() == 0) {
-            self.table.finish(&mut self.faults)?;
-        }
-        if self.records == 0 && self.faults.skipped() == 0 {
-            self.faults.notes.push_back(self.faults.file_error("it has a header but no rows").to_string());
-        }
-        self.stop();
-        Ok(())
+        (self.exhausted, self.merge) = (true, None);
+        self.rows.discard();
     }
 
     fn verdict(&self) -> Result<(), Error> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::escape::to_cell;
+use super::keyed;
 use crate::text::trim;
 
 const WORD_BYTES: usize = size_of::<u64>();
@@ -15,22 +15,36 @@ pub(super) enum Separator {
     Spaces,
     /// The row is a JSON object.
     Json,
+    /// Each value follows its label.
+    Labelled,
 }
 
 impl Separator {
     /// In the order in which they are tried on a header.
     pub const TEXT: [Self; 5] =
         [Self::Byte(b','), Self::Byte(b';'), Self::Byte(b'\t'), Self::Byte(b'|'), Self::Spaces];
+
+    /// Whether each row names its own cells.
+    pub fn is_keyed(self) -> bool {
+        matches!(self, Self::Json | Self::Labelled)
+    }
 }
 
-/// A quoted cell runs past the end of the text.
-pub(super) struct OpenQuote;
+/// Why a text gives no cells.
+#[derive(PartialEq)]
+pub(super) enum Unsplit {
+    /// A quoted cell runs past its end.
+    OpenQuote,
+    /// It has no keys, and should.
+    NoKeys,
+}
 
 /// The cells of the latest row, in storage that is used again.
 #[derive(Default)]
 pub(super) struct Cells {
     text: String,
     spans: Vec<Range<usize>>,
+    keys: Vec<String>,
     /// Whether the row stops inside its last cell, with no quote or space to close it.
     pub ends_open: bool,
 }
@@ -49,9 +63,15 @@ impl Cells {
         (0..self.len()).filter_map(|index| self.get(index))
     }
 
+    /// The name of each cell, in a row that has them.
+    pub fn keys(&self) -> &[String] {
+        &self.keys
+    }
+
     fn clear(&mut self) {
         self.text.clear();
         self.spans.clear();
+        self.keys.clear();
     }
 
     fn push(&mut self, cell: &str) {
@@ -59,12 +79,17 @@ impl Cells {
         self.text.push_str(cell);
     }
 
-    pub fn split(&mut self, row: &str, separator: Separator) -> Result<(), OpenQuote> {
+    pub fn split(&mut self, row: &str, separator: Separator) -> Result<(), Unsplit> {
         self.clear();
         self.ends_open = !row.ends_with(['"', ' ']);
-        let Separator::Byte(separator) = separator else {
-            row.split_whitespace().for_each(|cell| self.push(cell.trim_matches('"')));
-            return Ok(());
+        let separator = match separator {
+            Separator::Byte(byte) => byte,
+            Separator::Json => return self.take_entries(keyed::json(trim(row)), false),
+            Separator::Labelled => return self.take_entries(keyed::labelled(row), self.ends_open),
+            Separator::Spaces => {
+                row.split_whitespace().for_each(|cell| self.push(cell.trim_matches('"')));
+                return Ok(());
+            }
         };
         let mut start = 0;
         for (offset, word) in (0..).step_by(WORD_BYTES).zip(words(row.as_bytes())) {
@@ -85,13 +110,13 @@ impl Cells {
     }
 
     /// Unlike RFC 4180 and the csv crate, this allows spaces before an opening quote.
-    fn split_quoted(&mut self, mut rest: &str, separator: char) -> Result<(), OpenQuote> {
+    fn split_quoted(&mut self, mut rest: &str, separator: char) -> Result<(), Unsplit> {
         self.clear();
         loop {
             let start = self.text.len();
             if let Some(mut inside) = rest.trim_start_matches(' ').strip_prefix('"') {
                 loop {
-                    let (piece, after) = inside.split_once('"').ok_or(OpenQuote)?;
+                    let (piece, after) = inside.split_once('"').ok_or(Unsplit::OpenQuote)?;
                     self.text.push_str(piece);
                     rest = after;
                     let Some(more) = after.strip_prefix('"') else { break };
@@ -107,19 +132,13 @@ impl Cells {
         }
     }
 
-    /// Takes the values of a JSON object as cells, and returns its keys.
-    pub fn split_json(&mut self, row: &str) -> Option<Vec<String>> {
-        let object: serde_json::Map<String, serde_json::Value> = serde_json::from_str(row).ok()?;
-        self.clear();
-        self.ends_open = false;
-        for value in object.values() {
-            match value {
-                serde_json::Value::Null => self.push(""),
-                serde_json::Value::String(text) => self.push(&to_cell(text)),
-                other => self.push(&other.to_string()),
-            }
+    fn take_entries(&mut self, entries: Option<keyed::Entries>, ends_open: bool) -> Result<(), Unsplit> {
+        self.ends_open = ends_open;
+        for (key, value) in entries.ok_or(Unsplit::NoKeys)? {
+            self.push(&value);
+            self.keys.push(key);
         }
-        Some(object.into_iter().map(|(key, _)| key).collect())
+        Ok(())
     }
 }
 

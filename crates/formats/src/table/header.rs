@@ -1,10 +1,12 @@
 //! Finds which column holds what.
 
+use super::name::Name;
 use super::schema::{Field, Schema};
 use super::unit::Unit;
 use crate::escape::quoted;
 
 /// A column that we use.
+#[derive(Clone)]
 pub(super) struct Found {
     pub field: Field,
     pub index: usize,
@@ -19,67 +21,53 @@ pub(super) enum Mismatch {
     Ambiguous(String),
 }
 
-/// A column name taken apart: `Distance (cm)` and `distanceCm` are both `distance` in centimetres.
-struct Name {
-    stem: String,
-    unit: Option<Unit>,
+/// Lower is better: a more usual name, then one with a unit.
+fn rank(name: &Name, field: Field) -> Option<(usize, bool)> {
+    let stem = name.stem();
+    let fits = match name.unit {
+        Some(unit) => Some(unit.quantity) == field.quantity(),
+        None => !stem.is_empty(),
+    };
+    let group = field.aliases().iter().position(|group| group.contains(&stem.as_str()));
+    group.filter(|_| fits).map(|group| (group, name.unit.is_none()))
 }
 
-impl Name {
-    fn new(text: &str) -> Self {
-        let mut words = vec![String::new()];
-        let mut previous = ' ';
-        for c in text.chars() {
-            if !c.is_alphanumeric() || (c.is_uppercase() && previous.is_lowercase()) {
-                words.push(String::new());
-            }
-            if let Some(word) = words.last_mut().filter(|_| c.is_alphanumeric()) {
-                word.extend(c.to_lowercase());
-            }
-            previous = c;
-        }
-        words.retain(|word| !word.is_empty());
-        let unit = words.last().and_then(|word| Unit::named(word));
-        if unit.is_some() {
-            words.pop();
-            words.pop_if(|word| word == "in");
-        }
-        Self { stem: words.concat(), unit }
-    }
-
-    /// Lower is better: a more usual name, then one with a unit.
-    fn rank_as(&self, field: Field) -> Option<(usize, bool)> {
-        let fits = match self.unit {
-            Some(unit) => Some(unit.quantity) == field.quantity(),
-            None => !self.stem.is_empty(),
-        };
-        let group = field.aliases().iter().position(|group| group.contains(&self.stem.as_str()));
-        group.filter(|_| fits).map(|group| (group, self.unit.is_none()))
-    }
-}
-
-/// The columns of `schema` among `names`, in the order of [`Field`].
+/// The columns of `schema` among `names`, in the order of [`Field`]. Nested names count only where plain ones do
+/// not suffice, so that `battery.status` is not taken for the status of a range.
 pub(super) fn resolve(schema: &Schema, names: &[&str]) -> Result<Vec<Found>, Mismatch> {
-    let parsed: Vec<Name> = names.iter().map(|name| Name::new(name)).collect();
+    match assign(schema, names, false) {
+        Err(Mismatch::Lacks(..)) => assign(schema, names, true),
+        outcome => outcome,
+    }
+}
+
+pub(super) fn assign(schema: &Schema, names: &[&str], nested: bool) -> Result<Vec<Found>, Mismatch> {
+    let readings: Vec<_> =
+        names.iter().map(|name| [Some(Name::new(name)), Name::innermost(name).filter(|_| nested)]).collect();
     let (mut found, mut lacking, mut ambiguity) = (Vec::<Found>::new(), None, None);
     for &field in schema.required.iter().chain(schema.optional) {
+        let candidate = |index: usize| {
+            readings[index].iter().enumerate().find_map(|(depth, name)| {
+                let name = name.as_ref()?;
+                // Our own name settles a tie, as between `distance_m` and `distance_cm`.
+                let key = (!names[index].eq_ignore_ascii_case(field.name()), depth, rank(name, field)?);
+                Some((key, Found { field, index, unit: name.unit }))
+            })
+        };
         let free = (0..names.len()).filter(|&index| found.iter().all(|taken| taken.index != index));
-        let mut ranked: Vec<_> =
-            free.filter_map(|index| Some((parsed[index].rank_as(field)?, index))).collect();
-        // Our own name settles a tie, as between `distance_m` and `distance_cm`.
-        let key = |&(rank, index): &(_, usize)| (!names[index].eq_ignore_ascii_case(field.name()), rank);
-        ranked.sort_by_key(key);
-        if let [best, second, ..] = &ranked[..]
-            && key(best) == key(second)
+        let mut ranked: Vec<_> = free.filter_map(candidate).collect();
+        ranked.sort_by_key(|(key, _)| *key);
+        if let [(best_key, best), (second_key, second), ..] = &ranked[..]
+            && best_key == second_key
         {
-            let (best, second) = (quoted(names[best.1]), quoted(names[second.1]));
+            let (best, second) = (quoted(names[best.index]), quoted(names[second.index]));
             ambiguity = Some(format!(
                 "the header is ambiguous: both {best} and {second} could be `{}`",
                 field.name()
             ));
         }
-        match ranked.first() {
-            Some(&(_, index)) => found.push(Found { field, index, unit: parsed[index].unit }),
+        match ranked.into_iter().next() {
+            Some((_, best)) => found.push(best),
             None if schema.required.contains(&field) => lacking = lacking.or(Some(field)),
             None => {}
         }

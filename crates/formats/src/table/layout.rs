@@ -1,294 +1,277 @@
 //! Reads the cells of a row by what the header says.
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::cells::{Cells, Separator};
+use super::column::{Lengths, Times, read_node, read_text};
+use super::ending::{Ending, Endings};
 use super::header::Found;
-use super::number::{Numbers, decimals};
-use super::schema::{Field, Schema};
-use super::time;
+use super::number::Numbers;
+use super::row::{NO_ANSWER, Reading, Row};
+use super::schema::{Field, RANGE_LOG};
+use super::settings::Settings;
+use super::shape::{Header, Shape};
 use super::unit::{Quantity, Unit};
-use crate::escape::{from_cell, quoted};
-use crate::faults::Fault;
-use crate::limits::{MAX_METRES, MAX_NAME_BYTES};
+use super::wide::Peer;
+use super::words::{Successes, is_denial, is_missing};
+use crate::escape::quoted;
+use crate::faults::{Fault, Remarks, Topic};
 use crate::options::DecimalMark;
 
-/// Whole numbers from here up, with no unit, are as likely to be centimetres or millimetres as metres.
-const AMBIGUOUS_METRES: f64 = 100.0;
-
-/// With fewer decimals than this, numbers that agree with those above them may well do so by chance.
-const FIXED_DECIMALS: usize = 2;
-
-/// Digits lost after this many decimals change nothing.
-const AMPLE_DECIMALS: usize = 6;
-
-/// The values of the latest row, in storage that is used again.
-#[derive(Default)]
-pub(crate) struct Row {
-    numbers: [Option<f64>; Field::COUNT],
-    texts: [String; Field::COUNT],
-    /// Whether there is a distance that the status beside it rules out.
-    pub distance_overruled: bool,
-}
-
-impl Row {
-    /// In metres or seconds; `None` if the file has no such column, or the cell may be empty and is.
-    pub fn number(&self, field: Field) -> Option<f64> {
-        self.numbers[field as usize]
-    }
-
-    /// Empty if the file has no such column.
-    pub fn text(&self, field: Field) -> &str {
-        &self.texts[field as usize]
-    }
+enum Reader {
+    Node,
+    Text,
+    Time(Times),
+    Length(Lengths),
 }
 
 struct Column {
     field: Field,
     index: usize,
-    numbers: Numbers,
+    reader: Reader,
 }
 
-/// Whether the last line, which has no end, is all there.
-pub(super) enum Ending {
-    Whole,
-    Uncertain(String),
-    Cut(String),
+/// A column of a log's distances.
+struct Distances {
+    peer: Peer,
+    index: usize,
+    lengths: Lengths,
 }
 
 pub(super) struct Layout {
+    pub header: Header,
     pub separator: Separator,
     pub width: usize,
     columns: Vec<Column>,
-    /// The least and the greatest [`Column::extent`] of the rightmost column that we use.
-    extents: Option<(usize, usize)>,
-    rightmost: usize,
-    previous_width: usize,
+    distances: Vec<Distances>,
+    successes: Successes,
+    endings: Endings,
 }
 
 impl Layout {
-    pub fn new(found: Vec<Found>, separator: Separator, width: usize, stated: Option<DecimalMark>) -> Self {
+    pub fn new(header: Header, separator: Separator, width: usize, settings: &Settings) -> Self {
         let usual = if separator == Separator::Byte(b';') { DecimalMark::Comma } else { DecimalMark::Point };
-        let column = |Found { field, index, unit }| {
-            let numbers = Numbers::new(field.quantity().unwrap_or(Quantity::Length), unit, stated, usual);
-            Column { field, index, numbers }
+        let numbers = |quantity, unit| Numbers::new(quantity, unit, settings.decimal, usual);
+        let lengths = |unit: Option<Unit>| Lengths::new(numbers(Quantity::Length, unit.or(settings.unit)));
+        let column = |&Found { field, index, unit }: &Found| {
+            let reader = match field.quantity() {
+                Some(Quantity::Time) => {
+                    Reader::Time(Times::new(numbers(Quantity::Time, unit), settings.times_in_days))
+                }
+                Some(Quantity::Length) => Reader::Length(lengths(unit)),
+                None if matches!(field, Field::Anchor | Field::Tag) => Reader::Node,
+                None => Reader::Text,
+            };
+            Column { field, index, reader }
         };
-        let columns: Vec<Column> = found.into_iter().map(column).collect();
-        let rightmost = (0..columns.len()).max_by_key(|&at| columns[at].index).unwrap_or_default();
-        Self { separator, width, columns, extents: None, rightmost, previous_width: 0 }
-    }
-
-    pub fn has(&self, field: Field) -> bool {
-        self.columns.iter().any(|column| column.field == field)
-    }
-
-    /// Gives the distances a unit, unless the header did.
-    pub fn assume_distances_in(&mut self, unit: Option<Unit>) {
-        for column in
-            self.columns.iter_mut().filter(|column| column.field.quantity() == Some(Quantity::Length))
-        {
-            column.numbers.unit = column.numbers.unit.or(unit);
+        let distances = header.ranges.iter().map(|it| Distances {
+            peer: it.peer.clone(),
+            index: it.index,
+            lengths: lengths(it.unit),
+        });
+        let index = (0..header.names.len()).rfind(|&index| header.uses(index)).unwrap_or_default();
+        let field = match header.fields.iter().find(|found| found.index == index) {
+            Some(found) => found.field,
+            None if header.ranges.iter().any(|column| column.index == index) => Field::Distance,
+            None => Field::Anchor,
+        };
+        // A program that logs ranges adds the time, and a person with a tape does not.
+        let is_typed = !settings.schema.is_log() || header.index_of(Field::Time).is_none();
+        Self {
+            separator,
+            width,
+            columns: header.fields.iter().map(column).collect(),
+            distances: distances.collect(),
+            successes: settings.successes.clone(),
+            endings: Endings::new(field, index, is_typed),
+            header,
         }
+    }
+
+    /// Each column of numbers, with its index.
+    fn numbers(&mut self) -> impl Iterator<Item = (usize, &mut Numbers)> {
+        let columns = self.columns.iter_mut().filter_map(|column| match &mut column.reader {
+            Reader::Time(Times { numbers, .. }) | Reader::Length(Lengths { numbers, .. }) => {
+                Some((column.index, numbers))
+            }
+            Reader::Node | Reader::Text => None,
+        });
+        columns.chain(self.distances.iter_mut().map(|column| (column.index, &mut column.lengths.numbers)))
+    }
+
+    /// The unit of a column's numbers, where a cell names none.
+    pub fn unit_of(&mut self, index: usize) -> Option<Unit> {
+        self.numbers().find(|(at, _)| *at == index).and_then(|(_, numbers)| numbers.unit)
+    }
+
+    /// Keeps the units that an earlier layout of the same columns has taken from a row.
+    pub fn with_units_of(mut self, earlier: &mut Self) -> Self {
+        self.numbers().for_each(|(index, numbers)| numbers.unit = earlier.unit_of(index).or(numbers.unit));
+        self
     }
 
     /// Takes the units from a row such as `s,,,cm`, if this is one.
     pub fn take_units(&mut self, cells: &Cells) -> bool {
-        let unit_of = |column: &Column| {
-            let word = cells.get(column.index)?.trim_matches(['[', ']', '(', ')']);
-            Unit::named(word).filter(|unit| Some(unit.quantity) == column.field.quantity())
-        };
-        let has_digits = cells.iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
-        if has_digits || self.columns.iter().all(|column| unit_of(column).is_none()) {
+        if cells.iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit())) {
             return false;
         }
-        for column in &mut self.columns {
-            column.numbers.unit = unit_of(column).or(column.numbers.unit);
+        let mut has_units = false;
+        for (index, numbers) in self.numbers() {
+            let word = cells.get(index).unwrap_or_default().trim_matches(['[', ']', '(', ')']);
+            if let Some(unit) = Unit::named(word).filter(|unit| unit.quantity == numbers.quantity) {
+                (numbers.unit, has_units) = (Some(unit), true);
+            }
         }
-        true
+        has_units
     }
 
-    pub fn read(&mut self, cells: &Cells, row: &mut Row) -> Result<(), Fault> {
+    pub fn read(&mut self, cells: &Cells, row: &mut Row, remarks: &mut Remarks) -> Result<(), Fault> {
+        if cells.len() != self.width {
+            self.check_width(cells, row)?;
+        }
+        let width = self.width;
+        let cell_at = |index| {
+            cells.get(index).ok_or_else(|| Fault::Row(format!("only {} of {width} cells", cells.len())))
+        };
+        for column in &mut self.columns {
+            let is_optional = matches!(column.field, Field::Z | Field::Offset) && column.index >= cells.len();
+            let cell = if is_optional { "" } else { cell_at(column.index)? };
+            column.read(cell, row, remarks).map_err(|fault| blame(fault, column.field, cell))?;
+            if matches!(&column.reader, Reader::Time(times) if times.look_like_milliseconds()) {
+                remarks.once(Topic::LargeTimeSteps, || {
+                    format!(
+                        "the times have no unit and go up in large steps, and are taken as seconds; if they are \
+                         milliseconds, say so with {}",
+                        self.header.flag_renaming(column.index, "time_ms")
+                    )
+                });
+            }
+        }
+        row.readings.resize_with(self.distances.len(), Reading::default);
+        let [status, validity] =
+            [Field::Status, Field::Valid].map(|field| row.texts[field as usize].as_str());
+        let is_denied = !validity.is_empty() && is_denial(validity);
+        let succeeded = self.successes.include(status);
+        for (column, reading) in self.distances.iter_mut().zip(&mut row.readings) {
+            let cell = cell_at(column.index)?;
+            let is_gap = self.header.shape == Shape::Wide && is_missing(cell);
+            match &column.peer {
+                // A round with few anchors leaves its last pairs of columns empty.
+                Peer::Column(index) if is_gap && is_missing(cell_at(*index)?) => reading.anchor.clear(),
+                Peer::Column(index) => {
+                    let name = cell_at(*index)?;
+                    read_node(name, &mut reading.anchor)
+                        .map_err(|fault| blame(fault, Field::Anchor, name))?;
+                }
+                Peer::Named(name) => {
+                    read_node(name, &mut reading.anchor).map_err(|fault| blame(fault, Field::Anchor, name))?
+                }
+                Peer::Unnamed => reading.anchor.clear(),
+            }
+            if !succeeded {
+                remark_on_overruled(cell, status, remarks);
+                reading.fail(status);
+            } else if is_denied {
+                reading.fail("invalid");
+            } else if is_gap || status == "0" && is_missing(cell) {
+                reading.fail(NO_ANSWER);
+            } else {
+                // Our own logs say when a range failed, and a board can really measure zero or less.
+                let genuine = status == "ok" && (self.separator == Separator::Json || cell.ends_with(".000"));
+                match column.lengths.read_distance(cell, genuine, remarks) {
+                    Ok(None) => reading.fail(NO_ANSWER),
+                    Ok(distance_m) => reading.distance_m = distance_m,
+                    Err(fault) => return Err(blame(fault, Field::Distance, cell)),
+                }
+            }
+        }
+        if self.header.shape == Shape::Wide {
+            row.readings.retain(|reading| !reading.anchor.is_empty());
+        }
+        Ok(())
+    }
+
+    /// `previous` is the row above.
+    #[cold]
+    fn check_width(&self, cells: &Cells, previous: &Row) -> Result<(), Fault> {
+        let count = || format!("{} cells where the header has {}", cells.len(), self.width);
         if (self.width..cells.len()).any(|index| cells.get(index) != Some("")) {
             let hint = match self.separator {
                 Separator::Byte(b',') => " (decimal commas need semicolons between cells, or quotes)",
                 _ => "",
             };
-            return Err(Fault::Row(format!(
-                "{} cells where the header has {}{hint}",
-                cells.len(),
-                self.width
-            )));
+            return Err(Fault::Row(count() + hint));
         }
-        for column in &mut self.columns {
-            let cell = match cells.get(column.index) {
-                Some(cell) => cell,
-                None if matches!(column.field, Field::Z | Field::Offset) => "",
-                None => return Err(Fault::Row(format!("only {} of {} cells", cells.len(), self.width))),
-            };
-            column.read(cell, row).map_err(|fault| {
-                let name = column.field.name();
-                fault.reworded(|why| {
-                    if cell.is_empty() {
-                        format!("{name} is empty")
-                    } else {
-                        format!("{name} {} {why}", quoted(cell))
-                    }
-                })
-            })?;
+        if cells.len() <= self.endings.index() && !self.distances.is_empty() {
+            return Err(Fault::Row(format!("only {} of {} cells", cells.len(), self.width)));
         }
-        Ok(())
+        // A row may leave out cells that we ignore. With a word where the others have an address, it is a message.
+        let has_digit = |name: &str| name.contains(|c: char| c.is_ascii_digit());
+        let anchor = self.header.index_of(Field::Anchor).and_then(|index| cells.get(index));
+        let is_word = anchor.is_some_and(|name| !has_digit(name) && name.len() > 4);
+        let is_complete = (self.endings.index() + 1..self.width).contains(&cells.len());
+        match &previous.readings[..] {
+            [above] if is_complete && is_word && has_digit(&above.anchor) => Err(Fault::Row(count())),
+            _ => Ok(()),
+        }
     }
 
     /// Remembers how a row that is known to be whole ends.
     #[inline]
     pub fn learn_ending(&mut self, cells: &Cells) {
-        self.previous_width = cells.len();
-        let column = &self.columns[self.rightmost];
-        if let Some(cell) = cells.get(column.index).filter(|cell| !cell.is_empty()) {
-            let extent = column.extent(cell);
-            let (least, most) = self.extents.unwrap_or((extent, extent));
-            self.extents = Some((least.min(extent), most.max(extent)));
-        }
+        self.endings.learn(cells);
     }
 
     /// Judges a last line without an end by the rows above it.
-    pub fn judge_ending(&self, cells: &Cells, schema: &Schema) -> Ending {
-        let column = &self.columns[self.rightmost];
-        let last = cells.get(cells.len().saturating_sub(1)).unwrap_or_default();
-        let why = || {
-            format!(
-                "the last line has no line end, so {} may be cut short (if it is whole, end the line)",
-                quoted(last)
-            )
-        };
-        if cells.len() <= column.index && cells.len() < self.previous_width {
-            return Ending::Cut(why());
-        }
-        if cells.len() > column.index + 1 || !cells.ends_open {
-            return Ending::Whole;
-        }
-        let extent = column.extent(last);
-        let is_number = column.field.quantity().is_some() && !last.contains(':');
-        let whole = match self.extents {
-            Some(_) if column.field == Field::Status => last.eq_ignore_ascii_case("ok"),
-            None if column.field == Field::Status => is_success(last),
-            _ if is_number && last.ends_with(char::is_alphabetic) => {
-                column.numbers.unit.is_some() || last.ends_with("cm")
-            }
-            None => last.is_empty(),
-            Some((_, most)) if is_number => {
-                extent >= AMPLE_DECIMALS || (extent == most && extent >= FIXED_DECIMALS)
-            }
-            Some((_, most)) => extent >= most,
-        };
-        // Typed numbers vary in their decimals; in a column where they never did, a shorter one is cut.
-        let breaks_pattern = self.extents.is_some_and(|(least, most)| least == most && extent < least);
-        match whole {
-            true => Ending::Whole,
-            false if schema.typed_by_hand && !breaks_pattern => Ending::Uncertain(why()),
-            false => Ending::Cut(why()),
-        }
+    pub fn judge_ending(&mut self, cells: &Cells, row: &Row) -> Ending {
+        let has_unit = self.unit_of(self.endings.index()).is_some();
+        self.endings.judge(cells, has_unit, self.successes.include(row.text(Field::Status)))
     }
 }
 
 impl Column {
-    /// What cutting the cell would shrink: a number's decimals, or the length of anything else.
-    fn extent(&self, cell: &str) -> usize {
-        let is_clock = self.field == Field::Time && cell.contains(':');
-        if self.field.quantity().is_some() && !is_clock { decimals(cell) } else { cell.len() }
-    }
-
     #[inline]
-    fn read(&mut self, cell: &str, row: &mut Row) -> Result<(), Fault> {
+    fn read(&mut self, cell: &str, row: &mut Row, remarks: &mut Remarks) -> Result<(), Fault> {
         let slot = self.field as usize;
-        row.numbers[slot] = match self.field {
-            Field::Anchor | Field::Tag if cell.is_empty() => return Err(Fault::Row(String::new())),
-            Field::Anchor | Field::Tag | Field::Date | Field::Status => {
-                return read_name(cell, &mut row.texts[slot]);
-            }
+        row.numbers[slot] = match &mut self.reader {
+            Reader::Node => return read_node(cell, &mut row.texts[slot]),
+            Reader::Text => return read_text(cell, &mut row.texts[slot]),
             // The rows of a round share their time.
-            Field::Time
+            Reader::Time(_)
                 if row.text(Field::Date).is_empty() && !cell.is_empty() && cell == row.texts[slot] =>
             {
                 return Ok(());
             }
-            Field::Time => {
-                let time_s = self.read_time(cell, row.text(Field::Date))?;
+            Reader::Time(times) => {
+                let time_s = times.read(cell, row.text(Field::Date), remarks)?;
                 cell.clone_into(&mut row.texts[slot]);
                 Some(time_s)
             }
-            Field::Z | Field::Offset if cell.is_empty() => None,
-            Field::Distance => {
-                let succeeded = is_success(row.text(Field::Status));
-                row.distance_overruled = !succeeded && !cell.is_empty();
-                succeeded.then(|| self.read_length(cell)).transpose()?
-            }
-            _ => Some(self.read_length(cell)?),
+            Reader::Length(_) if matches!(self.field, Field::Z | Field::Offset) && is_missing(cell) => None,
+            Reader::Length(lengths) => Some(lengths.read(cell)?),
         };
         Ok(())
     }
-
-    fn read_time(&mut self, cell: &str, date: &str) -> Result<f64, Fault> {
-        let seconds = match time::parse(cell, date) {
-            Some(seconds) => seconds,
-            None => match self.numbers.read(cell) {
-                Ok(number) if number.has_unit => number.value,
-                Ok(number) => time::from_bare_number(number.value),
-                Err(Fault::Row(_)) => {
-                    return Err(Fault::Row(
-                        "is neither seconds nor an ISO time such as 2024-02-01T09:30:00Z".into(),
-                    ));
-                }
-                Err(fault) => return Err(fault),
-            },
-        };
-        if seconds.abs() < time::MAX_SECONDS {
-            Ok(seconds)
-        } else {
-            Err(Fault::Row("is out of range".into()))
-        }
-    }
-
-    fn read_length(&mut self, cell: &str) -> Result<f64, Fault> {
-        let number = self.numbers.read(cell)?;
-        let counted = self.field == Field::Distance && !number.has_unit && !self.numbers.has_seen_fraction();
-        if counted && number.value >= AMBIGUOUS_METRES {
-            let why = "is ambiguous: the header gives no unit, and large whole numbers are often not metres; \
-                       say which with --unit m, --unit cm or --unit mm";
-            return Err(Fault::File(why.into()));
-        }
-        if number.value.abs() <= MAX_METRES {
-            Ok(number.value)
-        } else {
-            Err(Fault::Row("is out of range".into()))
-        }
-    }
 }
 
-#[inline]
-fn read_name(cell: &str, name: &mut String) -> Result<(), Fault> {
-    name.clear();
-    if cell.len() <= MAX_NAME_BYTES
-        && cell.bytes().all(|byte| byte.is_ascii() && byte != b'\\' && byte != b'\'')
-    {
-        name.push_str(cell);
-        return Ok(());
-    }
-    match from_cell(cell) {
-        text if text.len() > MAX_NAME_BYTES => {
-            return Err(Fault::Row(format!("is longer than the limit of {MAX_NAME_BYTES} bytes")));
-        }
-        // macOS stores an accent apart from its letter.
-        text => name.extend(text.nfc()),
-    }
-    Ok(())
+/// Starts a fault's sentence with the cell that it is about.
+#[cold]
+fn blame(fault: Fault, field: Field, cell: &str) -> Fault {
+    let name = field.name();
+    fault.reworded(|why| {
+        if cell.is_empty() { format!("{name} is empty") } else { format!("{name} {} {why}", quoted(cell)) }
+    })
 }
 
-/// Whether a status cell lets the distance beside it stand. The numbers are those of the vendor's two drivers.
-#[inline]
-fn is_success(status: &str) -> bool {
-    matches!(status, "ok" | "")
-        || ["ok", "0", "15", "0x0f", "true", "valid", "good", "success"]
-            .iter()
-            .any(|word| status.eq_ignore_ascii_case(word))
+/// A status that rules out what looks like a real distance may have been misunderstood.
+fn remark_on_overruled(distance: &str, status: &str, remarks: &mut Remarks) {
+    if !is_missing(distance) && !distance.parse().is_ok_and(super::words::is_no_answer) {
+        remarks.once(Topic::OverruledDistance, || {
+            let word = if status.chars().all(char::is_alphanumeric) { status.to_owned() } else { "VALUE".to_owned() };
+            format!(
+                "status {} is not `ok`, so distances like this one are left out; if it means success, say so with \
+                 --status-ok {word}; if the column means something else, {}",
+                quoted(status),
+                RANGE_LOG.advice
+            )
+        });
+    }
 }

@@ -13,7 +13,7 @@ const POWERS_OF_TEN: [f64; EXACT_DIGITS + 1] =
 
 /// Reads the numbers of one column, and learns its decimal mark on the way.
 pub(super) struct Numbers {
-    quantity: Quantity,
+    pub quantity: Quantity,
     /// The unit of a cell that names none.
     pub unit: Option<Unit>,
     stated: Option<DecimalMark>,
@@ -25,6 +25,8 @@ pub(super) struct Numbers {
 /// A number in metres or seconds, or as it stands if nothing gave it a unit.
 pub(super) struct Number {
     pub value: f64,
+    /// Before any unit is applied.
+    pub written: f64,
     pub has_unit: bool,
 }
 
@@ -50,7 +52,11 @@ impl Numbers {
             Some(plain) => (self.settle(plain, self.unit)?, self.unit),
             None => self.read_dressed(cell)?,
         };
-        Ok(Number { value: unit.map_or(value, |unit| unit.convert(value)), has_unit: unit.is_some() })
+        Ok(Number {
+            value: unit.map_or(value, |unit| unit.convert(value)),
+            written: value,
+            has_unit: unit.is_some(),
+        })
     }
 
     /// Decides whether the one mark in a plain number is decimal, or groups thousands.

@@ -10,6 +10,8 @@ pub(crate) enum Field {
     Anchor,
     Tag,
     Status,
+    /// Yes or no, where a status may be any word or number.
+    Valid,
     Distance,
     X,
     Y,
@@ -28,6 +30,7 @@ impl Field {
             Self::Anchor => "anchor",
             Self::Tag => "tag",
             Self::Status => "status",
+            Self::Valid => "valid",
             Self::Distance => "distance_m",
             Self::X => "x",
             Self::Y => "y",
@@ -38,7 +41,7 @@ impl Field {
 
     pub(super) fn quantity(self) -> Option<Quantity> {
         match self {
-            Self::Date | Self::Anchor | Self::Tag | Self::Status => None,
+            Self::Date | Self::Anchor | Self::Tag | Self::Status | Self::Valid => None,
             Self::Time => Some(Quantity::Time),
             Self::Distance | Self::X | Self::Y | Self::Z | Self::Offset => Some(Quantity::Length),
         }
@@ -63,25 +66,51 @@ impl Field {
                     "zeit",
                 ],
                 &["timeutc", "timestamputc", "timeiso", "isotime", "stamp", "", "date"],
+                &["rosbagtimestamp", "logtime", "systemtime", "localtime", "pctime", "uptime"],
             ],
             Self::Anchor => &[
                 &["anchor"],
                 &["anchorid", "anchorname", "anchoraddress", "beacon", "beaconid", "ap", "peer", "responder"],
                 &["to", "destination", "dst"],
+                &[
+                    "anchoraddr",
+                    "anchormac",
+                    "responderid",
+                    "peerid",
+                    "destinationid",
+                    "dstid",
+                    "toid",
+                    "remoteid",
+                ],
                 &["id", "address", "addr"],
                 &["name", "node", "nodeid", "label"],
+                &["bssid", "mac", "macaddress", "remote", "target", "neighbor", "neighbour", "station"],
+                &["frameid"],
             ],
             Self::Tag => &[
                 &["tag"],
                 &["tagid", "tagname", "tagaddress", "mobile", "device", "deviceid", "initiator"],
                 &["from", "source", "src"],
+                &[
+                    "tagaddr",
+                    "tagmac",
+                    "initiatorid",
+                    "requester",
+                    "requesterid",
+                    "sourceid",
+                    "srcid",
+                    "fromid",
+                ],
                 &["id", "address", "addr"],
                 &["name", "node", "nodeid", "label"],
             ],
             Self::Status => &[&["status"]],
-            Self::Distance => {
-                &[&["distance", "range", "dist"], &["measureddistance", "measuredrange", "d", "r"]]
-            }
+            Self::Valid => &[&["valid"], &["isvalid"], &["success"], &["ok"]],
+            Self::Distance => &[
+                &["distance", "range", "dist"],
+                &["measureddistance", "measuredrange", "d", "r"],
+                &["dis", "rng", "abstand", "distanz", "entfernung"],
+            ],
             Self::X => {
                 &[&["x"], &["posx", "xpos", "positionx", "xcoord", "xcoordinate", "truex", "east", "easting"]]
             }
@@ -103,25 +132,37 @@ pub(crate) struct Schema {
     pub header: &'static str,
     pub required: &'static [Field],
     pub optional: &'static [Field],
-    /// Whether people type such files, and so often leave the last line without an end.
-    pub typed_by_hand: bool,
     /// What settles a header that is missing or ambiguous.
     pub advice: &'static str,
 }
 
+impl Schema {
+    pub fn is_log(&self) -> bool {
+        self.required.contains(&Field::Distance)
+    }
+}
+
+/// Names that may stand for a node, and as well for something else.
+pub(super) const VAGUE_NAMES: [&str; 8] =
+    ["id", "address", "addr", "name", "node", "nodeid", "label", "frameid"];
+
 pub(crate) const RANGE_LOG: Schema = Schema {
     header: "time_s,tag,anchor,distance_m",
     required: &[Field::Anchor, Field::Distance],
-    optional: &[Field::Time, Field::Date, Field::Tag, Field::Status],
-    typed_by_hand: false,
+    optional: &[Field::Time, Field::Date, Field::Tag, Field::Status, Field::Valid],
     advice: "name the columns in order with --columns, using - for one to ignore",
 };
+
+/// A log with no column for the anchor.
+pub(super) const ONE_PAIR: Schema = Schema { required: &[Field::Distance], ..RANGE_LOG };
+
+/// What a log with a column for each anchor may have beside those.
+pub(super) const ROUND: Schema = Schema { required: &[], ..RANGE_LOG };
 
 pub(crate) const ANCHOR_LIST: Schema = Schema {
     header: "anchor,x,y,z",
     required: &[Field::Anchor, Field::X, Field::Y],
     optional: &[Field::Z, Field::Offset],
-    typed_by_hand: true,
     advice: "add or mend the header",
 };
 
@@ -129,6 +170,5 @@ pub(crate) const TRUTH: Schema = Schema {
     header: "time_s,tag,x,y,z",
     required: &[Field::X, Field::Y],
     optional: &[Field::Time, Field::Date, Field::Tag, Field::Z],
-    typed_by_hand: true,
     advice: "add or mend the header",
 };

@@ -34,6 +34,7 @@ impl Unit {
             "us" | "µs" | "μs" | "usec" | "micros" | "microseconds" => (Time, 1.0, 1e6),
             "ns" | "nsec" | "nanoseconds" => (Time, 1.0, 1e9),
             "min" | "minutes" => (Time, 60.0, 1.0),
+            "days" => (Time, 86_400.0, 1.0),
             _ => return None,
         };
         Some(Self { quantity, times, over })

@@ -1,5 +1,6 @@
 //! Splits a stream into decoded lines, in constant memory.
 
+use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
 
 use encoding_rs::{Decoder, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -12,6 +13,9 @@ use crate::options::Encoding;
 
 /// Enough to tell a byte-order mark, UTF-16 without one, and the binary files that people mistake for text.
 const SIGNATURE_BYTES: usize = 4;
+
+/// How many lines are read ahead, where one line does not show how a file is to be read.
+const LINES_AHEAD: usize = 256;
 
 /// What a stream has to offer.
 pub(crate) enum Next {
@@ -34,6 +38,10 @@ pub(crate) struct Lines {
     after_carriage_return: bool,
     exhausted: bool,
     guess_reported: bool,
+    /// How many lines have been decoded.
+    count: u64,
+    /// Lines below the latest that have been decoded already, and whether each had an end.
+    ahead: VecDeque<(String, bool)>,
     /// The latest line, without its end.
     pub text: String,
     /// Whether the latest line had an end.
@@ -53,6 +61,8 @@ impl Lines {
             after_carriage_return: false,
             exhausted: false,
             guess_reported: false,
+            count: 0,
+            ahead: VecDeque::new(),
             text: String::new(),
             terminated: true,
         }
@@ -64,7 +74,34 @@ impl Lines {
     }
 
     /// Moves to the next line, and counts it in `faults`.
+    #[inline]
     pub fn advance(&mut self, faults: &mut Faults) -> Result<Next, Error> {
+        let Some(line) = self.ahead.pop_front() else { return self.read_line(faults) };
+        (self.text, self.terminated) = line;
+        faults.line = self.count - self.ahead.len() as u64;
+        Ok(Next::Line)
+    }
+
+    /// Reads the lines below the latest, and stays at that. Returns false if some of them have yet to arrive.
+    pub fn look_ahead(&mut self, faults: &mut Faults) -> Result<bool, Error> {
+        let (latest, number) = ((std::mem::take(&mut self.text), self.terminated), faults.line);
+        let mut next = Next::Line;
+        while self.ahead.len() < LINES_AHEAD && matches!(next, Next::Line) {
+            next = self.read_line(faults)?;
+            if let Next::Line = next {
+                self.ahead.push_back((std::mem::take(&mut self.text), self.terminated));
+            }
+        }
+        ((self.text, self.terminated), faults.line) = (latest, number);
+        Ok(!matches!(next, Next::Idle))
+    }
+
+    /// The lines that have been read ahead, but for empty ones.
+    pub fn ahead(&self) -> impl Iterator<Item = &str> {
+        self.ahead.iter().map(|(text, _)| text.as_str()).filter(|text| !text.is_empty())
+    }
+
+    fn read_line(&mut self, faults: &mut Faults) -> Result<Next, Error> {
         loop {
             if self.signature_seen && self.take_line(faults)? {
                 return Ok(Next::Line);
@@ -93,13 +130,14 @@ impl Lines {
         let end = memchr::memchr2(b'\n', b'\r', rest);
         let length = end.unwrap_or(rest.len());
         if length > MAX_LINE_BYTES {
-            faults.line += 1;
+            faults.line = self.count + 1;
             return Err(faults.error(format!("the line is longer than the limit of {MAX_LINE_BYTES} bytes")));
         }
         if end.is_none() && (!self.exhausted || rest.is_empty()) {
             return Ok(false);
         }
-        faults.line += 1;
+        self.count += 1;
+        faults.line = self.count;
         self.terminated = end.is_some();
         self.after_carriage_return = rest.get(length) == Some(&b'\r');
         let line = self.start..self.start + length;

@@ -1,7 +1,10 @@
-//! From bytes to lines, whatever the encoding and the line ends.
+//! From bytes to lines, whatever the encoding and the line ends, and the times that text can hold.
+//! It uses no reader of a format.
 
 mod lines;
 mod source;
+pub(crate) mod stamp;
+pub(crate) mod time;
 
 pub(crate) use lines::{Lines, Next, read_whole};
 pub use source::Source;

@@ -74,3 +74,15 @@ fn too_many_anchors_are_refused() {
     assert_eq!(read(list(1024)).0.unwrap().anchors.len(), 1024);
     assert!(read(list(1025)).0.unwrap_err().contains("limit of 1024 anchors"));
 }
+
+#[test]
+fn a_height_that_is_not_known_may_be_written_in_words() {
+    for word in ["n/a", "NaN", "-", "?", "unknown", "#N/A"] {
+        assert_eq!(read(CLEAN.replace("10.00,", &format!("10.00,{word}"))), read(CLEAN), "{word}");
+    }
+}
+
+#[test]
+fn latitude_and_longitude_are_named_for_what_they_are() {
+    assert!(read("id,lat,lon\nA,47.1,9.2\n").0.unwrap_err().contains("degrees"));
+}

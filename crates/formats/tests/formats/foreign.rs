@@ -38,7 +38,7 @@ fn lines_are_spaced_by_the_interval_and_chatter_is_passed_over() {
                 ErrorHandler: error 506\r\nSystem halted!\r\n\r\n";
     let reading = read(text);
     assert_eq!(reading.records, ["0 tag 242 1", "0.126 tag 242 2"]);
-    assert!(reading.notes.is_empty());
+    assert!(matches!(&reading.notes[..], [only] if only.contains("--interval")), "{reading:#?}");
     assert_eq!(read(utf16(text, u16::to_le_bytes)), reading);
     let options = LogOptions { interval_s: Some(0.5), tag: Some("241".into()), ..LogOptions::default() };
     assert_eq!(read_with(text, options).records, ["0 241 242 1", "0.5 241 242 2"]);
@@ -79,7 +79,7 @@ fn swarm_bee_distances_are_centimetres() {
         "0.3 tag 0000A1B20007 9.35",
     ];
     assert_eq!(reading.records, expected);
-    assert!(reading.notes.is_empty());
+    assert!(matches!(&reading.notes[..], [only] if only.contains("--interval")), "{reading:#?}");
 }
 
 const LES: &str = "7A01[0.00,0.00,2.00]=3.74 7A02[6.00,-1.50,2.00]=5.10";
@@ -95,7 +95,7 @@ fn a_dwm1001_line_is_a_round_that_carries_its_anchors() {
         reading.records,
         ["0 tag 7A01 3.74", "0 tag 7A02 5.1", "0.1 tag 7A01 3.74", "0.1 tag 7A02 5.1"]
     );
-    assert!(reading.notes.is_empty());
+    assert!(matches!(&reading.notes[..], [only] if only.contains("--interval")), "{reading:#?}");
     for line in [LES, LEC] {
         let Line::Ranges(found) = Parser::default().parse(line, true) else { panic!("{line}") };
         assert_eq!(found.ranges[1].position, Some(Point { x: 6.0, y: -1.5, z: Some(2.0) }));

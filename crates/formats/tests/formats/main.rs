@@ -3,8 +3,10 @@
 mod anchors;
 mod bad_rows;
 mod foreign;
+mod layouts;
 mod properties;
 mod site;
 mod spellings;
 mod support;
 mod truth;
+mod values;

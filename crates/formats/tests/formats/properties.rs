@@ -12,13 +12,18 @@ use proptest::test_runner::RngSeed;
 use crate::site::SITE;
 use crate::support::{HEADER, Trickle, read, read_source, read_with, utf16};
 
-const LOGS: [&str; 8] = [
+const LOGS: [&str; 13] = [
     "time_s,tag,anchor,distance_m,status\n0.100,17,1,4.250,ok\n0.100,17,2,,no_ack\n",
     "Title\r\nTime;\"Tag\";Id;Range (cm)\r\ns;;;cm\r\n2024-02-01T09:30:00Z;\"a\"\"b\";'=A;1.234,5\r\n",
     "date time  id  range\n2024-02-01 9:30:00  A  1e1m\n",
     "{\"time_s\":1,\"tag\":\"T\",\"anchor\":\"A\",\"distance_m\":1.5}\n",
     "[12:00:01.5] #0012.47:242:0x0F\r\n#-001.00:017:002\r\n0012.47,000\r\n  12.47\r\n",
     "*RRN:0000A1B20001,0000A1B20007,0,001274,04,-61\r\nRATO 0 0000A1B20007\r\n=0,000935,-57\r\n",
+    "[Thu May 02 08:00:00.125 2024] time,A1,range_A2,d3\n[2.5.2024 8:00:01 PM] 45414.5,1.5,,0\n",
+    "id,field.time,field.name,field.range,status\n1,45414.5,A,1.5,1\n2,45414.50001,A,0,0\n3,0,B,2,1\n",
+    "08:00:00 -> from: 1\t Range: 2.50 m\n08:00:01 -> lost: 1\nfrom: 2 Range: 3.5 m\nfrom: 2 Range: 4 m\n",
+    "{\"t\":1,\"links\":[{\"A\":\"7\",\"R\":2.5},{\"A\":\"8\",\"R\":4}]}\n",
+    "time,id1,dist1,id2,dist2\n1,A,1.5,,\ntime,range\n2,2.5\n",
     "dwm> 7A01[0.00,0.00,2.00]=3.74 le_us=2410 est[2.00,3.00,1.00,88]\r\n",
     "DIST,1,AN0,7A01,0.00,0.00,2.00,3.74,POS,2.00,3.00,1.00,88\r\n",
 ];
@@ -96,6 +101,7 @@ proptest! {
 
     #[test]
     fn numbers_read_as_the_standard_library_reads_them(text in r"[-+]?[0-9]{1,7}(\.[0-9]{0,20})?") {
+        prop_assume!(![0.0, -1.0, -999.0, -9999.0, 65_535.0].contains(&text.parse::<f64>().unwrap()));
         let expected = format!("0 T A {}", text.parse::<f64>().unwrap());
         prop_assert_eq!(read(format!("{HEADER}0,T,A,{text}\n")).records, [expected]);
     }

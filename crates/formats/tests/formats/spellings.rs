@@ -3,7 +3,7 @@
 use nanoloc_formats::log::LogOptions;
 use nanoloc_formats::{DecimalMark, Options};
 
-use crate::support::{HEADER, file_options, read, read_with, utf16};
+use crate::support::{HEADER, columns, file_options, read, read_with, utf16};
 
 const CLEAN: &str = "time_s,tag,anchor,distance_m\n0.500,Zoë,A1,2.204\n1.250,Zoë,A2,16.070\n";
 const RECORDS: [&str; 2] = ["0.5 Zoë A1 2.204", "1.25 Zoë A2 16.07"];
@@ -173,10 +173,6 @@ fn large_whole_distances_without_a_unit_ask_for_one() {
 
 #[test]
 fn an_unclear_header_asks_for_columns() {
-    let columns = |names: &str| LogOptions {
-        columns: names.split(',').map(Into::into).collect(),
-        ..LogOptions::default()
-    };
     for header in ["time,tag,anchor,range,distance\n", "when,who,where,raw,howfar\n", ""] {
         let text = format!("{header}1,T,A,9.9,3.5\n");
         read(text.as_str()).assert_error("--columns");

@@ -43,7 +43,15 @@ pub fn file_options(file: Options) -> LogOptions {
 }
 
 pub fn read_source(source: Source, options: LogOptions) -> Reading {
-    let (mut log, mut reading) = (LogReader::new(source, options), Reading::default());
+    drain(LogReader::new(source, options))
+}
+
+pub fn columns(names: &str) -> LogOptions {
+    LogOptions { columns: names.split(',').map(Into::into).collect(), ..LogOptions::default() }
+}
+
+pub fn drain(mut log: LogReader) -> Reading {
+    let mut reading = Reading::default();
     loop {
         match log.next_event() {
             Ok(Some(Event::Range(record))) => {
