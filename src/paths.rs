@@ -1,9 +1,11 @@
-//! Telling files from pipes and devices without using up a pipe. It uses no other module.
+//! What a path names, found out without using up a pipe, and how to show it. It uses no other module.
 //!
 //! Windows opens a path to read its metadata or to resolve it. A named pipe, such as Wireshark's, takes that for
 //! its one connection. So an output's path is put to these functions, and never to `Path::metadata` and its kin.
 
 use std::path::Path;
+
+use nanoloc_formats::escape::printable;
 
 /// Whether something that is no plain file is there.
 pub fn is_special(path: &Path) -> bool {
@@ -13,6 +15,16 @@ pub fn is_special(path: &Path) -> bool {
 /// Whether a plain file is there.
 pub fn is_file(path: &Path) -> bool {
     !is_unsafe_to_inspect(path) && path.is_file()
+}
+
+/// A path's extension, in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// A path as a message may hold it.
+pub fn shown(path: &Path) -> String {
+    printable(&path.display().to_string()).into_owned()
 }
 
 fn is_unsafe_to_inspect(path: &Path) -> bool {

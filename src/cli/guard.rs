@@ -8,11 +8,12 @@ use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Result, Section};
 
 use super::exit::Usage;
-use super::slips::{how_to_read, shell_word};
+use super::shell::shell_word;
+use super::slips::how_to_read;
 use crate::formats::FileKind;
 use crate::formats::rows::Syntax;
-use crate::paths;
-use crate::report::{IfExists, printable};
+use crate::paths::{self, extension, shown};
+use crate::report::IfExists;
 
 /// Longer than any header of ours.
 const FIRST_LINE_BYTES: u64 = 4096;
@@ -175,13 +176,4 @@ fn starts_with_columns(path: &Path, columns: &[&str]) -> bool {
         File::open(path).and_then(|file| BufReader::new(file.take(FIRST_LINE_BYTES)).read_line(&mut first));
     let fits = |syntax: Syntax| syntax.check_first_line(first.trim_end(), columns).is_ok();
     read.is_ok() && (first.is_empty() || fits(Syntax::Csv) || fits(Syntax::Json))
-}
-
-/// In lower case.
-pub fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
-pub fn shown(path: &Path) -> String {
-    printable(&path.display().to_string()).into_owned()
 }

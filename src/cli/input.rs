@@ -9,11 +9,12 @@ use std::time::Duration;
 use color_eyre::eyre::eyre;
 use color_eyre::{Report, Result, Section};
 
-use super::guard::shown;
-use super::slips::{how_to_read, shell_word};
+use super::shell::shell_word;
+use super::slips::how_to_read;
 use crate::formats::anchors::AnchorList;
 use crate::formats::log::{Hints, LogOptions, LogReader};
 use crate::formats::{DecimalMark, Encoding, FileKind, Options, Source, Unit};
+use crate::paths::shown;
 use crate::report::{note, warn};
 
 /// How long standard input may be silent before the user hears what the command is waiting for.

@@ -51,7 +51,7 @@ impl OutputArgs {
     }
 
     pub fn format(&self) -> Format {
-        let extension = self.file().map(guard::extension);
+        let extension = self.file().map(paths::extension);
         let named_json = extension.is_some_and(|e| e == "json" || e == "jsonl" || e == "ndjson");
         if self.is_for_people() {
             Format::Table { colour: colour_allowed(&io::stdout()) }
@@ -122,7 +122,7 @@ impl OutputArgs {
         self.check(&[], &[(Some(path), product)])?;
         guard::misnamed(path, product).into_iter().for_each(warn);
         if self.force && path != Path::new("-") && paths::is_file(path) {
-            note(format_args!("replacing {}", guard::shown(path)));
+            note(format_args!("replacing {}", paths::shown(path)));
         }
         Ok(())
     }

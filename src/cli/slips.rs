@@ -9,7 +9,9 @@ use clap::{Arg, Command};
 
 use super::connect;
 use super::exit::Usage;
+use super::shell::shell_word;
 use crate::formats::FileKind;
+use crate::paths;
 use crate::report::printable;
 
 /// For commands that take no file: catches `--csv log.csv`, and says what would have worked.
@@ -55,7 +57,7 @@ pub fn what_was_meant(word: &Path, subcommand: &str) -> String {
         };
         format!("to name a node, write `{flag} {name}`")
     } else if text.contains(['.', '/', '\\']) {
-        let flag = match (super::guard::extension(word).as_str(), subcommand) {
+        let flag = match (paths::extension(word).as_str(), subcommand) {
             ("svg", "range" | "locate" | "throughput") => "--plot",
             ("pcap" | "pcapng", "sniff") => "--pcap",
             _ => "-o",
@@ -82,13 +84,6 @@ pub fn how_to_read(kind: FileKind, name: &str, subcommand: Option<&str>) -> Stri
         ),
         _ => format!("to read it, run `nanoloc range --read {name}`"),
     }
-}
-
-/// A path as it has to be typed.
-pub fn shell_word(path: &Path) -> String {
-    let name = super::guard::shown(path);
-    let is_plain = |c: char| c.is_alphanumeric() || "._-/,:+@".contains(c) || (cfg!(windows) && c == '\\');
-    if name.chars().all(is_plain) { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
 }
 
 /// Catches `--to 2 3` and `--to 2, 3` before clap does, which would take the 3 for a file.
