@@ -34,7 +34,7 @@ impl Truth {
             &mut faults,
             |row, faults| {
                 let path = paths.entry(key(row.text(Field::Tag)).into_owned()).or_default();
-                let time_s = row.number(Field::Time);
+                let time_s = row.time_s();
                 if time_s.is_none() && !path.is_empty() {
                     return Err(faults.error("a second position for the same tag needs a `time_s` column"));
                 }

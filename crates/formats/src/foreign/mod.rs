@@ -30,7 +30,7 @@ pub struct Parser {
 impl Parser {
     /// Reads a line, given without its end. `terminated` says whether it had one.
     pub fn parse(&mut self, line: &str, terminated: bool) -> Line {
-        let stamped = stamp::split(line);
+        let stamped = stamp::split(line).or_else(|| stamp::split_first_cell(line));
         let text = stamped.map_or(trim(line), |stamped| stamped.text);
         if text.is_empty() {
             return Line::Chatter;

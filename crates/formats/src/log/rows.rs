@@ -142,7 +142,7 @@ impl Rows {
 
     #[inline]
     fn accept(&mut self, usual_interval_s: f64, faults: &mut Faults) {
-        let own_time_s = self.table.row.number(Field::Time);
+        let own_time_s = self.table.row.time_s();
         self.has_own_time = own_time_s.is_some();
         self.time_s = own_time_s.unwrap_or_else(|| {
             let time_s = self.untimed_lines as f64 * self.options.interval_s.unwrap_or(usual_interval_s);

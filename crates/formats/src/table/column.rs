@@ -13,6 +13,8 @@ use crate::text::time::{self, Calendar, Moment};
 const AMBIGUOUS_METRES: f64 = 100.0;
 /// A wrong unit shows in a column's first values. A large one after these is a wild range.
 const TELLING_VALUES: u8 = 8;
+/// Zeros closer together than two of the largest rounds are no chance.
+const ZERO_SPACING: u8 = 32;
 /// Whole times that go up by this much, step after step, are more often milliseconds than seconds.
 const AMBIGUOUS_STEP_S: f64 = 20.0;
 const TELLING_STEPS: u8 = 3;
@@ -23,18 +25,21 @@ const UNIX_SECONDS: std::ops::Range<f64> = 1e9..4e9;
 pub(super) struct Lengths {
     pub numbers: Numbers,
     values_read: u8,
+    /// How many distances ago the latest zero was, up to 255.
+    since_zero: u8,
 }
 
 impl Lengths {
     pub fn new(numbers: Numbers) -> Self {
-        Self { numbers, values_read: 0 }
+        Self { numbers, values_read: 0, since_zero: u8::MAX }
     }
 
     pub fn read(&mut self, cell: &str) -> Result<f64, Fault> {
         within_limit(self.numbers.read(cell)?.value)
     }
 
-    /// `None` for a value that stands for no answer, unless it is known to be `genuine`.
+    /// `None` for a value that stands for no answer, unless the log calls it `genuine`. Even then, noise does not
+    /// give zero again and again.
     #[inline]
     pub fn read_distance(
         &mut self,
@@ -43,7 +48,9 @@ impl Lengths {
         remarks: &mut Remarks,
     ) -> Result<Option<f64>, Fault> {
         let Number { value, written, has_unit } = self.numbers.read(cell)?;
-        if is_no_answer(written) && !genuine {
+        let repeats_zero = written == 0.0 && self.since_zero < ZERO_SPACING;
+        self.since_zero = if written == 0.0 { 0 } else { self.since_zero.saturating_add(1) };
+        if is_no_answer(written) && (!genuine || repeats_zero) {
             remarks.no_answer(cell);
             return Ok(None);
         }

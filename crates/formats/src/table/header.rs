@@ -42,8 +42,11 @@ pub(super) fn resolve(schema: &Schema, names: &[&str]) -> Result<Vec<Found>, Mis
 }
 
 pub(super) fn assign(schema: &Schema, names: &[&str], nested: bool) -> Result<Vec<Found>, Mismatch> {
-    let readings: Vec<_> =
-        names.iter().map(|name| [Some(Name::new(name)), Name::innermost(name).filter(|_| nested)]).collect();
+    let read = |index: usize| {
+        let name = if holds_nanoseconds(names, index) { "" } else { names[index] };
+        [Some(Name::new(name)), Name::innermost(name).filter(|_| nested || name.contains("stamp"))]
+    };
+    let readings: Vec<_> = (0..names.len()).map(read).collect();
     let (mut found, mut lacking, mut ambiguity) = (Vec::<Found>::new(), None, None);
     for &field in schema.required.iter().chain(schema.optional) {
         let candidate = |index: usize| {
@@ -76,8 +79,22 @@ pub(super) fn assign(schema: &Schema, names: &[&str], nested: bool) -> Result<Ve
         (Some(field), _) => Err(Mismatch::Lacks(found.len(), field)),
         (None, Some(why)) => Err(Mismatch::Ambiguous(why)),
         (None, None) => {
+            let after_time = found.iter().find(|it| it.field == Field::Time).map(|it| it.index + 1);
+            let nanos = after_time.filter(|&index| holds_nanoseconds(names, index));
+            found.extend(nanos.map(|index| Found { field: Field::Nanos, index, unit: None }));
             found.sort_by_key(|column| column.field as usize);
             Ok(found)
         }
     }
+}
+
+/// Whether a column is the second of `stamp.sec,stamp.nanosec`.
+fn holds_nanoseconds(names: &[&str], index: usize) -> bool {
+    let ends_in = |index: usize, words: &[&str]| {
+        names
+            .get(index)
+            .and_then(|name| name.rsplit(['.', '/', '_']).next())
+            .is_some_and(|last| words.contains(&last))
+    };
+    index > 0 && ends_in(index - 1, &["sec", "secs"]) && ends_in(index, &["nsec", "nsecs", "nanosec"])
 }

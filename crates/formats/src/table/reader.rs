@@ -100,7 +100,10 @@ impl Table {
         faults: &mut Faults,
     ) -> Result<LineKind, Error> {
         let mut line = Line { whole: text, text, number: faults.line, terminated, stamp: None };
-        let Some((start, layout)) = &self.current else { return self.seek_header(line, below, faults) };
+        let Some((start, layout)) = &mut self.current else { return self.seek_header(line, below, faults) };
+        if !self.is_settled {
+            start.notice_stamp(text, &self.settings);
+        }
         if let Some(stamped) = start.stamp_on(text, layout.width, &mut self.cells) {
             line = Line { text: stamped.text, stamp: Some(stamped.moment), ..line };
         }

@@ -40,6 +40,17 @@ impl Row {
         self.numbers[field as usize]
     }
 
+    /// `None` if the row has no time.
+    #[inline]
+    pub fn time_s(&self) -> Option<f64> {
+        match (self.number(Field::Time)?, self.text(Field::Nanos)) {
+            (seconds, "") => Some(seconds),
+            (seconds, nanos) => {
+                Some(seconds + f64::from(nanos.parse::<u32>().unwrap_or_default() / 1000) / 1e6)
+            }
+        }
+    }
+
     /// Empty if the file has no such column.
     pub fn text(&self, field: Field) -> &str {
         &self.texts[field as usize]

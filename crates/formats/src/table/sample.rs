@@ -3,12 +3,15 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::number::Numbers;
 use super::schema::Field;
 use super::settings::Settings;
 use super::shape::{Header, Shape};
+use super::unit::Quantity;
 use super::wide::is_other_quantity;
 use super::words::{is_missing, is_no_answer};
 use crate::escape::quoted;
+use crate::options::DecimalMark;
 use crate::text::time::could_be_days;
 
 /// The cells of some rows.
@@ -24,11 +27,13 @@ const LONGEST_STEP_DAYS: f64 = 0.000_99;
 /// Whether a first row leaves something open that further rows would settle.
 pub(super) fn raises_questions(header: &Header, settings: &Settings, first: &Rows) -> bool {
     let first_cell = |index| column(first, index).next();
-    let is_whole = |index| first_cell(index).is_some_and(|cell| cell.parse::<u64>().is_ok());
-    let is_bit = |index| first_cell(index).and_then(bit).is_some();
-    [Field::Tag, Field::Anchor].into_iter().filter_map(|field| header.vague_column(field)).any(is_whole)
+    let is_whole = |index| first_cell(index).is_some_and(|cell| whole_number(cell).is_some());
+    let is_code =
+        |index| first_cell(index).is_some_and(|status| number(status).is_some() || bit(status).is_some());
+    header.vague_column(Field::Tag).and_then(first_cell).is_some()
+        || header.vague_column(Field::Anchor).is_some_and(is_whole)
         || bare_times(header).and_then(first_cell).and_then(number).is_some_and(could_be_days)
-        || settings.successes.stated.is_empty() && header.index_of(Field::Status).is_some_and(is_bit)
+        || settings.successes.stated.is_empty() && header.index_of(Field::Status).is_some_and(is_code)
 }
 
 /// Puts what the rows show into the settings. Returns warnings, for the guesses that change what a value means.
@@ -60,7 +65,7 @@ pub(super) fn infer(header: &Header, rows: &Rows, settings: &mut Settings) -> Ve
 
 fn row_counter(header: &Header, rows: &Rows, settings: &Settings) -> Option<usize> {
     let counts = |&index: &usize| {
-        let numbers: Vec<u64> = column(rows, index).filter_map(|cell| cell.parse().ok()).collect();
+        let numbers: Vec<u64> = column(rows, index).filter_map(whole_number).collect();
         numbers.len() >= LEAST_COUNTED_ROWS && numbers.is_sorted_by(|a, b| a < b)
     };
     // One round of anchors 1 to 4 goes up too. There it takes another column that could name them.
@@ -72,7 +77,9 @@ fn row_counter(header: &Header, rows: &Rows, settings: &Settings) -> Option<usiz
             || without.index_of(Field::Anchor).is_some_and(|other| distinct(rows, other) > 1)
     };
     let anchor = header.vague_column(Field::Anchor).filter(counts).filter(cannot_be_anchors);
-    anchor.or(header.vague_column(Field::Tag).filter(counts))
+    // A tag that never comes twice could never be located, so that is a database's key.
+    let is_unique = |&index: &usize| rows.len() > LONGEST_ROUND && distinct(rows, index) == rows.len();
+    anchor.or(header.vague_column(Field::Tag).filter(|index| counts(index) || is_unique(index)))
 }
 
 /// Goes by the time from one range of a pair to its next: within a round, seconds may differ very little too.
@@ -84,13 +91,17 @@ fn are_days(header: &Header, rows: &Rows, index: usize) -> bool {
             [Field::Tag, Field::Anchor].map(|field| header.index_of(field).and_then(|index| row.get(index)));
         steps.extend(latest.insert(pair, time).map(|before| time - before).filter(|step| *step > 0.0));
     }
+    if steps.is_empty() {
+        let times: Vec<_> = column(rows, index).filter_map(number).collect();
+        steps.extend(times.windows(2).map(|pair| pair[1] - pair[0]).filter(|step| *step > 0.0));
+    }
     steps.sort_by(f64::total_cmp);
     column(rows, index).find_map(number).is_some_and(could_be_days)
         && steps.get(steps.len() / 2).is_some_and(|step| *step < LONGEST_STEP_DAYS)
 }
 
-/// How the status 1 is spelt, if it is the one that goes with real distances; and whether the status 0 never does,
-/// and is there to show it.
+/// How the status 1 is spelt, if it is the one that goes with real distances; and whether another status is
+/// there that never does.
 fn one_as_success(header: &Header, rows: &Rows) -> Option<(String, bool)> {
     let index = header.index_of(Field::Status)?;
     let has_distance = |row: &&Vec<String>| {
@@ -100,7 +111,7 @@ fn one_as_success(header: &Header, rows: &Rows) -> Option<(String, bool)> {
     let statuses: Vec<_> = rows.iter().filter(has_distance).filter_map(|row| row.get(index)).collect();
     let ones: Vec<_> = statuses.iter().filter(|status| bit(status) == Some(true)).collect();
     let is_certain =
-        ones.len() == statuses.len() && column(rows, index).any(|status| bit(status) == Some(false));
+        ones.len() == statuses.len() && column(rows, index).any(|status| bit(status) != Some(true));
     (2 * ones.len() > statuses.len()).then(|| ((*ones[0]).clone(), is_certain))
 }
 
@@ -140,7 +151,12 @@ fn distinct(rows: &Rows, index: usize) -> usize {
 }
 
 fn number(cell: &str) -> Option<f64> {
-    cell.replace(',', ".").parse().ok()
+    let mut numbers = Numbers::new(Quantity::Time, None, None, DecimalMark::Point);
+    numbers.read(cell).ok().filter(|number| !number.has_unit).map(|number| number.value)
+}
+
+fn whole_number(cell: &str) -> Option<u64> {
+    cell.strip_suffix(".0").unwrap_or(cell).parse().ok()
 }
 
 fn bit(status: &str) -> Option<bool> {

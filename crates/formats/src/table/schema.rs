@@ -7,6 +7,8 @@ use super::unit::Quantity;
 pub(crate) enum Field {
     Date,
     Time,
+    /// To add to the time, which ROS writes in two columns.
+    Nanos,
     Anchor,
     Tag,
     Status,
@@ -27,6 +29,7 @@ impl Field {
         match self {
             Self::Date => "date",
             Self::Time => "time_s",
+            Self::Nanos => "nanoseconds",
             Self::Anchor => "anchor",
             Self::Tag => "tag",
             Self::Status => "status",
@@ -41,7 +44,7 @@ impl Field {
 
     pub(super) fn quantity(self) -> Option<Quantity> {
         match self {
-            Self::Date | Self::Anchor | Self::Tag | Self::Status | Self::Valid => None,
+            Self::Date | Self::Nanos | Self::Anchor | Self::Tag | Self::Status | Self::Valid => None,
             Self::Time => Some(Quantity::Time),
             Self::Distance | Self::X | Self::Y | Self::Z | Self::Offset => Some(Quantity::Length),
         }
@@ -68,6 +71,8 @@ impl Field {
                 &["timeutc", "timestamputc", "timeiso", "isotime", "stamp", "", "date"],
                 &["rosbagtimestamp", "logtime", "systemtime", "localtime", "pctime", "uptime"],
             ],
+            // It is known by its place, after the seconds.
+            Self::Nanos => &[],
             Self::Anchor => &[
                 &["anchor"],
                 &["anchorid", "anchorname", "anchoraddress", "beacon", "beaconid", "ap", "peer", "responder"],

@@ -46,6 +46,21 @@ impl Start {
         }
     }
 
+    /// Notices rows that have stamps below a header that has none, as where it was typed in afterwards.
+    pub fn notice_stamp(&mut self, line: &str, settings: &Settings) {
+        if self.is_stamped || self.pattern.is_some() || stamp::split(line).is_none_or(|it| it.is_bare_number)
+        {
+            return;
+        }
+        let is_row = |start: &Self| !start.rows([line].into_iter(), settings).is_empty();
+        let starts_with_time =
+            [Field::Time, Field::Date].iter().any(|&field| self.header.index_of(field) == Some(0));
+        if !((starts_with_time || !self.header.uses(0)) && is_row(self)) {
+            self.is_stamped = true;
+            self.is_stamped = is_row(self);
+        }
+    }
+
     /// The stamp before a row of `width` cells, if it has one. `cells` is scratch space.
     #[inline]
     pub fn stamp_on<'a>(&self, line: &'a str, width: usize, cells: &mut Cells) -> Option<Stamped<'a>> {

@@ -149,8 +149,10 @@ fn candidate<'a>(index: usize, text: &'a str, anchors: &'a [String]) -> Option<C
 
 fn look_up<'a>(name: &str, anchors: &'a [String]) -> Option<&'a str> {
     let wanted = key(name);
+    let is_alike =
+        |anchor: &str| same_hex_digits(anchor, name) || name.len() > 1 && anchor.eq_ignore_ascii_case(name);
     let exact = anchors.iter().find(|anchor| key(anchor) == wanted);
-    exact.or_else(|| anchors.iter().find(|anchor| same_hex_digits(anchor, name))).map(String::as_str)
+    exact.or_else(|| anchors.iter().find(|anchor| is_alike(anchor))).map(String::as_str)
 }
 
 /// What a name says beside one of these words: `door` in `range to door`, `A1` in `/uwb/A1/dist`, `2` in `dist2`.

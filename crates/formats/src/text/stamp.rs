@@ -6,7 +6,8 @@ use super::trim;
 /// `Thu May 2 8:00:00 AM CEST 2024`
 const MOST_WORDS: usize = 7;
 const BRACKETS: [(char, char); 3] = [('[', ']'), ('(', ')'), ('<', '>')];
-const ARROWS: [&str; 4] = ["->", "→", ">>", ">"];
+/// What shows that the line was received.
+const ARROWS: [&str; 8] = ["->", "→", ">>", ">", "<<", "RX:", "Rx:", "RX>"];
 /// These also stand between cells, or before a negative number, so they count only with a space after them.
 const DIVIDERS: [&str; 3] = [": ", "- ", "| "];
 
@@ -46,10 +47,19 @@ pub(crate) fn split(line: &str) -> Option<Stamped<'_>> {
     })
 }
 
+/// Takes off a time that a script has put before the line as a cell, if what follows starts as no cell of a table.
+pub(crate) fn split_first_cell(line: &str) -> Option<Stamped<'_>> {
+    let (cell, text) = line.split_once([',', ';'])?;
+    let moment = time::parse(trim(cell), "").or_else(|| seconds(trim(cell)))?;
+    let text = trim(text);
+    let is_no_cell = text.starts_with(['#', '*']) || text.starts_with("DIST,") || text.contains("]=");
+    is_no_cell.then_some(Stamped { moment, is_set_apart: false, is_bare_number: false, text })
+}
+
 /// A quick test that every line with a stamp set apart passes, and few others do.
 #[inline]
 pub(crate) fn may_be_set_apart(line: &str) -> bool {
-    matches!(line.as_bytes(), [b'[' | b'(' | b'<', ..] | [_, _, b':', ..])
+    matches!(line.as_bytes(), [b'[' | b'(' | b'<', ..] | [_, b':', ..] | [_, _, b':', ..])
 }
 
 /// The longest run of words that is a time, and the rest of the line.

@@ -139,6 +139,7 @@ fn exports_from_ros() {
         "Time,header.seq,header.stamp.secs,header.stamp.nsecs,header.frame_id,range\n".to_owned()
             + &lines(|n, t, a, d| format!("{t},{n},0,0,{a},{d}")),
         "__time,/uwb/header/stamp,/uwb/responder_id,/uwb/distance_m/data\n".to_owned() + &lines(|_, t, a, d| format!("{t},0,{a},{d}")),
+        "stamp.sec,stamp.nsec,anchor,range\n".to_owned() + &lines(|_, t, a, d| format!("{},1000000000,{a},{d}", usize::from(t == "2"))),
         "time,id,range,battery.status\n".to_owned() + &lines(|_, t, a, d| format!("{t},{a},{d},low")),
     ] {
         assert_whole(&read(text.as_str()), &text);
@@ -153,6 +154,8 @@ fn an_id_that_numbers_the_rows_is_no_node() {
     }
     let json = lines(|n, t, a, d| format!(r#"{{"id":{n},"time":{t},"anchor":"{a}","range":{d}}}"#));
     assert_whole(&read(json.as_str()), &json);
+    let keyed: String = (0..20).map(|row| format!("k{},A,2.5\n", row * 7 % 20)).collect();
+    assert_eq!(read(format!("id,anchor,range\n{keyed}")).records[0], "0 tag A 2.5");
     let one_pair: String = (1..=20).map(|row| format!("{row},{row},2.5\n")).collect();
     assert_eq!(read(format!("id,time,range\n{one_pair}")).records[19], "20 tag peer 2.5");
     assert_eq!(read("id,range\n1,5\n2,6\n3,7\n4,8\n").records[3], "0.3 tag 4 8");
@@ -185,6 +188,7 @@ fn a_time_stamp_before_any_kind_of_line() {
         "[01/02/2024 12:00:0T AM] ",
         "00:00:0T.000 -> ",
         "00:00:0T.000 > ",
+        "[0:00:0T] RX: ",
         "1970-01-01 00:00:0T.000\t",
         "1970/01/01 00:00:0T: ",
         "Jan 01 00:00:0T ",
@@ -197,6 +201,7 @@ fn a_time_stamp_before_any_kind_of_line() {
         for text in [
             format!("{start}ready\n{start}anchor,range\n{start}\n{rows}"),
             format!("{start}time;anchor;range\n") + &lines(|_, t, a, d| format!("{}{t};{a};{d}", at("9"))),
+            format!("anchor,range\n{rows}"),
             format!("{start}A1 A2\n{}2.5 4.25\n{}2.75 4\n", at("1"), at("2")),
             lines(|_, t, a, d| format!(r#"{}{{"anchor":"{a}","range":{d}}}"#, at(t))),
             lines(|_, t, a, d| format!("{}from: {a}  Range: {d} m", at(t))),
@@ -206,6 +211,7 @@ fn a_time_stamp_before_any_kind_of_line() {
         assert_whole(&read_with(rows.as_str(), columns("anchor,range")), &rows);
         assert_eq!(read(format!("{}#0012.47:242:0x0F\n", at("2"))).records, ["2 tag 242 12.47"], "{stamp}");
     }
+    assert_eq!(read("2.5,#0012.47:242:0x0F\n").records, ["2.5 tag 242 12.47"]);
     let spaced = lines(|_, t, a, d| format!("00:00:0{t} -> from: {a} Range: {d}"));
     assert_whole(&read_with(spaced.as_str(), columns("-,anchor,-,range")), &spaced);
     assert_whole(&read_with(spaced.as_str(), columns("time,-,-,anchor,-,range")), &spaced);

@@ -33,6 +33,11 @@ fn a_value_that_stands_for_no_answer_is_a_failed_range() {
     }
     assert_eq!(outcomes(&read("7A01[0.00,0.00,2.00]=0.00\n")), ["no_answer"]);
     let own = read("time_s,tag,anchor,distance_m,status\n0,T,A,0.000,ok\n1,T,A,-1.000,ok\n");
+    let dead = read(format!(
+        "time_s,tag,anchor,distance_m,status\n{}",
+        "0,T,A,0.000,ok\n0,T,B,1.000,ok\n".repeat(2)
+    ));
+    assert_eq!(outcomes(&dead), ["0", "1", "no_answer", "1"]);
     assert_eq!((outcomes(&own), own.notes.len()), (vec!["0", "-1"], 0));
 }
 
@@ -44,6 +49,7 @@ fn the_status_that_goes_with_real_distances_is_success() {
         ("A,1.5,1 A,,0 A,3.5,1", ["1.5", "0", "3.5"], false),
         ("A,1.5,1 A,1.5,0 A,3.5,1", ["1.5", "0", "3.5"], true),
         ("A,1.5,1 A,2.5,1 A,3.5,1", ["1.5", "2.5", "3.5"], true),
+        ("A,0,255 A,2.5,1 A,3.5,1", ["255", "2.5", "3.5"], false),
         ("A,0,1 A,2.5,0 A,3.5,0", ["1", "2.5", "3.5"], false),
         ("A,1.5,1 A,2.5,0 A,3.5,0", ["1", "2.5", "3.5"], true),
     ] {
