@@ -67,9 +67,9 @@ impl<'a> Obstacle<'a> {
         let word = shell_word(self.path);
         match (self.product, FileKind::of(self.path)) {
             _ if self.is_alike => None,
-            (Product::RawLog, None | Some(FileKind::RangeLog)) => Some(format!(
-                "--log records a live run; to replay that file, name it on its own: `nanoloc locate --anchors FILE {word}`"
-            )),
+            (Product::RawLog, None | Some(FileKind::RangeLog)) => {
+                Some(format!("--log records a live run; to replay {word}, leave out the `--log` before it"))
+            }
             (_, Some(kind)) => Some(format!("{word} is {}: {}", kind.noun(), how_to_read(kind, &word, None))),
             (product, None) => misnamed(self.path, product),
         }

@@ -1,10 +1,7 @@
 //! The flags that say how to read a file.
 
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::thread;
-use std::time::Duration;
 
 use color_eyre::eyre::eyre;
 use color_eyre::{Report, Result, Section};
@@ -15,10 +12,7 @@ use crate::formats::anchors::AnchorList;
 use crate::formats::log::{Hints, LogOptions, LogReader};
 use crate::formats::{DecimalMark, Encoding, FileKind, Options, Source, Unit};
 use crate::paths::shown;
-use crate::report::{note, warn};
-
-/// How long standard input may be silent before the user hears what the command is waiting for.
-const SILENCE_NOTICE: Duration = Duration::from_secs(1);
+use crate::report::{StandardInput, note, warn};
 
 #[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reading files")]
@@ -104,40 +98,9 @@ fn tell_a_person(understanding: Option<String>) {
 /// The file at `path`, or standard input for `-`.
 pub fn open(path: &Path) -> Result<Source, crate::formats::Error> {
     if path == Path::new("-") {
-        Ok(Source::standard_input(StandardInput::open()))
+        Ok(Source::standard_input(StandardInput::open("otherwise name a file, or a board with --port")))
     } else {
         Source::open(path)
-    }
-}
-
-/// Standard input, which says so if it stays silent: a command that waits for it would seem to hang.
-pub struct StandardInput {
-    /// Dropped when the first read returns.
-    silence: Option<Sender<()>>,
-}
-
-impl StandardInput {
-    pub fn open() -> Self {
-        let (silence, ended) = mpsc::channel();
-        thread::spawn(move || {
-            if ended.recv_timeout(SILENCE_NOTICE) == Err(RecvTimeoutError::Timeout) {
-                note(match io::stdin().is_terminal() {
-                    true => "waiting for standard input; type or paste it, and end it with Ctrl-D",
-                    false => {
-                        "waiting for standard input, where nothing has arrived yet; to use something else, name a file, or a board with --port"
-                    }
-                });
-            }
-        });
-        Self { silence: Some(silence) }
-    }
-}
-
-impl Read for StandardInput {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let outcome = io::stdin().read(buffer);
-        drop(self.silence.take());
-        outcome
     }
 }
 

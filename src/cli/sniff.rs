@@ -16,12 +16,11 @@ use super::connect::{self, ConnectArgs, RadioArgs, Span, StreamArgs};
 use super::demo::Bench;
 use super::exit::Usage;
 use super::guard::Product;
-use super::input::StandardInput;
 use super::output::OutputArgs;
 use super::slips::StrayFile;
 use crate::demo::sniff::{Filter, FrameType, Sniffer, Traffic};
 use crate::report::sniff::{COLUMNS, FrameReport, Listing, Sinks, Trouble};
-use crate::report::{Destination, note, printable, warn};
+use crate::report::{Destination, StandardInput, note, printable, warn};
 use crate::{interrupt, paths};
 
 const EXAMPLES: &str = "\
@@ -226,7 +225,10 @@ fn summarise(kept: u64, Losses { dropped, missed }: Losses) {
 
 fn replay(args: &Args, path: &Path) -> Result<()> {
     let (input, name): (Box<dyn Read>, _) = if is_standard(path) {
-        (Box::new(StandardInput::open()), "standard input".to_owned())
+        (
+            Box::new(StandardInput::open("otherwise give --read the name of a file")),
+            "standard input".to_owned(),
+        )
     } else {
         let name = printable(&path.display().to_string()).into_owned();
         (Box::new(File::open(path).wrap_err_with(|| format!("cannot open {name}"))?), name)

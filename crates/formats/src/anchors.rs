@@ -1,4 +1,5 @@
 //! Where the anchors stand: read from an anchor list or a site file, and written as an anchor list.
+//! It uses `table`, `site` and `rows`.
 
 use std::collections::HashMap;
 use std::io;

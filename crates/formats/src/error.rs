@@ -1,4 +1,5 @@
 //! Why a file could not be read.
+//! It uses only `escape`.
 
 use std::{fmt, io};
 

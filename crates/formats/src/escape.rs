@@ -1,4 +1,5 @@
 //! Keeps text from users and from the air as text, in a terminal and in a spreadsheet.
+//! It uses no other module.
 
 use std::borrow::Cow;
 use std::fmt::Write;

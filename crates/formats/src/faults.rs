@@ -1,4 +1,5 @@
 //! What becomes of bad rows: they are counted and reported, or they end the reading.
+//! It uses no reader.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
 //! When two names mean the same node.
+//! It uses only the protocol's `Address`.
 
 use std::borrow::Cow;
 

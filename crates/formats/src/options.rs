@@ -1,4 +1,5 @@
 //! What the user can say about a file that the file does not say itself.
+//! It uses no other module.
 
 use std::str::FromStr;
 

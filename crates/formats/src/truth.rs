@@ -1,4 +1,5 @@
 //! Where the tags really were.
+//! It uses `table`, and an anchor list's way to read a place.
 
 use std::collections::HashMap;
 

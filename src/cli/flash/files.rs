@@ -11,7 +11,7 @@ use nanoloc_flash::hex::{self, Fault};
 
 use crate::cli::guard::Product;
 use crate::cli::output::OutputArgs;
-use crate::report::{printable, warn};
+use crate::report::{StandardInput, printable, warn};
 use crate::setup::flashing::{self, DestinationError, ProgramError};
 
 fn shown(path: &Path) -> String {
@@ -20,7 +20,8 @@ fn shown(path: &Path) -> String {
 
 pub fn load_program(path: &Path) -> Result<Image> {
     let name = if path == Path::new("-") { "standard input".into() } else { shown(path) };
-    let file = flashing::read_program(path).map_err(|error| match error {
+    let standard_input = || StandardInput::open("otherwise name a hex file");
+    let file = flashing::read_program(path, standard_input).map_err(|error| match error {
         ProgramError::Directory => {
             eyre!("{name} is a directory").suggestion("a backup is written back with --restore")
         }

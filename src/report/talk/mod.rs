@@ -57,10 +57,11 @@ pub fn chat(session: &mut Session, own: Address, options: &Options) -> Result<()
 
 /// Returns what was sent and received, unless the run was cut short with no input lost.
 pub fn pipe(session: &mut Session, options: &Options) -> Result<Option<Transfer>> {
+    let input = || super::StandardInput::open("to receive only, use --listen");
     let mut streams = match (options.listen_only, io::stdout().is_terminal()) {
         (true, _) => Streams::new(io::empty(), io::stdout()),
-        (false, true) => Streams::new(io::stdin(), Harmless::new(io::stdout())),
-        (false, false) => Streams::new(io::stdin(), io::stdout()),
+        (false, true) => Streams::new(input(), Harmless::new(io::stdout())),
+        (false, false) => Streams::new(input(), io::stdout()),
     };
     let mut pipe = Pipe::new(session.now(), options);
     let mut say_waiting_at = Some(WAITING_NOTE_DELAY);

@@ -1,7 +1,7 @@
 //! The files that `flash` reads and writes, and where they are kept. It uses the file system, and no port.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use directories::ProjectDirs;
@@ -15,9 +15,12 @@ pub enum ProgramError {
 }
 
 /// Reads and checks a hex file, or standard input for `-`.
-pub fn read_program(path: &Path) -> Result<HexFile, ProgramError> {
+pub fn read_program<R: Read>(
+    path: &Path,
+    standard_input: impl FnOnce() -> R,
+) -> Result<HexFile, ProgramError> {
     let bytes = if path == Path::new("-") {
-        hex::read_limited(io::stdin())
+        hex::read_limited(standard_input())
     } else if path.is_dir() {
         return Err(ProgramError::Directory);
     } else {

@@ -171,9 +171,10 @@ fn a_silent_standard_input_is_remarked_on() {
     let yard = Yard::new();
     let start =
         |line| yard.command(line).stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
-    for mut child in ["locate --anchors anchors.csv", "survey", "range --read -", "sniff --read -"]
-        .map(start)
-        .map(Result::unwrap)
+    for mut child in
+        ["locate --anchors anchors.csv", "survey", "range --read -", "sniff --read -", "flash --sim -"]
+            .map(start)
+            .map(Result::unwrap)
     {
         let said = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
         assert_mentions(&said, &["waiting for standard input"]);

@@ -27,7 +27,7 @@ const MOST_LINES: usize = 2000;
 struct Server {
     child: Child,
     address: String,
-    _log: Lines<BufReader<ChildStderr>>,
+    log: Lines<BufReader<ChildStderr>>,
     _folder: tempfile::TempDir,
 }
 
@@ -39,12 +39,16 @@ impl Server {
         command
             .args(["serve", "--sim=site.toml", "--listen", "0", "--duration", "10min"])
             .current_dir(&folder);
+        Self::launch(command, folder)
+    }
+
+    fn launch(mut command: Command, folder: tempfile::TempDir) -> Self {
         let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
         let first = log.next().unwrap().unwrap();
         let address = first.strip_prefix("listening on ").expect(&first).to_owned();
         assert!(address.starts_with("127.0.0.1:"));
-        Self { child, address, _log: log, _folder: folder }
+        Self { child, address, log, _folder: folder }
     }
 
     fn connect(&self) -> Client {
@@ -210,4 +214,20 @@ fn netcat_can_steer_it() {
         .unwrap();
     let said = String::from_utf8(output.stdout).unwrap();
     assert!(said.contains("at 10.000 8.000 0.000\n") && said.ends_with("ok: goodbye\n"), "{said}");
+}
+
+#[cfg(unix)]
+#[test]
+fn no_node_is_listed_as_ok_once_the_board_is_unplugged() {
+    let rig = crate::rig::Rig::simulator(SITE);
+    let mut command = rig.nanoloc("serve", 1);
+    command.args(["--listen", "0", "--anchors"]).arg(rig.site());
+    let mut server = Server::launch(command, tempfile::tempdir().unwrap());
+    let mut client = server.connect();
+    client.finds(17.0, [3.0, 4.0]);
+    rig.finish();
+    server.log.find(|line| line.as_ref().unwrap().contains("lost the board")).unwrap().unwrap();
+    writeln!(client.0.get_mut(), "list").unwrap();
+    let listed: Vec<_> = client.lines().filter(|line| line.starts_with("# ")).take(5).collect();
+    assert!(listed.iter().all(|line| line.contains(" silent")), "{listed:?}");
 }

@@ -1,4 +1,5 @@
 //! Range lines that other firmware prints: the vendor's ranging demo, swarm bee and DWM1001.
+//! It uses `text`, and knows nothing of tables.
 //!
 //! ```
 //! use nanoloc_formats::foreign::{Line, Parser};
@@ -22,8 +23,8 @@ pub use line::{Firmware, Line, Range, Ranges};
 pub struct Parser {
     /// Once lines are known to have a mark or a status, a bare number is only the remains of one.
     seen_full_line: bool,
-    /// The node named in a swarm bee request, whose reply does not repeat it.
-    asked: Option<String>,
+    /// The responder named in a swarm bee request, whose reply does not repeat it.
+    responder: Option<String>,
     calendar: Calendar,
 }
 
@@ -36,7 +37,7 @@ impl Parser {
             return Line::Chatter;
         }
         let full = stock::parse(text)
-            .or_else(|| swarm::parse(text, terminated, &mut self.asked))
+            .or_else(|| swarm::parse(text, terminated, &mut self.responder))
             .or_else(|| dwm::parse(text));
         self.seen_full_line |= matches!(full, Some(Line::Ranges(_)));
         match full.or_else(|| stock::parse_bare(text).filter(|_| !self.seen_full_line)) {

@@ -5,13 +5,14 @@ use super::line::{Firmware, Line, Ranges, is_digits, is_hex, plausible};
 const ID_DIGITS: usize = 12;
 const DISTANCE_DIGITS: usize = 6;
 
-pub(super) fn parse(text: &str, terminated: bool, asked: &mut Option<String>) -> Option<Line> {
+pub(super) fn parse(text: &str, terminated: bool, responder: &mut Option<String>) -> Option<Line> {
     if let Some(fields) = text.strip_prefix("*RRN") {
         let damaged = Line::Damaged("not a whole `*RRN:source,destination,status,distance` line");
         return Some(notification(fields, terminated).map_or(damaged, Line::Ranges));
     }
     if let Some(request) = text.strip_prefix("RATO ").or_else(|| text.strip_prefix("rato ")) {
-        *asked = request.split_whitespace().nth(1).filter(|id| is_hex(id, ID_DIGITS)).map(str::to_uppercase);
+        *responder =
+            request.split_whitespace().nth(1).filter(|id| is_hex(id, ID_DIGITS)).map(str::to_uppercase);
         return Some(Line::Chatter);
     }
     if let Some(reply) = text.strip_prefix('=') {
@@ -19,7 +20,7 @@ pub(super) fn parse(text: &str, terminated: bool, asked: &mut Option<String>) ->
             [status, distance, _rssi] => outcome(status, distance),
             _ => None,
         };
-        let ranges = asked
+        let ranges = responder
             .take()
             .zip(measured)
             .map(|(id, outcome)| Ranges::single(Firmware::Swarm, Some(id), outcome));

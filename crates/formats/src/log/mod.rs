@@ -1,4 +1,5 @@
 //! Range logs. We write CSV or JSON Lines, and also read other people's tables and other firmware's lines.
+//! It joins `text`, `table` and `foreign` for reading, and uses `rows` for writing.
 //!
 //! ```
 //! use nanoloc_formats::log::{Event, LogOptions, LogReader};

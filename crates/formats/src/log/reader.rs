@@ -116,7 +116,7 @@ impl LogReader {
     }
 
     /// One line that says how the log has been understood so far, if that took any guessing.
-    pub fn understanding(&mut self) -> Option<String> {
+    pub fn understanding(&self) -> Option<String> {
         self.faults.understanding(&self.rows.guesses())
     }
 

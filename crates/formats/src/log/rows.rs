@@ -69,7 +69,7 @@ impl Rows {
     }
 
     /// What had to be guessed, as phrases that follow "read with".
-    pub fn guesses(&mut self) -> Vec<String> {
+    pub fn guesses(&self) -> Vec<String> {
         let Some(firmware) = self.firmware else { return self.table.guesses() };
         let layout = match firmware {
             Firmware::Stock => "the layout of the vendor's ranging demo",

@@ -1,4 +1,5 @@
 //! Writing rows of typed values as CSV or JSON Lines, which the readers of this crate take back.
+//! It uses `escape`, and opens no file.
 
 mod cell;
 mod writer;

@@ -1,4 +1,5 @@
 //! Site files: the nodes of an installation, and for the simulator their chips and the air between them.
+//! It uses `text` and the protocol's types.
 //!
 //! ```
 //! use nanoloc_formats::site::Site;

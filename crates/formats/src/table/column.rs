@@ -15,6 +15,9 @@ const AMBIGUOUS_METRES: f64 = 100.0;
 const TELLING_VALUES: u8 = 8;
 /// Zeros closer together than two of the largest rounds are no chance.
 const ZERO_SPACING: u8 = 32;
+/// A pair whose boards touch gives a distance below `NEAR_METRES` once in a round, and rounds are seldom longer.
+const FEW_DISTANCES: u8 = 8;
+const NEAR_METRES: f64 = 2.0;
 /// Whole times that go up by this much, step after step, are more often milliseconds than seconds.
 const AMBIGUOUS_STEP_S: f64 = 20.0;
 const TELLING_STEPS: u8 = 3;
@@ -27,19 +30,26 @@ pub(super) struct Lengths {
     values_read: u8,
     /// How many distances ago the latest zero was, up to 255.
     since_zero: u8,
+    /// The same for the latest distance that was near zero, or else for the start.
+    since_near: u8,
 }
 
 impl Lengths {
     pub fn new(numbers: Numbers) -> Self {
-        Self { numbers, values_read: 0, since_zero: u8::MAX }
+        Self { numbers, values_read: 0, since_zero: u8::MAX, since_near: 0 }
+    }
+
+    /// Whether a distance has been taken as metres for want of a unit.
+    pub fn has_assumed_metres(&self) -> bool {
+        self.values_read > 0
     }
 
     pub fn read(&mut self, cell: &str) -> Result<f64, Fault> {
         within_limit(self.numbers.read(cell)?.value)
     }
 
-    /// `None` for a value that stands for no answer, unless the log calls it `genuine`. Even then, noise does not
-    /// give zero again and again.
+    /// `None` for a value that stands for no answer, unless the log calls it `genuine`. Even then, a real zero
+    /// comes among short distances, and noise does not give it again and again.
     #[inline]
     pub fn read_distance(
         &mut self,
@@ -48,9 +58,12 @@ impl Lengths {
         remarks: &mut Remarks,
     ) -> Result<Option<f64>, Fault> {
         let Number { value, written, has_unit } = self.numbers.read(cell)?;
-        let repeats_zero = written == 0.0 && self.since_zero < ZERO_SPACING;
+        let is_odd_zero =
+            written == 0.0 && (self.since_zero < ZERO_SPACING || self.since_near >= FEW_DISTANCES);
+        self.since_near =
+            if written != 0.0 && value < NEAR_METRES { 0 } else { self.since_near.saturating_add(1) };
         self.since_zero = if written == 0.0 { 0 } else { self.since_zero.saturating_add(1) };
-        if is_no_answer(written) && (!genuine || repeats_zero) {
+        if is_no_answer(written) && (!genuine || is_odd_zero) {
             remarks.no_answer(cell);
             return Ok(None);
         }

@@ -1,6 +1,7 @@
 //! Says in words what had to be guessed about a table.
 
 use super::layout::Layout;
+use super::name::Name;
 use super::schema::Field;
 use super::settings::Settings;
 use super::shape::Shape;
@@ -11,8 +12,8 @@ use crate::escape::quoted;
 const MOST_NAMES: usize = 4;
 
 /// Phrases that each follow "read with". There are none for a file in our own terms.
-pub(super) fn guesses(layout: &mut Layout, settings: &Settings) -> Vec<String> {
-    let header = layout.header.clone();
+pub(super) fn guesses(layout: &Layout, settings: &Settings) -> Vec<String> {
+    let header = &layout.header;
     let mut phrases = Vec::new();
     let mut used: Vec<_> = header.fields.iter().map(|found| (found.index, found.field)).collect();
     match (header.shape, &header.ranges[..]) {
@@ -38,13 +39,13 @@ pub(super) fn guesses(layout: &mut Layout, settings: &Settings) -> Vec<String> {
     used.sort_by_key(|(index, _)| *index);
     for (index, field) in used.into_iter().filter(|_| settings.columns.is_empty()) {
         let noun = field.name().split('_').next().unwrap_or_default();
-        if super::name::Name::new(&header.names[index]).stem() != noun {
+        if Name::new(&header.names[index]).stem() != noun {
             phrases.push(format!("{} as the {noun}", quoted(&header.names[index])));
         }
     }
     phrases.extend(settings.row_counter.as_ref().map(|name| format!("{} as a row number", quoted(name))));
-    if header.ranges.iter().any(|column| layout.unit_of(column.index).is_none()) {
-        phrases.push("bare distances in metres".into());
+    if layout.has_assumed_metres() {
+        phrases.push("distances in metres".into());
     }
     if settings.times_in_days {
         phrases.push("times in days".into());

@@ -98,8 +98,12 @@ impl Layout {
     }
 
     /// The unit of a column's numbers, where a cell names none.
-    pub fn unit_of(&mut self, index: usize) -> Option<Unit> {
+    fn unit_of(&mut self, index: usize) -> Option<Unit> {
         self.numbers().find(|(at, _)| *at == index).and_then(|(_, numbers)| numbers.unit)
+    }
+
+    pub fn has_assumed_metres(&self) -> bool {
+        self.distances.iter().any(|column| column.lengths.has_assumed_metres())
     }
 
     /// Keeps the units that an earlier layout of the same columns has taken from a row.

@@ -85,8 +85,8 @@ impl Table {
     }
 
     /// What had to be guessed, as phrases that follow "read with".
-    pub fn guesses(&mut self) -> Vec<String> {
-        let Some((_, layout)) = &mut self.current else { return Vec::new() };
+    pub fn guesses(&self) -> Vec<String> {
+        let Some((_, layout)) = &self.current else { return Vec::new() };
         let mut phrases = describe::guesses(layout, &self.settings);
         phrases.extend(self.uses_stamps.then(|| "times from the stamps before the lines".to_owned()));
         phrases

@@ -294,6 +294,6 @@ fn one_line_says_what_was_guessed() {
     assert_eq!(understanding(&format!("{HEADER}0,T,A,1\n")), None);
     assert_eq!(
         understanding("ts,range_A1,range_A2\n0,1,2\n").unwrap_or_default(),
-        "log: read with a column for each anchor (`range_A1` for `A1`, `range_A2` for `A2`), `ts` as the time, bare distances in metres"
+        "log: read with a column for each anchor (`range_A1` for `A1`, `range_A2` for `A2`), `ts` as the time, distances in metres"
     );
 }

@@ -33,6 +33,11 @@ fn a_value_that_stands_for_no_answer_is_a_failed_range() {
     }
     assert_eq!(outcomes(&read("7A01[0.00,0.00,2.00]=0.00\n")), ["no_answer"]);
     let own = read("time_s,tag,anchor,distance_m,status\n0,T,A,0.000,ok\n1,T,A,-1.000,ok\n");
+    let far = read(format!(
+        "time_s,tag,anchor,distance_m,status\n{}1,T,A,0.000,ok\n",
+        "0,T,A,5.000,ok\n".repeat(8)
+    ));
+    assert_eq!(outcomes(&far)[8], "no_answer");
     let dead = read(format!(
         "time_s,tag,anchor,distance_m,status\n{}",
         "0,T,A,0.000,ok\n0,T,B,1.000,ok\n".repeat(2)
