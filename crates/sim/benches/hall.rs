@@ -2,6 +2,7 @@
 
 #[path = "../tests/sim/network/hall.rs"]
 mod hall;
+#[expect(dead_code, reason = "the tests use more of it")]
 #[path = "../tests/sim/network/host.rs"]
 mod host;
 

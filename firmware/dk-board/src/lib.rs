@@ -88,7 +88,7 @@ impl Parts {
             eeprom: Eeprom(()),
             leds: Leds(()),
             keys: Keys(()),
-            sensor_port: SensorPort(()),
+            sensor_port: SensorPort::FLOATING,
             sleep: Sleep(()),
             watchdog: Watchdog(()),
             reset_cause: ResetCause::Unknown,

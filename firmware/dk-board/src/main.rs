@@ -94,6 +94,10 @@ impl Board for DkBoard {
         self.sensor_port.pull_low(pins);
     }
 
+    fn sensor_port_pull_up(&mut self, pins: u8) {
+        self.sensor_port.pull_up(pins);
+    }
+
     fn text_byte(&self, offset: usize) -> u8 {
         in_flash!(TEXT).get(offset).unwrap_or(0)
     }

@@ -1,4 +1,4 @@
-//! Station addresses.
+//! Station addresses. It uses no other module.
 
 use core::cmp::Ordering;
 use core::fmt;

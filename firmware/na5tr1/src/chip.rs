@@ -1,10 +1,18 @@
-//! Register access, with copies of the registers that change from frame to frame, so that none is written twice.
+//! Register access, and what the driver knows of the chip's state. It may use `registers` and `port`.
+//!
+//! It keeps copies of the registers that change from frame to frame, so that none is written twice.
 
+use crate::address::Address;
+use crate::error::Error;
+use crate::frame::Flags;
+use crate::port::Port;
 use crate::registers::{
-    Baseband, Page, ReadBlock, Readable, RxCommand, RxEvents, TxKind, TxMac, WINDOW, Writable, WriteBlock,
-    header,
+    Baseband, Clocks, EVENTS, Interrupts, Page, ReadBlock, Readable, RetryCount, RxCommand, RxEvents,
+    TuningEventMask, TxEvents, TxKind, TxMac, Version, WINDOW, Writable, WriteBlock, header,
 };
-use crate::{Address, Flags, Port};
+
+/// The version and revision of an NA5TR1.
+pub const IDENTITY: [u8; 2] = [5, 1];
 
 const WRITE: u8 = 0x80;
 /// A length of 128 goes as 0.
@@ -31,17 +39,40 @@ pub enum Loaded {
     Answer,
 }
 
+/// The chip stops receiving after each frame, and a start given twice could re-arm it over an unread one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Receiver {
+    Off,
+    Listening,
+    /// It has stopped on a frame that is not yet collected.
+    HasFrame,
+    /// That has been collected. The restart is a step of its own, so that a fast answer can start first.
+    RestartDue,
+}
+
+/// The ends that the event registers show.
+pub struct ChipEvents {
+    pub sent: bool,
+    pub received: bool,
+    /// Every bit read as one, even those of features that are off.
+    pub bus_is_dead: bool,
+}
+
 #[derive(Debug)]
 pub struct Chip<P> {
     copies: Copies,
-    /// The receiver has been started and has not delivered a frame since.
-    pub listening: bool,
-    pub loaded: Loaded,
+    receiver: Receiver,
+    /// The receiver is restarted after each frame.
+    keeps_listening: bool,
+    /// The interrupt line does not follow the events, so they are read at every poll.
+    polled: bool,
+    loaded: Loaded,
     /// Kept until the next poll reports it, so that a sequence of transfers needs one check.
-    pub bus_failed: bool,
-    pub port: P,
+    bus_failed: bool,
+    port: P,
 }
 
+/// Transfers.
 impl<P: Port> Chip<P> {
     pub const fn new(port: P) -> Self {
         let copies = Copies {
@@ -52,7 +83,28 @@ impl<P: Port> Chip<P> {
             length_and_flags: [0; 2],
             destination: Address([0; 6]),
         };
-        Self { copies, listening: false, loaded: Loaded::Other, bus_failed: false, port }
+        Self {
+            copies,
+            receiver: Receiver::Off,
+            keeps_listening: true,
+            polled: false,
+            loaded: Loaded::Other,
+            bus_failed: false,
+            port,
+        }
+    }
+
+    pub fn release(self) -> P {
+        self.port
+    }
+
+    #[inline(always)]
+    pub fn bus_failed(&self) -> bool {
+        self.bus_failed
+    }
+
+    pub fn forget_bus_failure(&mut self) {
+        self.bus_failed = false;
     }
 
     #[inline(always)]
@@ -144,6 +196,19 @@ impl<P: Port> Chip<P> {
         self.read_bytes(WINDOW, bytes);
     }
 
+    /// Writes `length` bytes of the chirp tables, from `start`, by way of `scratch`. The sequencer keeps its own
+    /// pointer, so every piece of a long column goes to the start of the page.
+    #[inline(never)]
+    pub fn write_table(&mut self, page: Page, start: usize, length: usize, scratch: &mut [u8]) {
+        let mut offsets = start..start + length;
+        while !offsets.is_empty() {
+            let piece_length = offsets.len().min(scratch.len());
+            let piece = &mut scratch[..piece_length];
+            piece.iter_mut().zip(&mut offsets).for_each(|(place, offset)| *place = self.port.byte(offset));
+            self.write_page(page, 0, piece);
+        }
+    }
+
     #[inline(always)]
     pub fn select(&mut self, page: Page) {
         if self.copies.page != page.0 {
@@ -156,14 +221,165 @@ impl<P: Port> Chip<P> {
         let outcome = self.port.set_reset(held);
         self.note(outcome);
         self.copies.page = Page::HEADER.0;
-        self.listening = false;
         self.loaded = Loaded::Other;
     }
 
+    /// A chip that has lost power no longer shows its clocks as running, and a dead bus shows no version.
+    pub fn check_health(&mut self) -> Result<(), Error> {
+        let running = self.read::<Clocks>().0 & Clocks::RUNNING.0 == Clocks::RUNNING.0;
+        if running && self.read::<Version>().0 == IDENTITY[0] { Ok(()) } else { Err(Error::Unresponsive) }
+    }
+}
+
+/// Events, and the interrupt line.
+impl<P: Port> Chip<P> {
     #[inline(always)]
-    pub fn interrupt(&mut self) -> bool {
+    fn line_is_asserted(&mut self) -> bool {
         let outcome = self.port.interrupt();
         self.note(outcome)
+    }
+
+    #[inline(always)]
+    pub fn is_polled(&self) -> bool {
+        self.polled
+    }
+
+    /// Whether the events are worth reading.
+    #[inline(always)]
+    pub fn may_have_event(&mut self) -> bool {
+        self.line_is_asserted() || self.polled
+    }
+
+    /// Whether there surely is one.
+    #[inline(always)]
+    pub fn signals_event(&mut self) -> bool {
+        self.line_is_asserted() && !self.polled
+    }
+
+    /// Reads the events without clearing them, and notes a frame.
+    #[inline(always)]
+    pub fn read_events(&mut self) -> ChipEvents {
+        let [tx, rx] = self.read_block(EVENTS);
+        if rx & RxEvents::END.0 != 0 && self.is_listening() {
+            self.receiver = Receiver::HasFrame;
+        }
+        ChipEvents {
+            sent: tx & TxEvents::END.0 != 0,
+            received: self.has_frame(),
+            bus_is_dead: tx & rx == 0xFF,
+        }
+    }
+
+    /// Has the event of the last tuning, which is still set, drive the line. One that does not follow is not
+    /// used until the next start-up.
+    pub fn test_interrupt_line(&mut self) {
+        let stuck = self.line_is_asserted();
+        self.write(TuningEventMask::TUNED);
+        self.write(Interrupts::TX | Interrupts::RX | Interrupts::TUNING);
+        // This gives the line time to fall.
+        self.read::<Version>();
+        self.polled = stuck || !self.line_is_asserted();
+        self.write(Interrupts::TX | Interrupts::RX);
+        self.write(TuningEventMask(0));
+    }
+
+    /// Reads the events, and gives up on the line if it hides one.
+    #[inline(never)]
+    pub fn check_interrupt_line(&mut self) -> ChipEvents {
+        let events = self.read_events();
+        self.polled |= (events.sent || events.received) && !self.line_is_asserted();
+        events
+    }
+}
+
+/// The receiver.
+impl<P: Port> Chip<P> {
+    #[inline(always)]
+    pub fn is_listening(&self) -> bool {
+        self.receiver == Receiver::Listening
+    }
+
+    #[inline(always)]
+    pub fn has_frame(&self) -> bool {
+        self.receiver == Receiver::HasFrame
+    }
+
+    /// The same, after a fresh look.
+    #[inline(always)]
+    pub fn look_for_frame(&mut self) -> bool {
+        if self.is_listening() && self.may_have_event() {
+            self.read_events();
+        }
+        self.has_frame()
+    }
+
+    #[inline(always)]
+    pub fn receiver_needs_service(&self) -> bool {
+        matches!(self.receiver, Receiver::HasFrame | Receiver::RestartDue)
+    }
+
+    #[inline(always)]
+    pub fn keeps_listening(&self) -> bool {
+        self.keeps_listening
+    }
+
+    pub fn set_keep_listening(&mut self, keep: bool) {
+        self.keeps_listening = keep;
+    }
+
+    #[inline(always)]
+    pub fn frame_collected(&mut self) {
+        self.receiver = Receiver::RestartDue;
+        if !self.keeps_listening {
+            self.receiver = Receiver::Off;
+            self.write(RxEvents::ALL);
+        }
+    }
+
+    /// Only while it is not listening. This also clears the last frame's events.
+    #[inline(never)]
+    pub fn start_receiver(&mut self) {
+        self.receiver = Receiver::Listening;
+        self.write(RxEvents::ALL);
+        self.write(RxCommand::START);
+    }
+
+    /// Starts it if that is due.
+    #[inline(always)]
+    pub fn restart_receiver(&mut self) {
+        if self.receiver == Receiver::RestartDue {
+            self.start_receiver();
+        }
+    }
+
+    /// Says whether a frame had begun to arrive. If it had ended too, the chip now [has it](Self::has_frame).
+    #[inline(never)]
+    pub fn stop_receiver(&mut self) -> bool {
+        self.write(RxCommand::STOP);
+        let events = self.read::<RxEvents>().0 & RxEvents::ALL.0;
+        self.receiver = if events & RxEvents::END.0 != 0 { Receiver::HasFrame } else { Receiver::Off };
+        if events != 0 {
+            self.write(RxEvents::ALL);
+        }
+        events != 0
+    }
+
+    /// The chip has failed, or is about to be reset.
+    pub fn forget_receiver(&mut self) {
+        self.receiver = Receiver::Off;
+    }
+}
+
+/// The next frame.
+impl<P: Port> Chip<P> {
+    #[inline(always)]
+    pub fn loaded(&self) -> Loaded {
+        self.loaded
+    }
+
+    #[inline(always)]
+    pub fn set_loaded(&mut self, loaded: Loaded) {
+        self.loaded = loaded;
     }
 
     /// Brings the chip into step with the copies, after a reset.
@@ -197,20 +413,20 @@ impl<P: Port> Chip<P> {
         Page(Page::BUFFER_B.0 ^ self.copies.baseband & Baseband::SWAP_BUFFERS.0)
     }
 
-    /// Only when it is off: a start given twice could re-arm it over an unread frame.
-    #[inline(never)]
-    pub fn start_receiver(&mut self) {
-        self.listening = true;
-        self.write(RxEvents::ALL);
-        self.write(RxCommand::START);
+    #[inline(always)]
+    pub fn awaits_acks(&self) -> bool {
+        self.copies.mac & TxMac::WAIT_FOR_ACK.0 != 0
     }
 
-    pub fn kind(&self) -> TxKind {
-        TxKind(self.copies.kind)
+    /// Of the last send. Above the limit it means that no acknowledgement came.
+    #[inline(always)]
+    pub fn retry_count(&mut self) -> u8 {
+        self.read::<RetryCount>().0 & 0x0F
     }
 
-    pub fn mac(&self) -> TxMac {
-        TxMac(self.copies.mac)
+    /// Until the next [`Self::set_mac`].
+    pub fn stop_sensing_carrier(&mut self) {
+        self.force_mac(TxKind(self.copies.kind), TxMac(self.copies.mac & !TxMac::CARRIER_SENSE.0));
     }
 
     pub fn force_mac(&mut self, kind: TxKind, mac: TxMac) {

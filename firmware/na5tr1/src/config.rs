@@ -1,7 +1,7 @@
-//! The radio's settings. Each type holds only values that the chip accepts.
+//! The radio's settings. Each type holds only values that the chip accepts. It uses only addresses and times.
 
-use crate::ranging::Scale;
-use crate::{Address, Micros};
+use crate::address::Address;
+use crate::time::Micros;
 
 /// Bandwidth and chirp length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -256,6 +256,8 @@ pub struct Config {
     pub backoff: Backoff,
     /// How often the oscillator is tuned again, if at all; at most ten minutes.
     pub recalibration: Option<Micros>,
+    /// How far the driver trusts the chip.
+    pub timing: Timing,
 }
 
 impl Config {
@@ -275,6 +277,7 @@ impl Config {
             carrier_sense: CarrierSense::Off,
             backoff: Backoff::Off,
             recalibration: Some(Micros::from_millis(6000)),
+            timing: Timing::Safe,
         }
     }
 
@@ -291,20 +294,33 @@ impl Config {
 
     /// Whether these settings allow ranging, which needs 80 MHz, acknowledgements and address matching.
     pub const fn can_range(&self) -> bool {
-        Scale::of(self.mode, self.fec).is_some() && self.retries.limit().is_some() && self.address_matching
+        !matches!(self.mode, Mode::Narrow4us) && self.retries.limit().is_some() && self.address_matching
+    }
+
+    /// From the end of a frame to the end of its acknowledgement, which is inferred.
+    pub(crate) const fn ack_time(&self) -> Micros {
+        const GAP: u32 = 11;
+        Micros(
+            GAP + match (self.mode, self.fec) {
+                (Mode::Wide1us, false) => 178,
+                (Mode::Wide1us, true) => 238,
+                (_, false) => 656,
+                (_, true) => 896,
+            },
+        )
     }
 
     /// One try of a frame of `length` bytes with its acknowledgement and the gaps around them.
     ///
     /// The frame layout behind this is inferred, so it serves for time limits and nothing finer.
     pub const fn leg_time(&self, length: u8) -> Micros {
-        const GAPS: u16 = 24 + 11;
-        let (frame_and_ack, per_byte) = match (self.mode, self.fec) {
-            (Mode::Wide1us, false) => (258 + 178, 8),
-            (Mode::Wide1us, true) => (378 + 238, 14),
-            (_, false) => (976 + 656, 32),
-            (_, true) => (1456 + 896, 56),
+        const GAP: u16 = 24;
+        let (empty_frame, per_byte) = match (self.mode, self.fec) {
+            (Mode::Wide1us, false) => (258, 8),
+            (Mode::Wide1us, true) => (378, 14),
+            (_, false) => (976, 32),
+            (_, true) => (1456, 56),
         };
-        Micros((GAPS + frame_and_ack + per_byte * length as u16) as u32)
+        Micros((GAP + empty_frame + per_byte * length as u16) as u32 + self.ack_time().0)
     }
 }

@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! What can go wrong. It uses no other module.
 
 use core::fmt;
 
@@ -17,7 +17,7 @@ pub enum Error {
     },
     /// Its oscillator was not tuned within 50 ms.
     TuningTimeout,
-    /// A send did not end in the longest time that it could take.
+    /// A send did not end in the longest time that it could take, even when it was started again.
     SendTimeout,
     /// Its registers no longer hold what was written.
     Unresponsive,

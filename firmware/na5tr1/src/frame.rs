@@ -1,6 +1,6 @@
-//! What a frame carries besides its payload.
+//! What a frame carries besides its payload. It may use `address`.
 
-use crate::Address;
+use crate::address::Address;
 
 /// The longest payload, in bytes. The shortest is 1.
 pub const MAX_PAYLOAD: usize = 128;

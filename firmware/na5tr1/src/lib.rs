@@ -4,6 +4,8 @@
 //! the interrupt line falls or [`Radio::poll_at`] comes. Start-up, recalibration and the answers to other
 //! stations' ranging all happen inside `poll`.
 //!
+//! Where the chip's documents are silent, the default [`Timing`] works with either answer.
+//!
 //! The driver has run against a register-level model of the chip, and not yet against a real one.
 //!
 //! ```

@@ -1,4 +1,4 @@
-//! The wires to the chip.
+//! The wires to the chip. It may use `tables`.
 
 use embedded_hal::digital::{InputPin, OutputPin};
 use embedded_hal::spi::{Operation, SpiDevice};
@@ -31,8 +31,8 @@ pub struct Wiring<S, R, I, T> {
     pub spi: S,
     /// The reset line, active low.
     pub reset: R,
-    /// The interrupt line, active low and open drain, so it needs a pull-up. Where it is not wired, give a pin
-    /// that always reads low: the driver then asks the chip at every poll.
+    /// The interrupt line, active low and open drain, so it needs a pull-up. Where it is not wired, give any pin
+    /// with a steady level: the driver finds that it does not follow the chip, and polls.
     pub irq: I,
     /// The chirp tables; usually [`InMemory`](crate::tables::InMemory).
     pub tables: T,

@@ -1,4 +1,4 @@
-//! What the chip's documents leave open, and what a probe can find out about it.
+//! What the chip's documents leave open, and what a probe can find out about it. It uses no other module.
 
 /// The unfriendly answer to a question that the chip's documents leave open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

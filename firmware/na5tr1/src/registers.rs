@@ -1,7 +1,7 @@
-//! The registers that the driver uses, each a type of its own.
+//! The registers that the driver uses, each a type of its own. It uses no other module.
 //!
 //! Most read back as something other than what was written, so one address may have two types here, and
-//! nothing is ever read, modified and written.
+//! nothing is ever read, modified and written. Bits that the user guide leaves undefined may read as anything.
 
 /// A one-byte register that can be written.
 pub trait Writable: Copy {
@@ -69,6 +69,8 @@ macro_rules! registers {
 registers! {
     /// The value is its own mirror image, so that it works in either bit order.
     0x00 SpiSetup: write { LSB_FIRST_PUSH_PULL = 0x42 };
+    0x01 Version: read;
+    0x02 Revision: read;
     0x01 WakeTimeByte: write;
     /// Bits 1 to 3 store that byte as the low, middle or high byte of the wake-up time.
     0x02 WakeTimeLatch: write;
@@ -80,20 +82,21 @@ registers! {
     0x05 PinLatch: write;
     0x06 WakeSetup: write { ON_CLOCK = 0x01, ON_PIN = 0x02, SHORTEST_PULSE = 0x10, PAD_MODE = 0x80 };
     0x07 Resets: write { POWER_DOWN = 0x01, CLOCK_GATE = 0x02, RADIO = 0x04 };
-    0x08 Clocks: read write { CRYSTAL = 0x01, BASEBAND = 0x02 };
+    0x08 Clocks: read write { CRYSTAL = 0x01, BASEBAND = 0x02, RUNNING = 0x03 };
     /// What appears at addresses 0x80 to 0xFF.
     0x0E Page: write {
         HEADER = 0x00, BUFFER_A = 0x02, BUFFER_B = 0x03, SEQUENCER = 0x20,
         CORRELATOR_I = 0x30, CORRELATOR_Q = 0x31, THRESHOLDS = 0x32
     };
-    0x0F Interrupts: write { TX = 0x01, RX = 0x02, TIMER = 0x04 };
+    0x0F Interrupts: write { TX = 0x01, RX = 0x02, TUNING = 0x08 };
     /// Writing a bit clears that event, here and in the next two.
     0x10 TxEvents: write { END = 0x04, ALL = 0x3F };
     0x11 RxEvents: read write { END = 0x04, ALL = 0x7F };
     0x12 TuningEvents: read write { TUNED = 0x02, ALL = 0x03 };
     0x13 TxEventMask: write { END = 0x04 };
     0x14 RxEventMask: write { END = 0x04 };
-    0x1C Tuning: write { FAST = 0x19, RECEIVER = 0x80 };
+    0x15 TuningEventMask: write { TUNED = 0x02 };
+    0x1C TuningMode: write { FAST = 0x19, RECEIVER = 0x80 };
     0x21 GainFreeze: write { RESET = 0x98, FOR_ENERGY = 0x07 };
     0x25 GainPreset: write { HELD_80_MHZ = 0xDE, HELD_22_MHZ = 0xE3, FREE = 0x3F };
     0x26 GainNow: read;
@@ -137,16 +140,25 @@ registers! {
     0x64 GainOffset: write { RESET = 0x0A, FOR_ENERGY = 0x05 };
 }
 
-/// Version and revision.
-pub const IDENTITY: ReadBlock<2> = ReadBlock(0x01);
+/// Only for the probe: the user guide does not allow this burst.
+pub const VERSION_AND_REVISION: ReadBlock<2> = ReadBlock(0x01);
 /// `TxEvents` and `RxEvents`.
 pub const EVENTS: ReadBlock<2> = ReadBlock(0x10);
 pub const CLEAR_EVENTS: WriteBlock<2> = WriteBlock(0x10);
 /// Writing its upper byte starts the tuning.
 pub const TUNING_TARGET: WriteBlock<2> = WriteBlock(0x1D);
 pub const SYNC_WORD: WriteBlock<8> = WriteBlock(0x2A);
-pub const ACK_TIMING: ReadBlock<5> = ReadBlock(0x2A);
-/// Three bytes of timing, then the frame's type and checks.
+/// With the valid bit of the acknowledgement's timing.
+pub const ACK_FINE_TIME: ReadBlock<2> = ReadBlock(0x2A);
+pub const ACK_ROUND_TRIP: ReadBlock<2> = ReadBlock(0x2C);
+/// Of the acknowledgement and of the frame.
+pub const PHASES: ReadBlock<1> = ReadBlock(0x2E);
+/// With the valid bit of the frame's timing.
+pub const FRAME_FINE_TIME: ReadBlock<2> = ReadBlock(0x2F);
+/// The frame's type and checks.
+pub const FRAME_STATUS: ReadBlock<1> = ReadBlock(0x31);
+/// The fast timing's bursts over those.
+pub const ACK_ROUND_TRIP_AND_PHASES: ReadBlock<3> = ReadBlock(0x2C);
 pub const FRAME_TIMING_AND_STATUS: ReadBlock<4> = ReadBlock(0x2E);
 pub const STATUS_TYPE: u8 = 0x0F;
 pub const STATUS_SECOND_ADDRESS: u8 = 0x20;

@@ -1,6 +1,6 @@
-//! The chirp and correlator tables, which the build script works out.
+//! The chirp and correlator tables, which the build script works out. It may use `config`.
 
-use crate::Mode;
+use crate::config::Mode;
 
 /// The length of [`IMAGE`].
 pub const LENGTH: usize = 1139;

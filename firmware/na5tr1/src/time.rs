@@ -1,4 +1,4 @@
-//! The caller's clock, with its wrap-around handled in one place.
+//! The caller's clock, with its wrap-around handled in one place. It uses no other module.
 
 use core::ops::{Add, Mul};
 

@@ -1,7 +1,7 @@
 //! The dispatcher: it hands each radio event, command and air message to its part, and what that part returns to
-//! the next. It is the only module that knows them all, and it has no state of its own but the job and the tick.
+//! the next. It is the only module that knows them all, and it has no state of its own but what the host has it doing, and the tick.
 
-use na5tr1::{Config, Confirm, Error, Event, FrameKind, MAX_PAYLOAD, Port, Radio, Retries};
+use na5tr1::{Config, Confirm, Error, Event, FrameKind, MAX_PAYLOAD, Port, Radio, Refused, Retries};
 use nanoloc_protocol::air::{self, Audience, Message};
 use nanoloc_protocol::link::{self, Command, Identity, RangeJob, Record, Refusal, Reply, Status};
 use nanoloc_protocol::{Address, Instant, Micros, Role, Wire};
@@ -34,6 +34,8 @@ pub struct App<B, P> {
     started: bool,
     next_tick: Instant,
     job: Job,
+    /// The slow command is a probe.
+    probing: bool,
     alarm: Alarm,
     random: Random,
     board: B,
@@ -68,6 +70,7 @@ impl<B: Board, P: Port> App<B, P> {
             started: false,
             next_tick: Instant(0),
             job: Job::None,
+            probing: false,
             alarm: Alarm::NEW,
             random: Random::NEW,
             board,
@@ -148,7 +151,10 @@ impl<B: Board, P: Port> App<B, P> {
         if self.lease.tick(now, self.is_sniffing(), &mut self.outbox) {
             self.configure_radio();
         }
-        self.ranging.tick(now, &mut self.radio);
+        if !self.is_sniffing() {
+            self.lease.renew_peers(now, self.ranging.is_delegated(), &mut self.outbox);
+        }
+        self.ranging.tick(now);
         self.sensor.tick(now);
         let settings = self.store.settings();
         if self.job == Job::None {
@@ -224,7 +230,7 @@ impl<B: Board, P: Port> App<B, P> {
             (config.address_matching, config.retries) = (false, Retries::OFF);
         }
         self.radio.configure(&config);
-        self.ranging.set_offset(settings.offsets.of(self.lease.radio(settings)));
+        self.ranging.set_offset(&settings.offsets, self.lease.radio(settings));
     }
 
     fn is_sniffing(&self) -> bool {
@@ -263,7 +269,7 @@ impl<B: Board, P: Port> App<B, P> {
                 self.throughput.take_confirm(now, &mut self.radio, &self.outbox);
             }
             Event::Sent => self.take_confirm(now, self.radio.confirm()),
-            Event::Energy => self.take_energy(),
+            Event::Energy | Event::Probed | Event::Ready => self.take_rare_event(now, event),
             _ => {}
         }
     }
@@ -271,18 +277,29 @@ impl<B: Board, P: Port> App<B, P> {
     /// The driver resets the chip by itself; whatever was waiting for it is told.
     #[inline(never)]
     fn take_fault(&mut self, now: Instant, error: Error) {
-        self.health.note(error);
+        if let Some(fault) = self.health.note(now, error, self.radio.failures_in_a_row())
+            && self.host.is_present()
+        {
+            self.host.report(&mut self.board, Record::RadioDead { fault });
+        }
         self.ranging.lose_exchange();
         self.throughput.lose_frame();
         self.take_confirm(now, Confirm::default());
-        if self.energy.cancel() {
+        if self.energy.cancel() | core::mem::take(&mut self.probing) {
             self.host.finish_command(&mut self.board, Reply::Refused { why: Refusal::RadioDown });
         }
     }
 
     #[inline(never)]
-    fn take_energy(&mut self) {
-        if let Some(reply) = self.energy.take_sample(&mut self.radio) {
+    fn take_rare_event(&mut self, now: Instant, event: Event) {
+        let reply = match event {
+            Event::Energy => self.energy.take_sample(&mut self.radio),
+            Event::Probed => {
+                core::mem::take(&mut self.probing).then(|| Reply::Probe { finding: self.radio.finding() })
+            }
+            _ => return self.ranging.sleep_on(now, &mut self.radio),
+        };
+        if let Some(reply) = reply {
             self.host.finish_command(&mut self.board, reply);
         }
     }
@@ -348,7 +365,13 @@ impl<B: Board, P: Port> App<B, P> {
         let mut answer =
             |message: Message<'_>| _ = self.outbox.post(now, from, &message, Purpose::Unreported);
         match message {
-            Message::RoundRequest { .. } if for_us => self.ranging.take_request(now, from, &message),
+            Message::RoundRequest { .. } if for_us => {
+                if self.ranging.take_request(now, from, &message)
+                    && let Some(offset) = self.ranging.outdated_offset()
+                {
+                    answer(Message::OutdatedOffset { offset });
+                }
+            }
             Message::RoundReport { round, outcomes } if for_us => {
                 self.ranging.take_report(from, round, &outcomes)
             }
@@ -360,7 +383,11 @@ impl<B: Board, P: Port> App<B, P> {
             Message::Announce { role } if self.host.is_attached() => {
                 self.host.report(&mut self.board, Record::Found { address: *from, role });
             }
-            Message::Retune { radio } if for_us => self.lease.grant_to_remote(now, from, &radio),
+            Message::OutdatedOffset { offset } if for_us && self.host.is_present() => {
+                self.host.report(&mut self.board, Record::OutdatedOffset { node: *from, offset });
+            }
+            Message::Retune { radio } if for_us => self.lease.retune_for_remote(now, from, &radio),
+            Message::SetTiming { timing } if for_us => self.lease.set_timing_for_remote(now, from, timing),
             Message::Release => self.lease.end_for_remote(now, from),
             Message::Ping { sequence, data } => answer(Message::Pong { sequence, data }),
             Message::Leds { token, clear, flip } if for_us || role == Role::Lamp => {
@@ -397,9 +424,13 @@ impl<B: Board, P: Port> App<B, P> {
 
     #[inline(never)]
     fn begin_round(&mut self, now: Instant) {
+        self.lease.renew_peers(now, false, &mut self.outbox);
         if !self.discovery.is_searching() {
             let own = &self.store.settings().address;
             let progress = self.ranging.begin_round(now, own, &self.radio, &mut self.outbox, &mut self.alarm);
+            if let Some(offset) = self.ranging.take_offset_warning() {
+                self.host.report(&mut self.board, Record::OutdatedOffset { node: *own, offset });
+            }
             self.take_progress(progress);
         }
     }
@@ -447,9 +478,8 @@ impl<B: Board, P: Port> App<B, P> {
     }
 
     fn sleep_if_unneeded(&mut self, now: Instant) {
-        let attended = self.host.is_attached() || self.host.is_at_console();
         if self.store.settings().role == Role::Tag
-            && !attended
+            && !self.host.is_present()
             && let Some((client, next_request)) = self.ranging.sleep(now, &mut self.radio)
         {
             // Asleep, it cannot hear its lease being renewed.
@@ -480,13 +510,13 @@ impl<B: Board, P: Port> App<B, P> {
                 self.host.set_listening(false);
             }
             Some(Action::Chat) => self.host.set_listening(true),
-            Some(Action::Store(settings)) => self.take_command(now, 0, Command::WriteSettings { settings }),
-            Some(Action::Sniff { snap }) => self.take_command(now, 0, Command::Sniff { snap }),
+            Some(Action::Store(settings)) => self.take_command(now, 0, &Command::WriteSettings { settings }),
+            Some(Action::Sniff { snap }) => self.take_command(now, 0, &Command::Sniff { snap }),
             Some(Action::Range { peer, job }) => {
                 let own = self.store.settings().address;
-                self.take_command(now, 0, Command::SetAskers { askers: [own][..].into() });
-                self.take_command(now, 0, Command::SetPeers { peers: [peer][..].into() });
-                self.take_command(now, 0, Command::Range { job });
+                self.take_command(now, 0, &Command::SetAskers { askers: [own][..].into() });
+                self.take_command(now, 0, &Command::SetPeers { peers: [peer][..].into() });
+                self.take_command(now, 0, &Command::Range { job });
             }
         }
     }
@@ -494,7 +524,7 @@ impl<B: Board, P: Port> App<B, P> {
     #[inline(never)]
     fn read_command(&mut self, now: Instant, first_byte: u8, input: &mut Input) {
         if let Some((id, content)) = self.host.read_frame(now, first_byte, &mut self.board, input) {
-            match Command::parse(content) {
+            match &Command::parse(content) {
                 Some(command) => self.take_command(now, id, command),
                 None => self.host.reply(&mut self.board, id, Reply::Refused { why: Refusal::Unknown }),
             }
@@ -504,16 +534,16 @@ impl<B: Board, P: Port> App<B, P> {
     }
 
     #[inline(never)]
-    fn take_command(&mut self, now: Instant, id: u8, command: Command<'_>) {
+    fn take_command(&mut self, now: Instant, id: u8, command: &Command<'_>) {
         self.ranging.wake(&mut self.radio);
-        let outcome = match self.host.admit(id, &command) {
-            Admission::CarryOut => self.carry_out(now, id, &command),
+        let outcome = match self.host.admit(id, command) {
+            Admission::CarryOut => self.carry_out(now, id, command),
             Admission::ReplyAgain => Ok(()),
             Admission::RefuseAsBusy => Err(Refusal::Busy),
             Admission::Ignore => return,
         };
-        if self.host.note_command(id, &command, outcome.is_ok()) {
-            let reply = outcome.map_or_else(|why| Reply::Refused { why }, |()| self.reply_to(now, &command));
+        if self.host.note_command(id, command, outcome.is_ok()) {
+            let reply = outcome.map_or_else(|why| Reply::Refused { why }, |()| self.reply_to(now, command));
             self.host.reply(&mut self.board, id, reply);
         }
     }
@@ -529,6 +559,18 @@ impl<B: Board, P: Port> App<B, P> {
             Command::Tune { radio, hold_peers } => {
                 self.lease.grant_to_host(now, radio, *hold_peers);
                 self.configure_radio();
+            }
+            Command::SetTiming { timing } => {
+                self.lease.set_timing_for_host(*timing);
+                self.configure_radio();
+            }
+            Command::Probe { quirk, peer } => {
+                require(!self.radio.has_failed(), Refusal::RadioDown)?;
+                require(!quirk.needs_peer() || !peer.is_broadcast(), Refusal::Invalid)?;
+                self.change_job(Job::None);
+                let refusal = |why| if why == Refused::Busy { Refusal::Busy } else { Refusal::CannotRange };
+                self.radio.probe(*quirk, peer).map_err(refusal)?;
+                self.probing = true;
             }
             Command::MeasureEnergy { samples } => self.energy.begin(*samples, &mut self.radio)?,
             Command::FindSensor => self.sensor.begin_search(&mut self.board),

@@ -16,12 +16,16 @@ fn the_image_survives_a_short_soak_with_every_kind_of_fault() {
 
 #[test]
 fn the_image_keeps_its_speed() {
-    let table = bench("table --seconds 1 --timing fast");
-    for (row, least) in [("3W_A", 400), ("2W_PP", 520), ("goodput", 550), ("Location", 60), ("sniffed", 400)]
+    let rows = ["3W_A", "3W_B", "2W_PP", "goodput", "Location", "sniffed"];
+    for (timing, least) in [("safe", [400, 290, 550, 550, 85, 430]), ("fast", [510, 355, 690, 610, 104, 430])]
     {
-        let line = table.lines().find(|line| line.contains(row)).expect(row);
-        let at_115200: u32 = line.split('|').nth(2).and_then(|cell| cell.trim().parse().ok()).expect(line);
-        assert!(at_115200 >= least, "{table}");
+        let table = bench(&format!("table --seconds 1 --timing {timing}"));
+        for (row, least) in rows.into_iter().zip(least) {
+            let line = table.lines().find(|line| line.contains(row)).expect(row);
+            let at_115200: u32 =
+                line.split('|').nth(2).and_then(|cell| cell.trim().parse().ok()).expect(line);
+            assert!(at_115200 >= least, "{table}");
+        }
     }
 }
 

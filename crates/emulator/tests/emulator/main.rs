@@ -6,3 +6,4 @@ mod command;
 mod image;
 mod quirks;
 mod support;
+mod timing;

@@ -13,13 +13,14 @@ const METRES_PER_MICROSECOND: f64 = 299.792_458;
 /// The weight of one fine count, in µs, when 24 up and 24 down chirps are summed.
 const FINE_COUNT: f64 = 2000.0 / 244_175.0 / 48.0;
 const PULSES_SUMMED: [f64; 11] = [1.0, 2.0, 4.0, 8.0, 16.0, 24.0, 32.0, 40.0, 48.0, 56.0, 64.0];
-/// The vendor's constant at 80 MHz, in µs, for chirps of 0.5 to 4 µs, without and with error correction.
+/// The vendor's constant at 80 MHz, in µs, for chirps of 0.5 to 4 µs, without and with error correction. Its
+/// figures for 1 and 4 µs with error correction seem to date from the five-slot window, so those two are inferred.
 const CONSTANTS: [[f64; 2]; 4] = [
     [53.991_800, 68.929_336],
-    [92.494_781_680, 122.556_643_61],
+    [92.494_781_680, 122.4953],
     // The vendor's figures for 2 µs date from the five-slot window.
     [169.554_417_20 - NARROW_WINDOW_SHIFT, 229.554_470_462 - NARROW_WINDOW_SHIFT],
-    [325.587_060_636, 445.648_702_415],
+    [325.587_060_636, 445.5871],
 ];
 /// The vendor measured the constant to be this much larger with a five-slot window in the frame than with
 /// nine slots. Nothing is known of three and seven, which get the same.

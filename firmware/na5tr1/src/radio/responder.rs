@@ -1,13 +1,19 @@
-//! The answering end of a ranging exchange. As with the vendor's driver, a new request ends the one before.
+//! The responder's end of a ranging exchange. It may use the transmitter and the inbox.
+//!
+//! As with the vendor's driver, a new request ends the one before.
 
-use super::send::Sender;
-use super::{Event, Radio};
-use crate::chip::Loaded;
-use crate::ranging::memory::{Memory, Round};
+use super::inbox::Inbox;
+use super::parameters::{AFTER_REPLY, Parameters};
+use super::transmitter::{Sender, Transmitter, load_step};
+use crate::address::Address;
+use crate::chip::{Chip, Loaded};
+use crate::frame::Confirm;
+use crate::port::Port;
+use crate::ranging::memory::{Memory, RoundTimings};
 use crate::ranging::{
-    AckTiming, ExchangeStep, FrameTiming, Leg, Mark, Measurement, Method, Status, StepFrame,
+    AckTiming, ExchangeStep, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, StepFrame,
 };
-use crate::{Address, Confirm, Instant, Port};
+use crate::time::Instant;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -25,10 +31,13 @@ pub struct Responder {
     stage: Stage,
     method: Method,
     status: Status,
+    /// The initiator may run the vendor's firmware, which reads the reply's timing late. This driver reads it
+    /// before it restarts its receiver, so that no frame can clear it.
+    peer_reads_late: bool,
     /// For the reply, if the request had one.
     mark: Option<Mark>,
     since: Instant,
-    /// For the result: this station's timing of step 0 in the round that it is about, if that round is sound.
+    /// For the result: this station's timing of step 0 in the round that it is about, if that round is valid.
     request_heard: Option<FrameTiming>,
     memory: Memory,
 }
@@ -38,6 +47,7 @@ impl Responder {
         stage: Stage::Idle,
         method: Method::ThreeWayA,
         status: Status(0),
+        peer_reads_late: false,
         mark: None,
         since: Instant(0),
         request_heard: None,
@@ -54,161 +64,163 @@ impl Responder {
         matches!(self.stage, Stage::OwingReply | Stage::OwingValues)
     }
 
-    pub fn reset(&mut self) {
-        self.stage = Stage::Idle;
-        self.memory.forget();
-    }
-
     /// Whether step 2 is to follow the frame on the air.
     #[inline(always)]
     pub fn has_next_frame(&self) -> bool {
         self.stage == Stage::Replying && self.method == Method::ThreeWayA
     }
-}
 
-impl<P: Port> Radio<P> {
-    /// The result of the last exchange that this station answered in 3W_B or 2W_PP.
-    ///
-    /// An asker on the vendor's firmware does not say when it had to repeat a frame, so after a lost
-    /// acknowledgement such a result can be some metres out.
-    pub fn answered(&self) -> Measurement {
-        let round = &self.responder.memory.current;
-        let mut result =
-            Measurement { peer: round.peer, scale: self.measurement().scale, ..Measurement::NONE };
-        if let (Some((askers, _)), Some(request_heard)) = (self.inbox.step(), self.responder.request_heard)
-            && askers.status.has(Status::REQUEST_SENT | Status::REPLY_HEARD)
+    pub fn reset(&mut self) {
+        self.stage = Stage::Idle;
+        self.memory.forget();
+    }
+
+    /// The result of the last exchange, whose initiator's values are still in the inbox.
+    pub fn measurement(&self, inbox: &Inbox, scale: Option<Scale>) -> Measurement {
+        let round = &self.memory.current;
+        let mut result = Measurement { peer: round.peer, scale, ..Measurement::NONE };
+        if let (Some(theirs), Some(request_heard)) = (inbox.step(), self.request_heard)
+            && theirs.status.has(Status::REQUEST_SENT | Status::REPLY_HEARD)
         {
             result.failure = None;
-            result.out = Leg { sender: askers.ack, receiver: request_heard };
-            result.back = Leg { sender: round.ack, receiver: askers.frame };
+            result.out = Leg { sender: theirs.ack, receiver: request_heard };
+            result.back = Leg { sender: round.ack, receiver: theirs.frame };
         }
         result
     }
 
+    /// Takes step 0, and says whether it completes the round before, as it can in 2W_PP. It is `signed` if it
+    /// is known to have this driver's [signature](StepFrame::SIGNATURE).
     #[inline(always)]
-    pub(super) fn take_request(&mut self, method: Method, mark: Option<Mark>) {
-        if !self.derived.can_range {
-            return;
-        }
-        self.tx.abandon(Sender::Responder);
-        let timing = self.frame_timing();
-        let responder = &mut self.responder;
-        responder.memory.turn_to(&self.inbox.header.source, method == Method::PingPong);
-        let carries_last = core::mem::take(&mut responder.memory.current.sound);
+    pub fn take_request(&mut self, inbox: &Inbox, method: Method, mark: Option<Mark>, signed: bool) -> bool {
+        let timing = inbox.timing();
+        self.memory.turn_to(&inbox.header().source, method == Method::PingPong);
+        let carries_last = core::mem::take(&mut self.memory.current.valid);
         if carries_last {
-            responder.request_heard = Some(responder.memory.current.frame);
-            self.events |= Event::Answered as u8;
+            self.request_heard = Some(self.memory.current.frame);
         }
-        responder.method = method;
-        responder.mark = mark.map(|mark| Mark { carries_last, ..mark });
-        responder.stage = Stage::OwingReply;
-        responder.status = Status(0);
+        (self.stage, self.method, self.status) = (Stage::OwingReply, method, Status(0));
+        self.peer_reads_late = !signed && mark.is_none();
+        self.mark = mark.map(|mark| Mark { carries_last, ..mark });
         if let Some(timing) = timing {
-            responder.status = Status(Status::REQUEST_HEARD);
-            responder.memory.current.frame = timing;
+            (self.status, self.memory.current.frame) = (Status(Status::REQUEST_HEARD), timing);
         }
+        carries_last
     }
 
-    pub(super) fn take_askers_values(&mut self, mark: Option<Mark>) {
-        let responder = &mut self.responder;
-        if responder.stage != Stage::AwaitingValues
-            || self.inbox.header.source != responder.memory.current.peer
-            || mark != responder.mark
-        {
-            return;
+    /// Takes step 2 of 3W_B, and says whether it completes the exchange under way.
+    pub fn take_values(&mut self, source: &Address, mark: Option<Mark>) -> bool {
+        let expected =
+            self.stage == Stage::AwaitingValues && *source == self.memory.current.peer && mark == self.mark;
+        if expected {
+            self.request_heard = self.has_both_timings().then_some(self.memory.current.frame);
+            self.stage = if mark.is_some() { Stage::OwingValues } else { Stage::Idle };
         }
-        let sound = responder.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT);
-        responder.request_heard = sound.then_some(responder.memory.current.frame);
-        responder.stage = if mark.is_some() { Stage::OwingValues } else { Stage::Idle };
-        self.tell(Event::Answered);
+        expected
     }
 
     #[inline(always)]
-    pub(super) fn send_answer<'a>(
+    fn has_both_timings(&self) -> bool {
+        self.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT)
+    }
+
+    /// Sends the frame that it owes, and says so, unless `answer` refuses the initiator.
+    #[inline(always)]
+    pub fn send_answer<'a>(
         &mut self,
+        chip: &mut Chip<impl Port>,
+        tx: &mut Transmitter,
         now: Instant,
         mut answer: impl FnMut(&Address) -> Option<&'a [u8]>,
-    ) {
-        let responder = &mut self.responder;
-        let plain = responder.method == Method::ThreeWayA;
-        let replying = core::mem::replace(&mut responder.stage, Stage::Idle) == Stage::OwingReply;
-        let (mut step, mut sender, mut user_data) = (ExchangeStep::Report, Sender::Abandoned, &[][..]);
+    ) -> bool {
+        let plain = self.method == Method::ThreeWayA;
+        let replying = core::mem::replace(&mut self.stage, Stage::Idle) == Stage::OwingReply;
+        let (mut step, mut sender, mut user_data) = (ExchangeStep::Report, Sender::Detached, &[][..]);
         let mut skip = 0;
         if replying {
-            let Some(answer) = answer(&responder.memory.current.peer) else {
-                return self.events &= !(Event::Answered as u8);
-            };
-            (responder.stage, step, sender, user_data) =
+            let Some(answer) = answer(&self.memory.current.peer) else { return false };
+            (self.stage, step, sender, user_data) =
                 (Stage::Replying, ExchangeStep::Reply, Sender::Responder, answer);
-            if plain && self.chip.loaded == Loaded::Answer {
+            // The method is still there, and the bytes after it mean nothing in step 1 of 3W_A.
+            if plain && chip.loaded() == Loaded::Answer {
                 skip = StepFrame::FRAME_AT;
             }
         } else if plain {
             step = ExchangeStep::Values;
         }
-        self.chip.set_destination(&responder.memory.current.peer);
-        // In step 1 of 2W_PP `ack` is still that of the round before, which is how the asker learns it.
-        let Round { ack, frame, .. } = responder.memory.current;
-        let frame = StepFrame { method: responder.method, ack, frame, status: responder.status, step };
-        let length = self.load_step(&frame, self.responder.mark, skip, user_data);
-        self.start_step(now, sender, length);
-        self.asker.still_aimed = false;
+        chip.set_destination(&self.memory.current.peer);
+        // In step 1 of 2W_PP `ack` is still that of the round before, which is how the initiator learns it.
+        let RoundTimings { ack, frame, .. } = self.memory.current;
+        let frame = StepFrame { method: self.method, ack, frame, status: self.status, step };
+        let length = load_step(chip, &frame, self.mark, skip, user_data);
+        tx.send_step(chip, now, sender, length);
         if plain {
-            self.chip.loaded = Loaded::Answer;
+            chip.set_loaded(Loaded::Answer);
         }
-    }
-
-    /// Step 2 of 3W_A when all went well. Nothing has been sent since step 1, so only what differs from that is written.
-    #[inline(always)]
-    fn send_responders_values(&mut self, now: Instant, ack: AckTiming) {
-        let values = StepFrame {
-            method: Method::ThreeWayA,
-            ack,
-            frame: self.responder.memory.current.frame,
-            status: Status(self.responder.status.0 | Status::REPLY_SENT),
-            step: ExchangeStep::Values,
-        };
-        let page = self.chip.tx_page();
-        let mut bytes = [0; StepFrame::LENGTH];
-        values.emit_into(&mut bytes);
-        self.chip.write_page(page, StepFrame::ACK_AT, &bytes[StepFrame::ACK_AT.into()..]);
-        self.start_step(now, Sender::Abandoned, StepFrame::LENGTH as u8);
-        self.responder.stage = Stage::Idle;
+        true
     }
 
     /// Step 1 is over.
     #[inline(always)]
-    pub(super) fn responder_sent(&mut self, now: Instant, confirm: Confirm) {
-        // Only in 3W_A does the asker wait for the last copy before it uses its timing.
-        let counts =
-            confirm.delivered && (confirm.retries == 0 || self.responder.method == Method::ThreeWayA);
-        if counts && let Some(ack) = self.ack_timing() {
-            if self.responder.method == Method::ThreeWayA && !self.frame_waiting {
-                return self.send_responders_values(now, ack);
-            }
-            self.responder.memory.current.ack = ack;
-            self.responder.status.0 |= Status::REPLY_SENT;
+    pub fn take_confirm(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        tx: &mut Transmitter,
+        now: Instant,
+        confirm: Confirm,
+    ) {
+        if self.peer_reads_late {
+            tx.hold(now, |_| AFTER_REPLY);
         }
-        let responder = &mut self.responder;
-        responder.stage = match responder.method {
+        // Only in 3W_A does the initiator wait for the last copy before it uses its timing.
+        let counts = confirm.delivered && (confirm.retries == 0 || self.method == Method::ThreeWayA);
+        if counts && let Some(ack) = tx.ack_timing(chip) {
+            if self.method == Method::ThreeWayA && !chip.has_frame() {
+                return self.send_values(chip, tx, now, ack);
+            }
+            self.memory.current.ack = ack;
+            self.status.0 |= Status::REPLY_SENT;
+        }
+        self.stage = match self.method {
             Method::ThreeWayA => Stage::OwingValues,
             Method::ThreeWayB => {
-                responder.since = now;
+                self.since = now;
                 Stage::AwaitingValues
             }
             Method::PingPong => {
-                responder.memory.current.sound =
-                    responder.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT);
+                self.memory.current.valid = self.has_both_timings();
                 Stage::Idle
             }
         };
     }
 
-    pub(super) fn limit_responder(&mut self, now: Instant) {
-        if self.responder.stage == Stage::AwaitingValues
-            && now.since(self.responder.since) >= self.answer_limit()
-        {
-            self.responder.stage = Stage::Idle;
+    /// Step 2 of 3W_A when all went well. The air is idle until it starts, and nothing has been sent since step 1,
+    /// so only what differs from that is written.
+    #[inline(always)]
+    fn send_values(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        tx: &mut Transmitter,
+        now: Instant,
+        ack: AckTiming,
+    ) {
+        let values = StepFrame {
+            method: Method::ThreeWayA,
+            ack,
+            frame: self.memory.current.frame,
+            status: Status(self.status.0 | Status::REPLY_SENT),
+            step: ExchangeStep::Values,
+        };
+        let mut bytes = [0; StepFrame::LENGTH];
+        values.emit_into(&mut bytes);
+        chip.write_page(chip.tx_page(), StepFrame::ACK_AT, &bytes[StepFrame::ACK_AT.into()..]);
+        tx.send_step(chip, now, Sender::Detached, StepFrame::LENGTH as u8);
+        self.stage = Stage::Idle;
+    }
+
+    pub fn enforce_limit(&mut self, now: Instant, parameters: &Parameters) {
+        if self.stage == Stage::AwaitingValues && now.since(self.since) >= parameters.answer_limit() {
+            self.stage = Stage::Idle;
         }
     }
 }

@@ -1,23 +1,29 @@
-//! The clock, channel energy, power-down, test signals and digital pins.
+//! The clock, channel energy, power-down and test signals. It may use `setup` and `pins`.
 //!
-//! All but the pins need the receiver stopped, so a request waits for a quiet moment and is carried out by polls.
+//! All need the receiver stopped, so a request waits for a quiet moment and is carried out by polls.
 
-use super::procedure::{FilterSearch, Pause, Phase};
-use super::upkeep::Chore;
-use super::{Event, Radio};
+use super::event::Event;
+use super::pins::{self, DigitalPin};
+use super::setup;
+use crate::chip::Chip;
+use crate::config::Config;
+use crate::frame::ClockTicks;
+use crate::port::Port;
 use crate::registers::{
     Analog, Baseband, CarrierTest, ClockCommand, Clocks, Coding, Filter, GainFreeze, GainNow, GainOffset,
-    GainPreset, Page, PinLatch, PinLevels, PinSetup, PulseDelay, Resets, RxCommand, RxEvents, SYNC_WORD,
-    Sequencer, WakeSetup, WakeTimeByte, WakeTimeLatch, header,
+    GainPreset, Page, PinSetup, PulseDelay, Resets, RxCommand, RxEvents, SYNC_WORD, Sequencer, WakeSetup,
+    WakeTimeByte, WakeTimeLatch, header,
 };
-use crate::{ClockTicks, Micros, Port, Refused};
+use crate::time::Micros;
 
 /// The vendor's wait for either clock command; the datasheet's are 31 and 62 µs.
 const CLOCK_TIME: Micros = Micros(130);
 /// One unit of the wake-up time, 1/128 s, rounded down.
 const WAKE_UNIT: Micros = Micros(7812);
-/// Between looks at a chip that has nothing to tell.
-const DOZE: Micros = Micros::from_millis(60_000);
+/// The same with 1000 ppm to spare, as the chip's clock and the caller's have different crystals.
+const LONGEST_WAKE_UNIT: Micros = Micros(7821);
+/// For the chip's own start, which the shortest wake-up pulse puts at a quarter of this.
+const WAKE_TIME: Micros = Micros::from_millis(1);
 
 /// The receiver's gain, 0 to 63, which is lower for a stronger signal. No conversion to dBm is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,10 +45,13 @@ pub enum PowerDown {
     Pad,
 }
 
-/// What ends a power-down, besides [`Radio::restart`].
+/// What ends a power-down.
+///
+/// [`restart`](crate::Radio::restart) tries to end any with the reset line, but the chip's documents do not say
+/// that this wakes it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Wake {
-    /// Nothing.
+    /// Nothing that is documented.
     Never,
     /// The chip's clock, after this long (at most 30 minutes), rounded up to 1/128 s. The chip then pulses its
     /// output for resetting the host, and the driver restarts it.
@@ -60,33 +69,8 @@ pub enum TestSignal {
     Carrier,
 }
 
-/// One of the chip's four digital pins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(missing_docs, reason = "the names say it all")]
-pub enum DigitalPin {
-    D0,
-    D1,
-    D2,
-    D3,
-}
-
-/// What a digital pin does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PinMode {
-    /// An input with no pull.
-    Floating,
-    /// An input with a pull-up.
-    PullUp,
-    /// An input with a pull-down.
-    PullDown,
-    /// An output.
-    Low,
-    /// An output.
-    High,
-}
-
 #[derive(Clone, Copy)]
-enum Request {
+pub enum Request {
     ReadClock,
     SetClock(ClockTicks),
     Energy,
@@ -94,281 +78,190 @@ enum Request {
     Test(TestSignal),
 }
 
-/// The steps of a service after its first.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Service {
-    FetchClock,
-    ReadGain,
-    EndEnergy,
-    /// Asleep, or sending a test signal.
-    Parked,
+/// What follows a step of a service.
+pub enum Progress {
+    /// Another, after at least this long.
+    After(Micros),
+    /// The chip is as it was before.
+    Done(Option<Event>),
+    /// The chip sleeps or sends a test signal. It is restarted after this long, or only when the caller says.
+    Parked(Option<Micros>),
+    /// It sleeps, and its clock will have woken it after this long.
+    Sleeping(Micros),
 }
 
 pub struct Services {
-    pub up: bool,
-    pub failed: bool,
-    pub filter: FilterSearch,
-    pub filter_setting: u8,
-    pub tuning_polls: u8,
     request: Option<Request>,
+    steps_taken: u8,
     clock: ClockTicks,
     gain: Gain,
-    pins: [Option<PinMode>; 4],
 }
 
 impl Services {
-    pub const NONE: Self = Self {
-        up: false,
-        failed: false,
-        filter: FilterSearch::START,
-        filter_setting: 0,
-        tuning_polls: 0,
-        request: None,
-        clock: ClockTicks([0; 6]),
-        gain: Gain(0),
-        pins: [None; 4],
-    };
+    pub const NONE: Self = Self { request: None, steps_taken: 0, clock: ClockTicks([0; 6]), gain: Gain(0) };
+
+    pub fn clock(&self) -> ClockTicks {
+        self.clock
+    }
+
+    pub fn gain(&self) -> Gain {
+        self.gain
+    }
+
+    pub fn is_wanted(&self) -> bool {
+        self.request.is_some()
+    }
+
+    pub fn request(&mut self, request: Request) {
+        (self.request, self.steps_taken) = (Some(request), 0);
+    }
 
     pub fn cancel(&mut self) {
         self.request = None;
     }
+
+    /// Takes the next step of the service that is wanted.
+    pub fn step(&mut self, chip: &mut Chip<impl Port>, config: &Config, filter_setting: u8) -> Progress {
+        let Some(request) = self.request else { return Progress::Done(None) };
+        let progress = match (request, self.steps_taken) {
+            (Request::ReadClock | Request::PowerDown(_, Wake::After(_)), 0) => {
+                chip.write(ClockCommand::CAPTURE);
+                Progress::After(CLOCK_TIME)
+            }
+            (Request::ReadClock, _) => {
+                self.fetch_clock(chip);
+                Progress::Done(Some(Event::Clock))
+            }
+            (Request::PowerDown(depth, Wake::After(time)), _) => {
+                self.fetch_clock(chip);
+                Progress::Sleeping(sleep_for(chip, depth, self.clock, time))
+            }
+            (Request::PowerDown(depth, Wake::Never), _) => {
+                sleep(chip, depth, WakeSetup(0));
+                Progress::Parked(None)
+            }
+            (Request::PowerDown(_, Wake::OnPin(pin)), _) => {
+                sleep_until_edge(chip, pin);
+                Progress::Parked(None)
+            }
+            (Request::SetClock(time), 0) => {
+                chip.select(Page::HEADER);
+                chip.write_block(header::CLOCK_TO_LOAD, &time.0);
+                chip.write(ClockCommand::LOAD);
+                Progress::After(CLOCK_TIME)
+            }
+            (Request::SetClock(_), _) => Progress::Done(None),
+            (Request::Energy, 0) => {
+                begin_energy(chip);
+                Progress::After(Micros::from_millis(1))
+            }
+            (Request::Energy, 1) => {
+                self.gain = Gain(chip.read::<GainNow>().0 & 0x3F);
+                Progress::After(Micros(250))
+            }
+            (Request::Energy, _) => {
+                end_energy(chip, config);
+                Progress::Done(Some(Event::Energy))
+            }
+            (Request::Test(signal), _) => {
+                begin_test(chip, signal, filter_setting);
+                Progress::Parked(config.recalibration)
+            }
+        };
+        match progress {
+            Progress::After(_) => self.steps_taken += 1,
+            // A restart is the only way to recalibrate, and the signal goes on after it.
+            Progress::Parked(Some(_)) => {}
+            _ => self.request = None,
+        }
+        progress
+    }
+
+    fn fetch_clock(&mut self, chip: &mut Chip<impl Port>) {
+        chip.select(Page::HEADER);
+        self.clock = ClockTicks(chip.read_block(header::CLOCK_CAPTURED));
+        chip.write(ClockCommand(0));
+    }
 }
 
-impl<P: Port> Radio<P> {
-    /// Asks for the real-time clock. [`Event::Clock`] follows.
-    pub fn read_clock(&mut self) -> Result<(), Refused> {
-        self.ask_for(Request::ReadClock)
-    }
+/// With no sync word and the gain loop free, the gain follows whatever is on the air.
+fn begin_energy(chip: &mut Chip<impl Port>) {
+    chip.write_block(SYNC_WORD, &[0; 8]);
+    chip.write(Coding(0));
+    chip.write(PulseDelay(7));
+    chip.write(GainPreset::FREE);
+    chip.write(GainFreeze::FOR_ENERGY);
+    chip.write(GainOffset::FOR_ENERGY);
+    chip.write_page(Page::THRESHOLDS, 0, &[0x50, 0xE8, 0xE8, 0x00, 0x00]);
+    chip.select(Page::HEADER);
+    chip.write(Analog::OSCILLATOR);
+    chip.write(RxEvents::ALL);
+    chip.write(RxCommand::START);
+}
 
-    /// The clock as it was last read.
-    pub fn clock(&self) -> ClockTicks {
-        self.services.clock
-    }
+fn end_energy(chip: &mut Chip<impl Port>, config: &Config) {
+    chip.write(RxCommand::STOP);
+    chip.write(RxEvents::ALL);
+    setup::write_detector(chip, config.mode);
+    chip.write(GainFreeze::RESET);
+    chip.write(GainOffset::RESET);
+    setup::write_thresholds(chip, config.mode);
+    chip.write(Analog::NORMAL);
+    setup::apply_config(chip, config);
+}
 
-    /// Sets the real-time clock. A restart of the chip may clear it.
-    pub fn set_clock(&mut self, time: ClockTicks) -> Result<(), Refused> {
-        self.ask_for(Request::SetClock(time))
+/// Gives the time after which the chip is surely awake.
+fn sleep_for(chip: &mut Chip<impl Port>, depth: PowerDown, clock: ClockTicks, time: Micros) -> Micros {
+    // The chip tests for equality, so a time that passes before it sleeps would come again in 36 hours.
+    let units = time.0 / WAKE_UNIT.0 + 2;
+    let [_, low, middle, high, ..] = clock.0;
+    let wake_time = u32::from_le_bytes([low, middle, high, 0]) + units;
+    for (byte, latch) in wake_time.to_le_bytes().into_iter().zip([2, 4, 8]) {
+        chip.write(WakeTimeByte(byte));
+        chip.write(WakeTimeLatch(latch));
+        chip.write(WakeTimeLatch(0));
     }
+    sleep(chip, depth, WakeSetup::ON_CLOCK | WakeSetup::SHORTEST_PULSE);
+    Micros(units.saturating_mul(LONGEST_WAKE_UNIT.0)) + WAKE_TIME
+}
 
-    /// Listens for 1 ms to whatever is on the channel. [`Event::Energy`] follows.
-    pub fn measure_energy(&mut self) -> Result<(), Refused> {
-        self.ask_for(Request::Energy)
+fn sleep(chip: &mut Chip<impl Port>, depth: PowerDown, wake: WakeSetup) {
+    chip.write(Resets::CLOCK_GATE);
+    chip.write(Clocks(0));
+    chip.write(if depth == PowerDown::Pad { wake | WakeSetup::PAD_MODE } else { wake });
+    chip.write(Resets::CLOCK_GATE | Resets::POWER_DOWN);
+}
+
+fn sleep_until_edge(chip: &mut Chip<impl Port>, pin: DigitalPin) {
+    pins::latch(chip, pin as u8, PinSetup::ALARM_ON_RISING_EDGE);
+    chip.write(WakeSetup::PAD_MODE | WakeSetup::SHORTEST_PULSE | WakeSetup::ON_PIN);
+    chip.write(Clocks::CRYSTAL);
+    chip.write(Resets::CLOCK_GATE | Resets::RADIO);
+    chip.write(Clocks(0));
+    chip.write(Resets::CLOCK_GATE | Resets::RADIO | Resets::POWER_DOWN);
+}
+
+fn begin_test(chip: &mut Chip<impl Port>, signal: TestSignal, filter_setting: u8) {
+    let running = Analog::NORMAL | Analog::OSCILLATOR | Analog::DIVIDER;
+    let shifting = Sequencer::FROM_RAM | Sequencer::PHASE_SHIFT;
+    match signal {
+        TestSignal::Chirps => chip.write(shifting),
+        TestSignal::Carrier => chip.set_baseband(Baseband(0)),
     }
-
-    /// The result of the last energy measurement.
-    pub fn energy(&self) -> Gain {
-        self.services.gain
-    }
-
-    /// Puts the chip to sleep. [`Event::Ready`] follows when it has been started again.
-    pub fn power_down(&mut self, depth: PowerDown, wake: Wake) -> Result<(), Refused> {
-        self.ask_for(Request::PowerDown(depth, wake))
-    }
-
-    /// Sends a test signal until [`Self::restart`], with a break at each recalibration.
-    pub fn send_test_signal(&mut self, signal: TestSignal) -> Result<(), Refused> {
-        self.ask_for(Request::Test(signal))
-    }
-
-    /// Resets the chip and starts it again, which also ends a power-down or a test signal.
-    pub fn restart(&mut self) {
-        self.services.cancel();
-        self.upkeep.add(Chore::Restart);
-        if !self.services.up {
-            (self.pause, self.phase) = (Pause::None, Phase::Reset);
+    chip.write(running);
+    if signal == TestSignal::Carrier {
+        for (level, load) in [
+            (0x1F, CarrierTest(0)),
+            (0x1F, CarrierTest::LOAD_I),
+            (0x3F, CarrierTest(0)),
+            (0x3F, CarrierTest::LOAD_Q),
+        ] {
+            chip.write(CarrierTest(level) | load);
         }
     }
-
-    /// Sets a digital pin, now and after every restart.
-    pub fn set_pin(&mut self, pin: DigitalPin, mode: PinMode) {
-        self.services.pins[pin as usize] = Some(mode);
-        if self.services.up {
-            self.write_pins();
-        }
-    }
-
-    /// What a digital pin was set to, if it has been.
-    pub fn pin_mode(&self, pin: DigitalPin) -> Option<PinMode> {
-        self.services.pins[pin as usize]
-    }
-
-    /// Whether a digital pin is high.
-    pub fn pin_is_high(&mut self, pin: DigitalPin) -> Result<bool, Refused> {
-        if !self.services.up {
-            return Err(Refused::Busy);
-        }
-        Ok(self.chip.read::<PinLevels>().0 >> pin as u8 & 1 != 0)
-    }
-
-    pub(super) fn write_pins(&mut self) {
-        for (pin, mode) in (0..).zip(self.services.pins) {
-            let setup = match mode {
-                None => continue,
-                Some(PinMode::Floating) => PinSetup(0),
-                Some(PinMode::PullUp) => PinSetup::PULL_UP,
-                Some(PinMode::PullDown) => PinSetup::PULL_DOWN,
-                Some(PinMode::Low) => PinSetup::OUTPUT,
-                Some(PinMode::High) => PinSetup::OUTPUT | PinSetup::HIGH,
-            };
-            self.latch_pin(pin, setup);
-        }
-    }
-
-    fn latch_pin(&mut self, pin: u8, setup: PinSetup) {
-        self.chip.write(setup);
-        self.chip.write(PinLatch(1 << pin));
-        self.chip.write(PinLatch(0));
-    }
-
-    fn ask_for(&mut self, request: Request) -> Result<(), Refused> {
-        if self.services.request.is_some() || self.phase == Phase::Serve(Service::Parked) {
-            return Err(Refused::Busy);
-        }
-        self.services.request = Some(request);
-        self.upkeep.add(Chore::Stop);
-        Ok(())
-    }
-
-    /// Takes the first step of the service that is waiting, if one is.
-    pub(super) fn begin_service(&mut self) -> bool {
-        let Some(request) = self.services.request else { return false };
-        match request {
-            Request::ReadClock | Request::PowerDown(_, Wake::After(_)) => {
-                self.chip.write(ClockCommand::CAPTURE);
-                self.after(CLOCK_TIME, Phase::Serve(Service::FetchClock));
-            }
-            Request::SetClock(time) => {
-                self.chip.select(Page::HEADER);
-                self.chip.write_block(header::CLOCK_TO_LOAD, &time.0);
-                self.chip.write(ClockCommand::LOAD);
-                self.services.request = None;
-                self.after(CLOCK_TIME, Phase::Settle);
-            }
-            Request::Energy => self.begin_energy(),
-            Request::PowerDown(depth, Wake::Never) => self.sleep(depth, WakeSetup(0)),
-            Request::PowerDown(_, Wake::OnPin(pin)) => self.sleep_until_edge(pin),
-            Request::Test(signal) => self.begin_test(signal),
-        }
-        true
-    }
-
-    pub(super) fn serve(&mut self, service: Service) {
-        match service {
-            Service::FetchClock => {
-                self.chip.select(Page::HEADER);
-                self.services.clock = ClockTicks(self.chip.read_block(header::CLOCK_CAPTURED));
-                self.chip.write(ClockCommand(0));
-                self.phase = Phase::Settle;
-                match self.services.request.take() {
-                    Some(Request::PowerDown(depth, Wake::After(time))) => self.sleep_for(depth, time),
-                    _ => self.tell(Event::Clock),
-                }
-            }
-            Service::ReadGain => {
-                self.services.gain = Gain(self.chip.read::<GainNow>().0 & 0x3F);
-                self.after(Micros(250), Phase::Serve(Service::EndEnergy));
-            }
-            Service::EndEnergy => self.end_energy(),
-            Service::Parked => self.park(),
-        }
-    }
-
-    /// With no sync word and the gain loop free, the gain follows whatever is on the air.
-    fn begin_energy(&mut self) {
-        self.tx.drop_preloaded();
-        self.chip.write_block(SYNC_WORD, &[0; 8]);
-        self.chip.write(Coding(0));
-        self.chip.write(PulseDelay(7));
-        self.chip.write(GainPreset::FREE);
-        self.chip.write(GainFreeze::FOR_ENERGY);
-        self.chip.write(GainOffset::FOR_ENERGY);
-        self.chip.write_page(Page::THRESHOLDS, 0, &[0x50, 0xE8, 0xE8, 0x00, 0x00]);
-        self.chip.select(Page::HEADER);
-        self.chip.write(Analog::OSCILLATOR);
-        self.chip.write(RxEvents::ALL);
-        self.chip.write(RxCommand::START);
-        self.after(Micros::from_millis(1), Phase::Serve(Service::ReadGain));
-    }
-
-    fn end_energy(&mut self) {
-        self.chip.write(RxCommand::STOP);
-        self.chip.write(RxEvents::ALL);
-        self.write_detector();
-        self.chip.write(GainFreeze::RESET);
-        self.chip.write(GainOffset::RESET);
-        self.write_thresholds();
-        self.chip.write(Analog::NORMAL);
-        self.upkeep.add(Chore::Apply);
-        self.services.request = None;
-        self.phase = Phase::Settle;
-        self.tell(Event::Energy);
-    }
-
-    fn sleep_for(&mut self, depth: PowerDown, time: Micros) {
-        // The chip tests for equality, so a time that passes before it sleeps would come again in 36 hours.
-        let units = time.0 / WAKE_UNIT.0 + 2;
-        let [_, low, middle, high, ..] = self.services.clock.0;
-        let wake_time = u32::from_le_bytes([low, middle, high, 0]) + units;
-        for (byte, latch) in wake_time.to_le_bytes().into_iter().zip([2, 4, 8]) {
-            self.chip.write(WakeTimeByte(byte));
-            self.chip.write(WakeTimeLatch(latch));
-            self.chip.write(WakeTimeLatch(0));
-        }
-        self.sleep(depth, WakeSetup::ON_CLOCK | WakeSetup::SHORTEST_PULSE);
-        self.after(Micros(units.saturating_mul(WAKE_UNIT.0 + 1)), Phase::Reset);
-    }
-
-    fn sleep(&mut self, depth: PowerDown, wake: WakeSetup) {
-        self.chip.write(Resets::CLOCK_GATE);
-        self.chip.write(Clocks(0));
-        self.chip.write(if depth == PowerDown::Pad { wake | WakeSetup::PAD_MODE } else { wake });
-        self.chip.write(Resets::CLOCK_GATE | Resets::POWER_DOWN);
-        self.park();
-    }
-
-    fn sleep_until_edge(&mut self, pin: DigitalPin) {
-        self.latch_pin(pin as u8, PinSetup::ALARM_ON_RISING_EDGE);
-        self.chip.write(WakeSetup::PAD_MODE | WakeSetup::SHORTEST_PULSE | WakeSetup::ON_PIN);
-        self.chip.write(Clocks::CRYSTAL);
-        self.chip.write(Resets::CLOCK_GATE | Resets::RADIO);
-        self.chip.write(Clocks(0));
-        self.chip.write(Resets::CLOCK_GATE | Resets::RADIO | Resets::POWER_DOWN);
-        self.park();
-    }
-
-    fn park(&mut self) {
-        self.services.up = false;
-        self.services.request = None;
-        self.after(DOZE, Phase::Serve(Service::Parked));
-    }
-
-    fn begin_test(&mut self, signal: TestSignal) {
-        let running = Analog::NORMAL | Analog::OSCILLATOR | Analog::DIVIDER;
-        let shifting = Sequencer::FROM_RAM | Sequencer::PHASE_SHIFT;
-        match signal {
-            TestSignal::Chirps => self.chip.write(shifting),
-            TestSignal::Carrier => self.chip.set_baseband(Baseband(0)),
-        }
-        self.chip.write(running);
-        if signal == TestSignal::Carrier {
-            for (level, load) in [
-                (0x1F, CarrierTest(0)),
-                (0x1F, CarrierTest::LOAD_I),
-                (0x3F, CarrierTest(0)),
-                (0x3F, CarrierTest::LOAD_Q),
-            ] {
-                self.chip.write(CarrierTest(level) | load);
-            }
-        }
-        self.chip.write(Filter::FORCE_TRANSMITTER | Filter(self.services.filter_setting));
-        self.chip.write(running | Analog::FORCE_AMPLIFIER);
-        if signal == TestSignal::Chirps {
-            self.chip.write(shifting | Sequencer::TEST_RUN);
-        }
-        self.park();
-        if let Some(interval) = self.config.recalibration {
-            self.services.request = Some(Request::Test(signal));
-            self.after(interval, Phase::Reset);
-        }
+    chip.write(Filter::FORCE_TRANSMITTER | Filter(filter_setting));
+    chip.write(running | Analog::FORCE_AMPLIFIER);
+    if signal == TestSignal::Chirps {
+        chip.write(shifting | Sequencer::TEST_RUN);
     }
 }

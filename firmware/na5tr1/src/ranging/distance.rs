@@ -1,7 +1,7 @@
-//! From timing registers to a distance, in 32-bit integers.
+//! From timing registers to a distance, in 32-bit integers, as an AVR has no floating point. It may use `failure`.
 
 use super::failure::Failure;
-use crate::Mode;
+use crate::config::Mode;
 
 /// A distance. It is signed, since noise at close range can take it below zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -77,8 +77,9 @@ impl Leg {
 
 /// The fixed delay of a leg in one radio mode, which is taken off the round trip.
 ///
-/// These are the vendor's constants for its exact receiver settings. Only the one for 1 µs without error
-/// correction is known to have been measured with them; the others may be 18 m out.
+/// Without error correction these are the vendor's constants for its exact receiver settings. Its two with
+/// error correction seem to date from other settings, and to be 18.4 m out. So here they are those without, plus
+/// what error correction adds in an earlier release: 122.4953 and 445.5871 µs, which is inferred.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Scale {
     whole_ticks: u16,
@@ -98,9 +99,9 @@ impl Scale {
     pub const fn of(mode: Mode, fec: bool) -> Option<Self> {
         let (whole_ticks, remainder_um) = match (mode, fec) {
             (Mode::Wide1us, false) => (739, 35_909_644),
-            (Mode::Wide1us, true) => (980, 16_981_327),
+            (Mode::Wide1us, true) => (979, 36_065_033),
             (Mode::Wide4us, false) => (2604, 26_100_122),
-            (Mode::Wide4us, true) => (3565, 7_105_805),
+            (Mode::Wide4us, true) => (3564, 26_111_923),
             (Mode::Narrow4us, _) => return None,
         };
         Some(Self { whole_ticks, remainder_um })
@@ -173,9 +174,17 @@ mod tests {
     ];
 
     #[test]
-    fn the_vendors_results_are_matched_to_a_millimetre() {
+    fn the_vendors_results_are_matched_to_a_millimetre_but_for_its_constants_with_fec() {
         for (mode, fec, out, back, [out_m, back_m, mean_m]) in EXAMPLES {
             let (scale, out, back) = (Scale::of(mode, fec).unwrap(), leg(out), leg(back));
+            // With error correction the vendor's constant is larger than ours, by this many microseconds.
+            let excess_us = match (mode, fec) {
+                (_, false) => 0.0,
+                (Mode::Wide1us, true) => 122.556_643_61 - 122.4953,
+                (_, true) => 445.648_702_415 - 445.5871,
+            };
+            let [out_m, back_m, mean_m] =
+                [out_m, back_m, mean_m].map(|metres| metres + excess_us * 299.792_458);
             for (leg, metres) in [(out, out_m), (back, back_m)] {
                 assert!(
                     (f64::from(scale.micrometres(&leg).unwrap()) / 1e6 - metres).abs() < 0.001,

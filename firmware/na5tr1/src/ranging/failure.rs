@@ -1,4 +1,4 @@
-//! The ways in which an exchange can fail.
+//! The ways in which an exchange can fail. It uses no other module.
 
 /// Why an exchange gave no distance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

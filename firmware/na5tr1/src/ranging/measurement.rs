@@ -1,8 +1,8 @@
-//! The end of an exchange.
+//! The result of an exchange. It may use `distance` and `failure`.
 
 use super::distance::{Leg, Millimetres, Scale};
 use super::failure::Failure;
-use crate::Address;
+use crate::address::Address;
 
 /// What an exchange gave. The arithmetic waits for [`Self::distance`], so the next exchange can start first.
 #[derive(Clone, Copy, Debug)]

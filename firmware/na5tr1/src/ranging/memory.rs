@@ -1,16 +1,17 @@
-//! A station's timing values for its latest peers, which 2W_PP keeps from one round to the next.
+//! A station's timing values for its latest peers, which 2W_PP keeps from one round to the next. It may use
+//! `distance`.
 
 use super::distance::{AckTiming, FrameTiming, Leg};
-use crate::Address;
+use crate::address::Address;
 
 /// A peer that has dropped out of these costs one extra round.
 const PEERS: usize = 4;
 
 /// One round with one peer.
 #[derive(Clone, Copy, Debug)]
-pub struct Round {
+pub struct RoundTimings {
     /// A 2W_PP round in which both of this station's values are known to belong together.
-    pub sound: bool,
+    pub valid: bool,
     pub peer: Address,
     pub ack: AckTiming,
     pub frame: FrameTiming,
@@ -18,9 +19,9 @@ pub struct Round {
     pub peer_frame: FrameTiming,
 }
 
-impl Round {
+impl RoundTimings {
     pub const NONE: Self = Self {
-        sound: false,
+        valid: false,
         peer: Address::BROADCAST,
         ack: Leg::EMPTY.sender,
         frame: Leg::EMPTY.receiver,
@@ -32,19 +33,19 @@ impl Round {
 #[repr(C)]
 pub struct Memory {
     /// The round under way, or the last one.
-    pub current: Round,
+    pub current: RoundTimings,
     /// The most recent first.
-    earlier: [Round; PEERS - 1],
+    earlier: [RoundTimings; PEERS - 1],
 }
 
 impl Memory {
-    pub const EMPTY: Self = Self { current: Round::NONE, earlier: [Round::NONE; PEERS - 1] };
+    pub const EMPTY: Self = Self { current: RoundTimings::NONE, earlier: [RoundTimings::NONE; PEERS - 1] };
 
     /// Makes `peer`'s last round the current one.
     #[inline(always)]
     pub fn turn_to(&mut self, peer: &Address, ping_pong: bool) {
         if self.current.peer.is(peer) {
-            self.current.sound &= ping_pong;
+            self.current.valid &= ping_pong;
         } else if ping_pong {
             self.recall(peer);
         } else {
@@ -62,12 +63,12 @@ impl Memory {
                 return;
             }
         }
-        (self.current.peer, self.current.sound) = (*peer, false);
+        (self.current.peer, self.current.valid) = (*peer, false);
     }
 
     pub fn forget(&mut self) {
-        self.current.sound = false;
-        self.earlier.iter_mut().for_each(|round| round.sound = false);
+        self.current.valid = false;
+        self.earlier.iter_mut().for_each(|round| round.valid = false);
     }
 }
 
@@ -75,24 +76,24 @@ impl Memory {
 mod tests {
     use super::*;
 
-    fn sound_round(memory: &mut Memory, peer: u32) -> bool {
+    fn valid_round(memory: &mut Memory, peer: u32) -> bool {
         memory.turn_to(&Address::from(peer), true);
-        core::mem::replace(&mut memory.current.sound, true)
+        core::mem::replace(&mut memory.current.valid, true)
     }
 
     #[test]
     fn four_peers_are_remembered_and_a_fifth_displaces_the_oldest() {
         let mut memory = Memory::EMPTY;
-        let remembered = [1, 2, 3, 4, 1, 2, 3, 4, 5, 2, 1].map(|peer| sound_round(&mut memory, peer));
+        let remembered = [1, 2, 3, 4, 1, 2, 3, 4, 5, 2, 1].map(|peer| valid_round(&mut memory, peer));
         assert_eq!(remembered, [false, false, false, false, true, true, true, true, false, true, false]);
     }
 
     #[test]
     fn another_method_spoils_the_last_round() {
         let mut memory = Memory::EMPTY;
-        sound_round(&mut memory, 1);
-        sound_round(&mut memory, 2);
+        valid_round(&mut memory, 1);
+        valid_round(&mut memory, 2);
         memory.turn_to(&Address::from(1), false);
-        assert!(!sound_round(&mut memory, 1));
+        assert!(!valid_round(&mut memory, 1));
     }
 }

@@ -1,4 +1,4 @@
-//! The vendor's three ranging methods.
+//! The vendor's three ranging methods. It uses no other module.
 
 /// A way to exchange the timing values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,4 +1,4 @@
-//! Two-way ranging: the vendor's frames and the arithmetic.
+//! Two-way ranging: the vendor's frames and the arithmetic. Nothing here touches the chip.
 //!
 //! The chip times every acknowledged frame. A frame and its acknowledgement make a *leg*, whose flight
 //! time needs values from both ends. Two legs in opposite directions cancel the difference between the

@@ -1,4 +1,4 @@
-//! The payload of a ranging frame.
+//! The payload of a ranging frame. It may use `distance` and `method`.
 
 use super::distance::{AckTiming, FrameTiming};
 use super::method::Method;
@@ -42,7 +42,7 @@ impl Status {
 pub struct Mark {
     /// The initiator's count of exchanges, 7 bits, which the responder echoes.
     pub round: u8,
-    /// In 2W_PP: the frame carries sound values of the round before.
+    /// In 2W_PP: the frame carries valid values of the round before.
     pub carries_last: bool,
 }
 
@@ -91,6 +91,9 @@ impl StepFrame {
     pub(crate) const FRAME_AT: u8 = 6;
     /// Where `step` is.
     pub(crate) const STEP_AT: u8 = 11;
+    /// What this driver has for `ack` in step 0 of 3W_A, which has no [`Mark`]. The vendor's has a leftover there,
+    /// which nobody uses and which is never as long as this round trip of 10 ms.
+    pub(crate) const SIGNATURE: AckTiming = AckTiming { phase: 0, fine: 0, round_trip: 0xA7A7 };
 
     /// The frame at the start of `payload`, and the user data after it.
     #[inline(always)]

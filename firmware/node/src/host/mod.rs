@@ -48,6 +48,11 @@ impl Host {
         self.console.is_open()
     }
 
+    /// Whether anyone is there to be told.
+    pub fn is_present(&self) -> bool {
+        self.is_attached() || self.is_at_console()
+    }
+
     pub fn is_listening(&self) -> bool {
         self.listening
     }

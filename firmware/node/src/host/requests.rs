@@ -31,6 +31,7 @@ fn is_slow(command: &Command<'_>) -> bool {
         Command::WriteSettings { .. }
             | Command::MeasureEnergy { .. }
             | Command::FindSensor
+            | Command::Probe { .. }
             | Command::Discover { .. }
     )
 }

@@ -18,7 +18,8 @@ use na5tr1::ranging::Measurement;
 use na5tr1::{Port, Radio};
 use nanoloc_protocol::air::Message;
 use nanoloc_protocol::link::{RangeJob, Record, Refusal};
-use nanoloc_protocol::{Address, Instant, List, Millimetres, Outcome};
+use nanoloc_protocol::settings::Offsets;
+use nanoloc_protocol::{Address, Instant, List, Millimetres, Outcome, RadioSettings};
 
 use self::delegation::Delegation;
 use self::round::{Client, Round, Stage};
@@ -36,6 +37,10 @@ pub struct Turn {
 }
 
 pub struct Ranging {
+    /// The offset in force makes up for an error that the driver no longer has.
+    outdated_offset: Option<Millimetres>,
+    /// The host's job has had a round of this node's own, and been told of that offset.
+    has_warned: bool,
     service: RoundService,
     delegation: Delegation,
     round: Round,
@@ -45,6 +50,8 @@ pub struct Ranging {
 /// The host's job.
 impl Ranging {
     pub const IDLE: Self = Self {
+        outdated_offset: None,
+        has_warned: false,
         service: RoundService::NONE,
         delegation: Delegation::NONE,
         round: Round::NONE,
@@ -60,6 +67,7 @@ impl Ranging {
     }
 
     pub fn start_job(&mut self, now: Instant, job: &RangeJob) {
+        self.has_warned = false;
         self.schedule.start(now, job);
     }
 
@@ -90,6 +98,13 @@ impl Ranging {
             }
         }
         Progress::Running
+    }
+
+    /// The outdated offset, once in a job, if this node is about to add it for its own host.
+    pub fn take_offset_warning(&mut self) -> Option<Millimetres> {
+        let offset = self.outdated_offset.filter(|_| self.round.stage() == Stage::Due && !self.has_warned);
+        self.has_warned |= offset.is_some();
+        offset
     }
 
     pub fn request_sent(&mut self, now: Instant, delivered: bool) {
@@ -150,8 +165,18 @@ impl Ranging {
         self.round.stage() != Stage::Free
     }
 
-    pub fn set_offset(&mut self, offset: Millimetres) {
-        self.round.set_offset(offset);
+    /// Whether a remote initiator has the air.
+    pub fn is_delegated(&self) -> bool {
+        self.round.stage() == Stage::Delegated
+    }
+
+    pub fn set_offset(&mut self, offsets: &Offsets, radio: &RadioSettings) {
+        self.round.set_offset(offsets.of(radio));
+        self.outdated_offset = (radio.fec && offsets.fec_is_outdated()).then_some(offsets.fec);
+    }
+
+    pub fn outdated_offset(&self) -> Option<Millimetres> {
+        self.outdated_offset
     }
 
     pub fn cancel_round(&mut self) {
@@ -232,8 +257,9 @@ impl Ranging {
         self.service.is_in_use()
     }
 
-    pub fn take_request(&mut self, now: Instant, from: &Address, request: &Message<'_>) {
-        self.service.accept(now, from, request, &mut self.round);
+    /// Says whether it starts a round.
+    pub fn take_request(&mut self, now: Instant, from: &Address, request: &Message<'_>) -> bool {
+        self.service.accept(now, from, request, &mut self.round)
     }
 
     #[inline(never)]
@@ -270,11 +296,16 @@ impl Ranging {
         self.service.sleep(now, radio)
     }
 
+    /// The radio is up again, maybe before the sleep is over.
+    pub fn sleep_on(&mut self, now: Instant, radio: &mut Radio<impl Port>) {
+        self.service.sleep_on(now, radio);
+    }
+
     pub fn wake(&mut self, radio: &mut Radio<impl Port>) {
         self.service.wake(radio);
     }
 
-    pub fn tick(&mut self, now: Instant, radio: &mut Radio<impl Port>) {
-        self.service.tick(now, radio);
+    pub fn tick(&mut self, now: Instant) {
+        self.service.tick(now);
     }
 }

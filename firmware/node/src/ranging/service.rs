@@ -10,10 +10,13 @@ use super::round::{Client, NEXT_IN_SHIFT, Round, Stage, Terms};
 const REPEAT_TIME: Micros = Micros::from_millis(100);
 /// A tag counts as idle when a request is this late.
 const IDLE_TIMEOUT: Micros = Micros::from_millis(2000);
-/// For the radio's start-up, a tick, and a request that was held up on its way.
-const WAKE_AHEAD: Micros = Micros::from_millis(90);
+/// For the rounding of the radio's wake-up time, its start-up, and a request that was held up on its way.
+const WAKE_AHEAD: Micros = Micros::from_millis(100);
 /// A shorter sleep would not pay for the start-up after it.
-const SHORTEST_SLEEP: Micros = Micros::from_millis(100);
+const SHORTEST_SLEEP: Micros = Micros::from_millis(90);
+/// Only the radio's own clock is known to wake it. So a longer sleep is taken in pieces, and a host that comes
+/// meanwhile, or a restart of the board, waits no longer than this for the radio.
+const LONGEST_SLEEP: Micros = Micros::from_millis(900);
 /// Requests come no further apart, and a longer wait would not fit the clock.
 const LONGEST_NEXT_IN: u16 = 55_000;
 
@@ -42,8 +45,8 @@ impl RoundService {
         self.in_use
     }
 
-    /// Starts the round that `request` asks for, unless it is a repeat or another is under way.
-    pub fn accept(&mut self, now: Instant, from: &Address, request: &Message<'_>, round: &mut Round) {
+    /// Starts the round that `request` asks for, and says so, unless it is a repeat or another is under way.
+    pub fn accept(&mut self, now: Instant, from: &Address, request: &Message<'_>, round: &mut Round) -> bool {
         let Message::RoundRequest {
             round: number,
             method,
@@ -55,7 +58,7 @@ impl RoundService {
             peers,
         } = *request
         else {
-            return;
+            return false;
         };
         let repeat = self.in_use
             && self.number == number
@@ -64,7 +67,7 @@ impl RoundService {
         // A client asks again as soon as it has the report, even if our radio has not heard that confirmed.
         let free = matches!(round.stage(), Stage::Free | Stage::Reporting);
         if repeat || !free || !(1..=MAX_PEERS).contains(&peers.len()) {
-            return;
+            return false;
         }
         round.prepare(now, Client::Remote, from, method, attempts);
         peers.iter().for_each(|peer| round.add(&peer, Cause::OutOfTime));
@@ -82,17 +85,23 @@ impl RoundService {
             requested: now,
             next_request,
         };
+        true
     }
 
     /// Powers the radio down if the client allows it and there is time. Then it gives the client, and when its
     /// next request is due.
     pub fn sleep(&mut self, now: Instant, radio: &mut Radio<impl Port>) -> Option<(&Address, Instant)> {
-        if !self.may_sleep || !self.next_request.has_reached(now + WAKE_AHEAD + SHORTEST_SLEEP) {
-            return None;
-        }
-        // Our own timer ends the sleep: where the chip's wake-up pulse goes on the board is not known.
-        self.asleep = radio.power_down(PowerDown::Full, Wake::Never).is_ok();
-        Some((&self.client, self.next_request))
+        self.asleep = self.may_sleep;
+        self.sleep_on(now, radio);
+        self.asleep.then_some((&self.client, self.next_request))
+    }
+
+    /// Takes the next piece of the sleep, if there is time for one.
+    pub fn sleep_on(&mut self, now: Instant, radio: &mut Radio<impl Port>) {
+        self.asleep = self.asleep && self.next_request.has_reached(now + WAKE_AHEAD + SHORTEST_SLEEP) && {
+            let time = self.next_request.since(now + WAKE_AHEAD).min(LONGEST_SLEEP);
+            radio.power_down(PowerDown::Full, Wake::After(time)).is_ok()
+        };
     }
 
     pub fn wake(&mut self, radio: &mut Radio<impl Port>) {
@@ -101,13 +110,7 @@ impl RoundService {
         }
     }
 
-    pub fn tick(&mut self, now: Instant, radio: &mut Radio<impl Port>) {
-        if !self.in_use {
-            return;
-        }
-        if (now + WAKE_AHEAD).has_reached(self.next_request) {
-            self.wake(radio);
-        }
-        self.in_use = !now.has_reached(self.next_request + IDLE_TIMEOUT);
+    pub fn tick(&mut self, now: Instant) {
+        self.in_use = self.in_use && !now.has_reached(self.next_request + IDLE_TIMEOUT);
     }
 }

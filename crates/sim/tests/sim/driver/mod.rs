@@ -1,6 +1,7 @@
 //! The `na5tr1` driver on the model. Every test here fails if the driver breaks one of the model's rules.
 
 mod data;
+mod quirks;
 mod ranging;
 mod reference_data;
 mod services;
@@ -16,6 +17,7 @@ use na5tr1::tables::{InMemory, Tables};
 use na5tr1::{
     Address, BusError, Config, Confirm, Destination, Event, Flags, Header, Instant, Radio, Refused,
 };
+use nanoloc_formats::site::Chip;
 use nanoloc_sim::Time;
 use nanoloc_sim::air::{Air, Conditions, RadioId, Track};
 use nanoloc_sim::radio::{self, Tolerances};
@@ -95,6 +97,7 @@ struct Rig {
     shared: Rc<RefCell<Shared>>,
     stations: Vec<Station>,
     stock: Option<StockPeer>,
+    quirks: Chip,
     random: ChaCha8Rng,
 }
 
@@ -109,12 +112,17 @@ fn metres(measurement: &Measurement) -> Result<f64, Failure> {
 impl Rig {
     /// Stations that have started up. Neighbours' crystals are 80 ppm apart.
     fn new(places_m: &[f64], configure: impl Fn(&mut Config)) -> Self {
+        Self::with_quirks(places_m, Chip::default(), configure)
+    }
+
+    fn with_quirks(places_m: &[f64], quirks: Chip, configure: impl Fn(&mut Config)) -> Self {
         let shared =
             Rc::new(RefCell::new(Shared { air: Air::new(Conditions::default(), 5), now: Time::ZERO }));
         let station = |(index, &x): (usize, &f64)| {
             let (clock_ppm, filter_offset) = [(40.0, 0), (-40.0, -9)][index % 2];
             let tolerances = Tolerances { clock_ppm, filter_offset, ..Tolerances::default() };
             let chip = shared.borrow_mut().air.add_radio(Track::still([x, 0.0, 0.0]), tolerances);
+            shared.borrow_mut().air.set_chip(chip, quirks);
             let mut config = Config::new(address(index));
             configure(&mut config);
             Station {
@@ -130,7 +138,7 @@ impl Rig {
             }
         };
         let stations = places_m.iter().enumerate().map(station).collect();
-        let mut rig = Self { shared, stations, stock: None, random: ChaCha8Rng::seed_from_u64(5) };
+        let mut rig = Self { shared, stations, stock: None, quirks, random: ChaCha8Rng::seed_from_u64(5) };
         (0..places_m.len()).for_each(|station| rig.wait_for(station, Event::Ready));
         rig.settle();
         rig.air(|air, _| air.take_frames());
@@ -145,6 +153,7 @@ impl Rig {
     fn add_stock(&mut self, place_m: f64, demo: Demo) {
         let tolerances = Tolerances { clock_ppm: -40.0, ..Tolerances::default() };
         let chip = self.air(|air, _| air.add_radio(Track::still([place_m, 0.0, 0.0]), tolerances));
+        self.air(|air, _| air.set_chip(chip, self.quirks));
         self.stock = Some(StockPeer::new(chip, address(self.stations.len()), demo));
         self.run_ms(25);
     }

@@ -11,7 +11,7 @@ const TOLERANCE_M: f64 = 0.05;
 impl Rig {
     /// Ranges `count` times, checks every distance at both ends, and returns how many the initiator got.
     #[track_caller]
-    fn count_good(&mut self, method: Method, count: usize, true_m: f64) -> usize {
+    pub fn count_good(&mut self, method: Method, count: usize, true_m: f64) -> usize {
         let asked: Vec<_> = (0..count).filter_map(|_| self.range(0, 1, method).ok()).collect();
         let answered = std::mem::take(&mut self[1].answered);
         for distance in answered.iter().filter_map(|result| metres(result).ok()).chain(asked.iter().copied())

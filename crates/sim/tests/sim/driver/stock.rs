@@ -14,7 +14,7 @@ fn mixed_pair(stock_asks: Option<Method>) -> Rig {
 }
 
 impl Rig {
-    fn stock_distances(&mut self) -> Vec<f64> {
+    pub fn stock_distances(&mut self) -> Vec<f64> {
         let reports = self.stock.as_mut().unwrap().take_reports();
         reports.into_iter().filter(Report::is_good).map(|report| report.distance_m).collect()
     }

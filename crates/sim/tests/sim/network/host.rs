@@ -23,6 +23,8 @@ pub struct Host {
     last_command: Duration,
     reply: Option<Reply>,
     rounds: Vec<ReportedRound>,
+    /// Every record that is neither a reply nor a round, as it came.
+    others: Vec<Vec<u8>>,
 }
 
 impl Host {
@@ -35,6 +37,7 @@ impl Host {
             id: 0,
             reply: None,
             rounds: Vec::new(),
+            others: Vec::new(),
         }
     }
 
@@ -67,6 +70,10 @@ impl Host {
             skip_silent: true,
             let_tags_sleep: false,
         };
+        self.start_job(job, initiators, peers);
+    }
+
+    pub fn start_job(&mut self, job: RangeJob, initiators: &[Address], peers: &[Address]) {
         let (initiators, peers) = (initiators.into(), peers.into());
         for command in
             [Command::SetAskers { askers: initiators }, Command::SetPeers { peers }, Command::Range { job }]
@@ -87,6 +94,11 @@ impl Host {
         std::mem::take(&mut self.rounds)
     }
 
+    /// What `pick` makes of the other records since the last call.
+    pub fn records<T>(&mut self, pick: impl Fn(Record) -> Option<T>) -> Vec<T> {
+        self.others.drain(..).filter_map(|bytes| pick(Record::parse(&bytes)?)).collect()
+    }
+
     fn read(&mut self, timeout: Duration) {
         let mut buffer = [0; 256];
         let count = self.port.read(&mut buffer, timeout);
@@ -97,7 +109,7 @@ impl Host {
                 Some((_, Record::Round { time, asker: initiator, ranges })) => {
                     self.rounds.push(ReportedRound { time, initiator, ranges: ranges.iter().collect() });
                 }
-                _ => {}
+                _ => self.others.push(frame[1..].to_vec()),
             }
         }
     }

@@ -3,8 +3,10 @@
 mod boards;
 mod hall;
 mod host;
+mod quirks;
 mod ranging;
 mod schedule;
+mod timing;
 
 use std::time::Duration;
 

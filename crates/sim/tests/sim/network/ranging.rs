@@ -8,17 +8,17 @@ use nanoloc_sim::setup;
 use super::hall::hall;
 use super::{Network, distances, millis};
 
-const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
+pub const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
 
 impl Network {
     /// Has `initiator`, which is 1 or 2, range to the other.
-    fn start(&mut self, initiator: u32, method: Method) {
+    pub fn start(&mut self, initiator: u32, method: Method) {
         self.host.range(&[Address::from(initiator)], &[Address::from(3 - initiator)], method);
     }
 
     /// Checks each distance of the next `ms` milliseconds, and that there are enough.
     #[track_caller]
-    fn expect(&mut self, ms: u64, at_least: usize, true_m: f64) {
+    pub fn expect(&mut self, ms: u64, at_least: usize, true_m: f64) {
         let distances = distances(&self.host.rounds(millis(ms)));
         assert!(distances.len() >= at_least, "only {} distances", distances.len());
         let wrong: Vec<_> = distances.iter().filter(|distance| (*distance - true_m).abs() > 0.05).collect();

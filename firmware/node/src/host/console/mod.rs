@@ -275,6 +275,8 @@ impl Console {
                 self.mode = Mode::Prompt;
             }
             (Mode::Range, Record::Round { ranges, .. }) => records::show_round(screen, ranges),
+            (Mode::Range, Record::OutdatedOffset { .. }) => _ = screen.text(text::OUTDATED_OFFSET),
+            (Mode::Range, Record::RadioDead { .. }) => _ = screen.text(text::RADIO_DOWN),
             (Mode::Sniff, Record::Frame { time, header, payload }) => {
                 self.frames.show(screen, *time, header, payload);
             }

@@ -3,7 +3,7 @@
 
 use na5tr1::{Frequency, LogicalChannel, Power, Retries};
 use nanoloc_protocol::settings::{Offsets, SensorPins};
-use nanoloc_protocol::{Address, Millimetres, Settings, Wire};
+use nanoloc_protocol::{Address, Millimetres, Settings, Timing, Wire};
 
 use super::screen::Screen;
 use super::text;
@@ -21,7 +21,8 @@ const CARRIER_SENSE: u8 = 8;
 const OFFSET: u8 = 9;
 const SENSOR_PINS: u8 = 10;
 const DARK_LUX: u8 = 11;
-pub const COUNT: u8 = 12;
+const TIMING: u8 = 12;
+pub const COUNT: u8 = 13;
 
 pub fn show(screen: &mut Screen<'_, impl Board>, settings: &Settings, place: u8) {
     let radio = &settings.radio;
@@ -39,6 +40,7 @@ pub fn show(screen: &mut Screen<'_, impl Board>, settings: &Settings, place: u8)
         (OFFSET, ..) => screen.length(settings.offsets.of(radio), 0),
         (SENSOR_PINS, _, Some(pins)) => screen.number(pins.sda()).byte(b',').number(pins.scl()),
         (DARK_LUX, ..) => screen.number(settings.dark_lux),
+        (TIMING, ..) => screen.word(text::TIMINGS, settings.timing as u8),
         _ => screen.text(text::OFF),
     }
     .byte(b'\n');
@@ -67,7 +69,8 @@ pub fn set(board: &impl Board, settings: &mut Settings, place: u8, value: &[u8])
             let &[sda, b',', scl] = value else { return None };
             settings.sensor = Some(SensorPins::new(sda.wrapping_sub(b'0'), scl.wrapping_sub(b'0'))?);
         }
-        _ => settings.dark_lux = number(value)?.try_into().ok()?,
+        DARK_LUX => settings.dark_lux = number(value)?.try_into().ok()?,
+        _ => settings.timing = Timing::from_code(text::TIMINGS.find(board, value)?)?,
     }
     Some(())
 }

@@ -34,9 +34,11 @@ chat [ADDRESS]        talk to one node, or to all; Esc ends it
 sniff                 a line for each frame; any key ends it
 range ADDRESS [MODE]  metres, by 3w-a, 3w-b or 2w-pp; any key ends it
 ";
-    SETTINGS = "address role peer channel frequency power-code fec retries carrier-sense offset-mm sensor-pins dark-lux";
+    SETTINGS = "address role peer channel frequency power-code fec retries carrier-sense offset-mm sensor-pins dark-lux \
+                timing";
     ROLES = "base anchor tag pinger switch lamp";
     METHODS = "3w-a 3w-b 2w-pp";
+    TIMINGS = "safe fast";
     SWITCH = "off on";
     OFF = "off";
     EVERYONE = "all";
@@ -66,9 +68,11 @@ retries             0 to 14, or off
 offset-mm           -1000000 to 1000000
 sensor-pins         SDA,SCL (0 to 7), or off
 dark-lux            0 to 65535
+timing              safe or fast
 ";
     CANNOT_RANGE = "Ranging needs channel 0 and retries.\n";
     RADIO_DOWN = "The radio is not working. Run nanoloc doctor.\n";
+    OUTDATED_OFFSET = "Warning: offset-mm is about 18390 too large with fec on. It is from version 0.1.0.\n";
     STORE_FAILED = "The EEPROM did not keep it.\n";
     BUSY = "Busy. Try again.\n";
 }
@@ -135,7 +139,7 @@ impl Text {
 
 #[cfg(test)]
 mod tests {
-    use nanoloc_protocol::{Cause, Role};
+    use nanoloc_protocol::{Cause, Role, Timing};
 
     use super::*;
 
@@ -147,5 +151,6 @@ mod tests {
     fn the_lists_agree_with_the_protocol() {
         assert!(words(CAUSES).eq(Cause::ALL.iter().map(|cause| cause.name())));
         assert!(words(ROLES).eq(Role::ALL.map(Role::name)));
+        assert!(words(TIMINGS).eq(Timing::ALL.map(Timing::name)));
     }
 }

@@ -1,7 +1,8 @@
 //! The TSL2561 light sensor: measuring on the stored pins, and searching for them. It uses only the board.
 //!
 //! Its port also reaches the RS-232 transceiver, and which pin is which is not known. So no pin is touched
-//! until it is set or a search is asked for, and none is ever driven high.
+//! until it is set or a search is asked for, and none is ever driven high. Nor is it known whether the board
+//! has pull-up resistors on the two lines, so the pins in use get the CPU's own.
 
 mod i2c;
 mod lux;
@@ -22,6 +23,8 @@ const LAST_ADDRESS: u8 = 0x49;
 const EDGE_TIME: Micros = Micros(10);
 /// 402 ms, and room for the sensor's own oscillator.
 const INTEGRATION_TIME: Micros = Micros::from_millis(450);
+/// For lines to settle before their levels are taken.
+const SETTLING_TIME: Micros = Micros::from_millis(1);
 const RETRY_TIME: Micros = Micros::from_millis(1000);
 
 /// What each transfer does, in order. The last four are repeated.
@@ -51,10 +54,14 @@ impl Operation {
     }
 }
 
-/// A search through the pairs of pins that idled high.
+/// A search through the pairs of pins that idle high: first by themselves, and only if that finds nothing, with
+/// the pull-ups of the whole port on.
 #[derive(Clone, Copy)]
 struct Search {
+    pulled_up: bool,
+    /// The pins that were high by themselves.
     idle_high: u8,
+    candidates: u8,
     /// Data pin times eight, plus clock pin.
     next_pair: u8,
 }
@@ -66,7 +73,9 @@ impl Iterator for Search {
         while self.next_pair < 64 {
             let (sda, scl) = (self.next_pair >> 3, self.next_pair & 7);
             self.next_pair += 1;
-            if sda != scl && (self.idle_high >> sda) & (self.idle_high >> scl) & 1 != 0 {
+            let pair = 1 << sda | 1 << scl;
+            let tried_before = self.pulled_up && self.idle_high & pair == pair;
+            if sda != scl && self.candidates & pair == pair && !tried_before {
                 return SensorPins::new(sda, scl);
             }
         }
@@ -120,14 +129,14 @@ impl Sensor {
         self.release_pins(board);
         (self.search, self.busy, self.stored_pins) = (None, false, stored_pins);
         self.light = if stored_pins.is_some() { Light::Measuring } else { Light::NoPins };
-        self.try_pins(stored_pins);
+        self.try_pins(board, stored_pins);
     }
 
     /// The levels are looked at by a later poll, when pins that we held have risen.
     pub fn begin_search(&mut self, board: &mut impl Board) {
         self.release_pins(board);
-        self.search = Some(Search { idle_high: 0, next_pair: 0 });
-        self.next_edge = Some(board.now() + Micros::from_millis(1));
+        self.search = Some(Search { pulled_up: false, idle_high: 0, candidates: 0, next_pair: 0 });
+        self.next_edge = Some(board.now() + SETTLING_TIME);
     }
 
     pub fn tick(&mut self, now: Instant) {
@@ -152,10 +161,14 @@ impl Sensor {
             if self.transfer.may_go_on_at_once() {
                 board.sensor_port_pull_low(self.transfer.step(pins, levels));
             }
-            if self.transfer.is_over() { self.end_transfer() } else { Next::After(EDGE_TIME) }
+            if self.transfer.is_over() { self.end_transfer(board) } else { Next::After(EDGE_TIME) }
         } else {
-            self.search = Some(Search { idle_high: levels, next_pair: 0 });
-            self.try_next_pair()
+            let search = self.search.as_mut()?;
+            (search.candidates, search.next_pair) = (levels, 0);
+            if !search.pulled_up {
+                search.idle_high = levels;
+            }
+            self.try_next_pair(board)
         };
         match next {
             Next::After(wait) => {
@@ -176,12 +189,16 @@ impl Sensor {
     }
 
     fn release_pins(&mut self, board: &mut impl Board) {
-        if self.pins.take().is_some() {
+        if self.pins.take().is_some() || self.search.is_some() {
             board.sensor_port_pull_low(0);
+            board.sensor_port_pull_up(0);
         }
     }
 
-    fn try_pins(&mut self, pins: Option<SensorPins>) {
+    fn try_pins(&mut self, board: &mut impl Board, pins: Option<SensorPins>) {
+        if let Some(pins) = pins {
+            board.sensor_port_pull_up(1 << pins.sda() | 1 << pins.scl());
+        }
         (self.pins, self.address, self.next_edge) = (pins, FIRST_ADDRESS, None);
         self.begin(Operation::PowerOn);
     }
@@ -191,13 +208,13 @@ impl Sensor {
         self.transfer = operation.transfer(self.address);
     }
 
-    fn end_transfer(&mut self) -> Next {
-        let Some(bytes) = self.transfer.result() else { return self.try_elsewhere() };
+    fn end_transfer(&mut self, board: &mut impl Board) -> Next {
+        let Some(bytes) = self.transfer.result() else { return self.try_elsewhere(board) };
         let (next, wait) = match self.operation {
             Operation::PowerOn => (Operation::SelectId, EDGE_TIME),
             Operation::SelectId => (Operation::ReadId, EDGE_TIME),
             // The TSL2561 in its two packages.
-            Operation::ReadId if !matches!(bytes[0] >> 4, 1 | 5) => return self.try_elsewhere(),
+            Operation::ReadId if !matches!(bytes[0] >> 4, 1 | 5) => return self.try_elsewhere(board),
             Operation::ReadId if self.search.is_some() => return Next::SearchOver { found: true },
             Operation::ReadId => (Operation::SetTiming, EDGE_TIME),
             Operation::SetTiming => (Operation::SelectVisible, INTEGRATION_TIME),
@@ -217,25 +234,30 @@ impl Sensor {
     }
 
     /// No sensor answered: on to the next address, the next pair of pins, or a later try.
-    fn try_elsewhere(&mut self) -> Next {
+    fn try_elsewhere(&mut self, board: &mut impl Board) -> Next {
         if self.address < LAST_ADDRESS {
             self.address += 0x10;
             self.begin(Operation::PowerOn);
             Next::After(EDGE_TIME)
         } else if self.search.is_some() {
-            self.try_next_pair()
+            self.try_next_pair(board)
         } else {
             self.light = Light::NoAnswer;
-            self.try_pins(self.pins);
+            self.try_pins(board, self.pins);
             Next::After(RETRY_TIME)
         }
     }
 
-    fn try_next_pair(&mut self) -> Next {
-        let Some(pins) = self.search.as_mut().and_then(Search::next) else {
-            return Next::SearchOver { found: false };
-        };
-        self.try_pins(Some(pins));
-        Next::After(EDGE_TIME)
+    fn try_next_pair(&mut self, board: &mut impl Board) -> Next {
+        if let Some(pins) = self.search.as_mut().and_then(Search::next) {
+            self.try_pins(board, Some(pins));
+            Next::After(EDGE_TIME)
+        } else if let Some(search) = self.search.as_mut().filter(|search| !search.pulled_up) {
+            (search.pulled_up, self.pins) = (true, None);
+            board.sensor_port_pull_up(u8::MAX);
+            Next::After(SETTLING_TIME)
+        } else {
+            Next::SearchOver { found: false }
+        }
     }
 }

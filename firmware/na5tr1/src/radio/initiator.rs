@@ -1,0 +1,314 @@
+//! The initiator's end of a ranging exchange. It may use the transmitter and the inbox.
+//!
+//! Each copy of a repeated frame has its own arrival time, and values from two copies give a distance that is
+//! wrong by up to 19 m. So step 0 counts only if it was acknowledged at the first try. The frames of 3W_A have
+//! no round number, so after a failure the initiator holds off until the peer's leftovers have passed.
+
+use super::inbox::Inbox;
+use super::parameters::Parameters;
+use super::transmitter::{Sender, Transmitter, load_step};
+use crate::address::Address;
+use crate::chip::{Chip, Loaded};
+use crate::frame::Confirm;
+use crate::port::Port;
+use crate::ranging::memory::{Memory, RoundTimings};
+use crate::ranging::{
+    ExchangeStep, Failure, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, StepFrame,
+};
+use crate::time::{Instant, Micros};
+
+/// After a pause this long 2W_PP starts afresh, so that no round is reported long after it was measured.
+const ROUND_LIFE: Micros = Micros::from_millis(50);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Idle,
+    HoldingOff,
+    Requesting,
+    AwaitingReply,
+    /// 3W_A.
+    AwaitingValues,
+    /// 3W_B, as are the next two.
+    OwingValues,
+    SendingValues,
+    AwaitingReport,
+    /// The result is there, and is yet to be [released](Initiator::release_result).
+    Concluded,
+}
+
+#[repr(C)]
+pub struct Initiator {
+    stage: Stage,
+    /// The chip's destination and settings are as for the last exchange.
+    can_repeat: bool,
+    method: Method,
+    round: u8,
+    /// The responder marks its frames, and so will report.
+    peer_is_ours: bool,
+    /// In 2W_PP, of the round before the one under way.
+    last_was_valid: bool,
+    /// The start of the wait or the hold-off.
+    since: Instant,
+    result: Measurement,
+    memory: Memory,
+}
+
+impl Initiator {
+    pub const IDLE: Self = Self {
+        stage: Stage::Idle,
+        can_repeat: false,
+        method: Method::ThreeWayA,
+        round: 0,
+        peer_is_ours: false,
+        last_was_valid: false,
+        since: Instant(0),
+        result: Measurement::NONE,
+        memory: Memory::EMPTY,
+    };
+
+    #[inline(always)]
+    pub fn is_idle(&self) -> bool {
+        self.stage == Stage::Idle
+    }
+
+    #[inline(always)]
+    pub fn is_active(&self) -> bool {
+        !matches!(self.stage, Stage::Idle | Stage::HoldingOff)
+    }
+
+    #[inline(always)]
+    pub fn owes_frame(&self) -> bool {
+        self.stage == Stage::OwingValues
+    }
+
+    #[inline(always)]
+    pub fn has_result(&self) -> bool {
+        self.stage == Stage::Concluded
+    }
+
+    #[inline(always)]
+    pub fn can_repeat(&self) -> bool {
+        self.can_repeat && self.is_idle()
+    }
+
+    /// Someone else has used the transmitter.
+    #[inline(always)]
+    pub fn forget_destination(&mut self) {
+        self.can_repeat = false;
+    }
+
+    #[inline(always)]
+    pub fn measurement(&self) -> &Measurement {
+        &self.result
+    }
+
+    pub fn set_scale(&mut self, scale: Option<Scale>) {
+        self.result.scale = scale;
+    }
+
+    pub fn reset(&mut self) {
+        (self.stage, self.can_repeat) = (Stage::Idle, false);
+        self.memory.forget();
+    }
+
+    #[inline(always)]
+    pub fn turn_to(&mut self, chip: &mut Chip<impl Port>, peer: &Address, method: Method) {
+        self.method = method;
+        self.memory.turn_to(peer, method == Method::PingPong);
+        chip.set_destination(peer);
+    }
+
+    /// Sends step 0.
+    #[inline(always)]
+    pub fn request(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        tx: &mut Transmitter,
+        now: Instant,
+        user_data: &[u8],
+    ) {
+        self.round = (self.round + 1) & 0x7F;
+        if self.method == Method::ThreeWayA && chip.loaded() == Loaded::BlankRequest && user_data.is_empty() {
+            tx.send_step(chip, now, Sender::Initiator, StepFrame::LENGTH as u8);
+        } else {
+            self.load_and_send(chip, tx, now, ExchangeStep::Request, user_data);
+        }
+        (self.stage, self.can_repeat) = (Stage::Requesting, true);
+        self.last_was_valid = core::mem::take(&mut self.memory.current.valid);
+    }
+
+    /// Sends step 2 of 3W_B.
+    pub fn send_values(&mut self, chip: &mut Chip<impl Port>, tx: &mut Transmitter, now: Instant) {
+        chip.set_destination(&self.memory.current.peer);
+        self.load_and_send(chip, tx, now, ExchangeStep::Values, &[]);
+        self.stage = Stage::SendingValues;
+    }
+
+    #[inline(never)]
+    fn load_and_send(
+        &self,
+        chip: &mut Chip<impl Port>,
+        tx: &mut Transmitter,
+        now: Instant,
+        step: ExchangeStep,
+        user_data: &[u8],
+    ) {
+        let RoundTimings { valid, ack, frame, .. } = self.memory.current;
+        let has_values = valid || step == ExchangeStep::Values;
+        let status = Status(if has_values { Status::REQUEST_SENT | Status::REPLY_HEARD } else { 0 });
+        let blank = self.method == Method::ThreeWayA;
+        let marked = if step == ExchangeStep::Values { self.peer_is_ours } else { !blank };
+        let mark = marked.then_some(Mark { round: self.round, carries_last: valid });
+        let ack = if blank { StepFrame::SIGNATURE } else { ack };
+        let frame = StepFrame { method: self.method, ack, frame, status, step };
+        let length = load_step(chip, &frame, mark, 0, user_data);
+        tx.send_step(chip, now, Sender::Initiator, length);
+        if blank {
+            chip.set_loaded(Loaded::BlankRequest);
+        }
+    }
+
+    /// Step 0, or step 2 of 3W_B, is over.
+    #[inline(never)]
+    pub fn take_confirm(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        tx: &mut Transmitter,
+        now: Instant,
+        confirm: Confirm,
+    ) {
+        // First, as the reply's sync word may clear it.
+        let ack = (self.stage == Stage::Requesting).then(|| tx.ack_timing(chip));
+        self.since = now;
+        self.result.peer = self.memory.current.peer;
+        match ack {
+            _ if !confirm.delivered => self.conclude(Some(Failure::NoAck)),
+            None if self.peer_is_ours => self.stage = Stage::AwaitingReport,
+            None => self.conclude(Some(Failure::StockPeer)),
+            Some(_) if confirm.retries != 0 => self.conclude(Some(Failure::Repeated)),
+            Some(None) => self.conclude(Some(Failure::NoTiming)),
+            Some(Some(ack)) => {
+                // In 2W_PP the result is that of the round before.
+                self.prepare_result();
+                self.memory.current.ack = ack;
+                self.stage = Stage::AwaitingReply;
+            }
+        }
+    }
+
+    /// A responder's frame has arrived.
+    #[inline(always)]
+    pub fn take_answer(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        now: Instant,
+        inbox: &Inbox,
+        frame: &StepFrame,
+        mark: Option<Mark>,
+    ) {
+        if self.stage == Stage::HoldingOff {
+            self.since = now;
+        }
+        if !inbox.header().source.is(&self.memory.current.peer)
+            || frame.method != self.method
+            || mark.is_some_and(|mark| mark.round != self.round)
+        {
+            return;
+        }
+        match (self.stage, frame.step) {
+            (Stage::AwaitingValues, ExchangeStep::Values)
+            | (Stage::SendingValues | Stage::AwaitingReport, ExchangeStep::Report) => {
+                self.result.back.sender = frame.ack;
+                let agree = frame.frame == self.result.out.receiver;
+                let whole = agree && frame.status.has(Status::REQUEST_HEARD | Status::REPLY_SENT);
+                self.conclude((!whole).then_some(Failure::NoTiming));
+            }
+            // In 3W_A the responder times the acknowledgement that it hears, which is that of the last copy.
+            (Stage::AwaitingReply | Stage::AwaitingValues, ExchangeStep::Reply) => match inbox.timing() {
+                Some(timing) if frame.status.has(Status::REQUEST_HEARD) => {
+                    self.take_reply(chip, frame, mark, timing)
+                }
+                _ => self.conclude(Some(Failure::NoTiming)),
+            },
+            _ => {}
+        }
+    }
+
+    #[inline(always)]
+    fn take_reply(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        reply: &StepFrame,
+        mark: Option<Mark>,
+        timing: FrameTiming,
+    ) {
+        (self.memory.current.frame, self.memory.current.peer_frame) = (timing, reply.frame);
+        if self.method == Method::PingPong {
+            self.result.back.sender = reply.ack;
+            self.memory.current.valid = true;
+            return self.conclude(match mark {
+                None => Some(Failure::StockPeer),
+                Some(mark) if mark.carries_last && self.last_was_valid => None,
+                Some(_) => Some(Failure::FirstRound),
+            });
+        }
+        self.peer_is_ours = mark.is_some();
+        self.stage = Stage::OwingValues;
+        if self.method == Method::ThreeWayA {
+            self.stage = Stage::AwaitingValues;
+            // Step 2 is about to start, so the receiver goes before the copying.
+            chip.restart_receiver();
+        }
+        self.prepare_result();
+    }
+
+    /// Puts this station's values of a round, and the responder's from step 1, into the result.
+    #[inline(never)]
+    fn prepare_result(&mut self) {
+        let round = &self.memory.current;
+        self.result.out = Leg { sender: round.ack, receiver: round.peer_frame };
+        self.result.back.receiver = round.frame;
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, failure: Option<Failure>) {
+        (self.stage, self.result.failure) = (Stage::Concluded, failure);
+    }
+
+    /// Ends a concluded exchange, and says whether a hold-off begins.
+    #[inline(always)]
+    pub fn release_result(&mut self, now: Instant) -> bool {
+        let ran_its_course =
+            matches!(self.result.failure, None | Some(Failure::StockPeer | Failure::FirstRound));
+        self.stage = Stage::Idle;
+        if !ran_its_course {
+            (self.stage, self.since) = (Stage::HoldingOff, now);
+        }
+        !ran_its_course
+    }
+
+    /// Ends a wait that has run out, and gives the time at which the next one will.
+    pub fn enforce_limit(&mut self, now: Instant, parameters: &Parameters) -> Option<Instant> {
+        let waited = now.since(self.since);
+        let limit = match self.stage {
+            Stage::Idle => {
+                if waited >= ROUND_LIFE {
+                    self.memory.forget();
+                }
+                return None;
+            }
+            Stage::HoldingOff => parameters.two_frames_time(),
+            Stage::AwaitingReply | Stage::AwaitingValues | Stage::AwaitingReport => parameters.answer_limit(),
+            Stage::Requesting | Stage::OwingValues | Stage::SendingValues | Stage::Concluded => return None,
+        };
+        if waited < limit {
+            return Some(self.since + limit);
+        }
+        if self.stage == Stage::HoldingOff {
+            self.stage = Stage::Idle;
+            return None;
+        }
+        self.conclude(Some(Failure::NoReply));
+        Some(now)
+    }
+}
