@@ -1,4 +1,4 @@
-//! Microseconds from timer 1.
+//! Microseconds from timer 1. It uses no other module.
 //!
 //! The timer counts at 921.6 kHz and starts again every 57 600 ticks, which is exactly 62 500 µs. So the
 //! clock does not drift against the crystal, and a reading needs one multiplication and no division.

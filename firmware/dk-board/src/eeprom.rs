@@ -1,4 +1,4 @@
-//! The 4 KiB EEPROM, without waiting for it.
+//! The 4 KiB EEPROM, without waiting for it. It uses no other module.
 
 use core::arch::asm;
 

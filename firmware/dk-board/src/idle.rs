@@ -1,4 +1,4 @@
-//! Sleeping until there is something to do.
+//! Sleeping until there is something to do. It may use `clock`, `radio` and `serial`, whose events end a sleep.
 
 use core::arch::{asm, naked_asm};
 

@@ -1,4 +1,4 @@
-//! `memcpy` and `memset` for an 8-bit CPU.
+//! `memcpy` and `memset` for an 8-bit CPU. It uses no other module.
 //!
 //! Rust's own versions first align their pointers to move whole words, which here costs a hundred cycles a
 //! call and gains nothing. They are weak symbols, so these replace them.

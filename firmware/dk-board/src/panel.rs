@@ -1,4 +1,4 @@
-//! The eight LEDs and the three keys.
+//! The eight LEDs and the three keys. It uses no other module.
 
 use avr_device::atmega128a::{PORTC, PORTE};
 

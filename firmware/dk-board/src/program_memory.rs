@@ -1,4 +1,5 @@
-//! Constants that stay in flash. The AVR's start-up code copies every ordinary one to RAM.
+//! Constants that stay in flash. The AVR's start-up code copies every ordinary one to RAM. It uses no other
+//! module.
 
 use core::arch::asm;
 

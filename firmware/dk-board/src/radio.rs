@@ -1,4 +1,4 @@
-//! The radio's SPI bus and its two other pins.
+//! The radio's SPI bus and its two other pins. It may use `clock` and `program_memory`.
 
 use core::arch::asm;
 use core::convert::Infallible;

@@ -1,4 +1,4 @@
-//! The watchdog, the panic handler, and why the board last started.
+//! The watchdog, the panic handler, and why the board last started. It uses no other module.
 
 use core::arch::asm;
 use core::panic::PanicInfo;

@@ -1,4 +1,4 @@
-//! Port A, which carries the light sensor's bus.
+//! Port A, which carries the light sensor's bus. It uses no other module.
 
 /// Port A as eight open-drain lines.
 ///

@@ -1,4 +1,4 @@
-//! Messages between nodes.
+//! Messages between nodes. It may use every module but `link`.
 //!
 //! They travel with header flags that the vendor's firmware drops, so a mixed network is undisturbed.
 //! None of them changes a stored setting. The air is neither encrypted nor authenticated.
@@ -12,7 +12,7 @@ pub const MESSAGE: Flags = Flags::new(2);
 /// The header flags of a throughput test's frames, whose payloads come from [`fill_test_payload`].
 pub const TEST: Flags = Flags::new(4);
 
-/// How long a node keeps borrowed settings after it last heard the borrower.
+/// How long a node keeps leased settings after it last heard the lease's holder.
 pub const LEASE: Micros = Micros::from_millis(3000);
 /// How long after a [`Message::Retune`] a node is surely listening on the new settings.
 pub const RETUNE_TIME: Micros = Micros::from_millis(80);
@@ -107,17 +107,17 @@ wire_enum! {
             /// The sender's stored offset for FEC.
             offset: Millimetres,
         },
-        /// Borrows a node's radio. It goes back to its stored settings when the [`LEASE`] runs out.
+        /// Takes a lease on a node's radio. It goes back to its stored settings when the [`LEASE`] runs out.
         0x10 => Retune {
             /// The settings to use.
             radio: RadioSettings,
         },
-        /// Renews the lease of the nodes that the sender has borrowed, as any frame from it does.
+        /// Renews the sender's leases, as any frame from it does.
         0x11 => Hold,
-        /// Ends that lease.
+        /// Ends those leases.
         0x12 => Release,
-        /// Borrows a node as `Retune` does, and under the same lease, to set its timing. The two may come in
-        /// either order.
+        /// Sets a node's timing, under the same lease as `Retune`. Either takes the lease, and the two may come
+        /// in either order.
         0x13 => SetTiming {
             /// The timing to use.
             timing: Timing,

@@ -1,4 +1,5 @@
 //! The CRC-16 of X.25 and HDLC. A table would take an eighth of the AVR's RAM, and this form is as quick there.
+//! It uses no other module.
 
 pub const START: u16 = 0xFFFF;
 /// What [`update`] comes to over bytes that end with their own checksum. It is not zero, so a zero byte added to

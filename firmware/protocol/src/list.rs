@@ -1,4 +1,4 @@
-//! Lists that need no allocation at either end.
+//! Lists that need no allocation at either end. It may use `wire`.
 
 use crate::{Address, Reader, Wire, Writer};
 

@@ -1,4 +1,4 @@
-//! The result of ranging to one peer.
+//! The result of ranging to one peer. It may use `wire`.
 
 use na5tr1::ranging::{Failure, Millimetres};
 

@@ -1,4 +1,4 @@
-//! The radio settings that a user chooses.
+//! The radio settings that a user chooses. It may use `wire`.
 
 use core::num::NonZeroU8;
 

@@ -1,4 +1,4 @@
-//! What a node keeps in its EEPROM.
+//! What a node keeps in its EEPROM. It may use `radio`, `wire` and `checksum`.
 //!
 //! There are two slots. A new version goes into the one not in use, and counts only once its checksum is
 //! whole, so a power cut mid-write leaves the old settings in force.

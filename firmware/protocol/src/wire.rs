@@ -1,4 +1,4 @@
-//! Reading and writing fields. Numbers are little-endian.
+//! Reading and writing fields. Numbers are little-endian. It uses only the driver's types.
 
 use na5tr1::ranging::{Method, Millimetres};
 use na5tr1::{Address, Finding, Flags, FrameKind, Header, Instant, Micros, Quirk, Timing};

@@ -1,6 +1,6 @@
-//! Bytes from the USART to the program.
+//! Bytes from the USART to the program. It may use `shared`.
 
-use super::Shared;
+use super::shared::Shared;
 
 const SLOTS: u8 = 128;
 

@@ -1,12 +1,12 @@
-//! The RS-232 port: USART1, 8N1, with an interrupt-driven queue each way.
+//! The RS-232 port: USART1, 8N1, with an interrupt-driven queue each way. It uses no other part of the board.
 //!
 //! Each queue is a ring with one producer and one consumer. Its two indices are single bytes, which the AVR
 //! reads and writes in one instruction, so neither side needs to turn interrupts off.
 
 mod input;
 mod output;
+mod shared;
 
-use core::cell::UnsafeCell;
 use core::fmt;
 
 pub(crate) use self::input::has_input;
@@ -79,29 +79,4 @@ fn set_baud(baud: u32) {
     let [low, high] = (divisor - 1).to_le_bytes();
     registers!(USART1).ubrr1h.write(|w| w.bits(high));
     registers!(USART1).ubrr1l.write(|w| w.bits(low));
-}
-
-/// A byte that the program shares with an interrupt handler.
-#[repr(transparent)]
-struct Shared(UnsafeCell<u8>);
-
-// SAFETY: there is one core, and every access is a volatile one of a single byte, so it is whole and in order.
-unsafe impl Sync for Shared {}
-
-impl Shared {
-    const fn new() -> Self {
-        Self(UnsafeCell::new(0))
-    }
-
-    #[inline(always)]
-    fn get(&self) -> u8 {
-        // SAFETY: as for `Sync`.
-        unsafe { self.0.get().read_volatile() }
-    }
-
-    #[inline(always)]
-    fn set(&self, value: u8) {
-        // SAFETY: as for `Sync`.
-        unsafe { self.0.get().write_volatile(value) }
-    }
 }

@@ -1,11 +1,11 @@
-//! Bytes from the program to the USART.
+//! Bytes from the program to the USART. It may use `shared`.
 //!
 //! The handler runs for every byte of every record, often while the air waits for the CPU, so this direction
 //! is in assembly. The ring fills one 256-byte page of RAM: an index is the low byte of an address.
 
 use core::arch::asm;
 
-use super::Shared;
+use super::shared::Shared;
 
 // The registers as `sts` addresses them, and their values.
 const CONTROL: u16 = 0x9A;

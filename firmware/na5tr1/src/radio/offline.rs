@@ -142,7 +142,10 @@ impl Offline {
 
     /// Drops the service that is wanted. A chip that is not up is reset at once, as it has no traffic to finish.
     pub fn restart(&mut self) {
-        self.services.cancel();
+        // A probe's power-down must happen, or the restart would be taken for its result.
+        if !self.probe.awaits_restart() {
+            self.services.cancel();
+        }
         if !self.up {
             (self.pause, self.phase) = (Pause::None, Phase::Resetting);
         }

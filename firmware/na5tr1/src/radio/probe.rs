@@ -157,7 +157,11 @@ impl Probe {
             return self.judge_start(chip, now, parameters);
         }
         let events = chip.read_events();
-        if events.received && self.stage == Stage::AwaitingValues {
+        if events.bus_is_dead {
+            // The poll after the probe reports that.
+            self.finding = Finding::Inconclusive;
+            Stage::Idle
+        } else if events.received && self.stage == Stage::AwaitingValues {
             // Whose frame it is can be read afterwards.
             chip.start_receiver();
             chip.write(TxCommand::START);

@@ -1,4 +1,4 @@
-//! What a host asks of its node.
+//! What a host asks of its node. It may use `air` and `settings`.
 
 use na5tr1::Flags;
 
@@ -81,7 +81,7 @@ wire_enum! {
         0x02 => KeepAlive,
         /// Ends the job.
         0x03 => Stop,
-        /// Ends the job and listening, releases borrowed nodes, and goes back to the stored radio settings
+        /// Ends the job and listening, ends the leases on peers, and goes back to the stored radio settings
         /// and timing and, after the reply, to 115200 baud.
         0x04 => Release,
         /// Replies `Status`.
@@ -102,7 +102,7 @@ wire_enum! {
         0x12 => Tune {
             /// The settings.
             radio: RadioSettings,
-            /// Keep renewing the lease of nodes borrowed with [`Retune`](crate::air::Message::Retune).
+            /// Keep renewing the leases taken with [`Retune`](crate::air::Message::Retune).
             hold_peers: bool,
         },
         /// Samples the energy on the present channel. Slow; replies `Energy`.
@@ -112,7 +112,7 @@ wire_enum! {
         },
         /// Searches PORTA for the light sensor, storing nothing. Slow; replies `Sensor`.
         0x14 => FindSensor,
-        /// Uses this timing until `Release`. Borrowed nodes are told by
+        /// Uses this timing until `Release`. Peers are told by
         /// [`SetTiming`](crate::air::Message::SetTiming).
         0x15 => SetTiming {
             /// The timing.

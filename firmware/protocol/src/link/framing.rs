@@ -1,4 +1,4 @@
-//! Frames: the content and its checksum, COBS-encoded, then a zero byte.
+//! Frames: the content and its checksum, COBS-encoded, then a zero byte. It may use `wire` and `checksum`.
 //!
 //! No frame is long enough to need COBS's rule for 254 bytes without a zero, so both directions work in place.
 

@@ -1,4 +1,4 @@
-//! The serial line between a host and its node.
+//! The serial line between a host and its node. It may use every other module.
 //!
 //! The host sends `(id, Command)` and the node sends `(number, Record)`, each in one [frame](encode).
 //! Every command gets a [`Record::Reply`] with its id. A host that sees none sends the command again with

@@ -1,4 +1,4 @@
-//! What a node tells its host.
+//! What a node tells its host. It may use `settings` and `outcome`.
 
 use na5tr1::Header;
 

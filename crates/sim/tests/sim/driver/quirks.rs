@@ -10,7 +10,7 @@ use na5tr1::{
 };
 use nanoloc_formats::site::Chip;
 use nanoloc_sim::air::{FrameKind, Sent};
-use nanoloc_sim::radio::Radio;
+use nanoloc_sim::radio::{self, Radio};
 use nanoloc_sim::stock::Demo;
 
 use super::{METHODS, Rig, address, metres};
@@ -281,6 +281,22 @@ fn a_probe_with_no_peer_is_inconclusive() {
     let mut rig = Rig::pair();
     for &quirk in Quirk::ALL.iter().filter(|quirk| quirk.needs_peer()) {
         assert_eq!(rig.probe(quirk, 7), Finding::Inconclusive, "{quirk:?}");
+    }
+}
+
+#[test]
+fn a_radio_that_fails_at_any_point_of_a_probe_comes_back() {
+    for failure in [radio::Failure::Hung, radio::Failure::Stalled] {
+        let mut rig = Rig::pair();
+        for delay_us in (0..5000).step_by(250) {
+            rig.request(0, |driver, _| driver.probe(Quirk::SendCutsAck, &address(1)));
+            rig.run_until(Duration::from_micros(delay_us), |_| false);
+            rig.air(|air, now| air.set_failure(rig[0].chip, now, Some(failure)));
+            assert!(rig.run_until(Duration::from_secs(8), |rig| rig.chip(0, Radio::failure).is_none()));
+            rig.settle();
+        }
+        rig[0].events.clear();
+        assert_eq!(rig.probe(Quirk::SendCutsAck, 1), Finding::Absent);
     }
 }
 
