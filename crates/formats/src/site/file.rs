@@ -1,19 +1,22 @@
 //! From the text of a site file to its contents, or to a message that names the line.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use nanoloc_protocol::Role;
+use nanoloc_protocol::{Address, Role};
 use serde::Deserialize;
 use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
 
 use super::chip::{Chip, ChipTable};
+use super::placement::{FloorPlan, GeoTable};
 use super::spelling::nearest;
 use super::tables::{Air, Node, Site, Wall};
 use crate::error::Error;
 use crate::escape::quoted;
 use crate::faults::Faults;
-use crate::limits::MAX_ANCHORS;
+use crate::geo::Geo;
+use crate::limits::{MAX_ANCHORS, MAX_NAME_BYTES};
 use crate::text::{Source, read_whole};
 
 /// All that a site file says.
@@ -24,6 +27,12 @@ pub struct SiteFile {
     pub site: Site,
     /// The `[chip]` table, which concerns only the simulator and the emulator.
     pub chip: Chip,
+    /// The `[plan]` table.
+    pub plan: Option<FloorPlan>,
+    /// The `[geo]` table.
+    pub geo: Option<Geo>,
+    /// The `name` of each node that has one.
+    pub names: BTreeMap<Address, String>,
 }
 
 impl From<Site> for SiteFile {
@@ -38,6 +47,8 @@ struct Tables {
     air: Option<Air>,
     #[serde(default)]
     chip: ChipTable,
+    plan: Option<FloorPlan>,
+    geo: Option<GeoTable>,
     #[serde(default)]
     wall: Vec<Wall>,
     #[serde(default)]
@@ -66,13 +77,21 @@ impl SiteFile {
 
     /// Parses the text of a site file, which messages call `origin`.
     pub fn parse(text: &str, origin: &str) -> Result<Self, Error> {
-        let text = &text.chars().map(untypeset).collect::<String>();
+        // A name may have typographic marks of its own, so they are replaced only where they are in the way.
+        Self::parse_as_written(text, origin)
+            .or_else(|_| Self::parse_as_written(&text.chars().map(untypeset).collect::<String>(), origin))
+    }
+
+    fn parse_as_written(text: &str, origin: &str) -> Result<Self, Error> {
         let line_at = |offset: usize| text.bytes().take(offset).filter(|&b| b == b'\n').count() as u64 + 1;
-        let tables: Tables = toml::from_str(text).map_err(|fault| {
+        let explained = |fault: toml::de::Error| {
             let line = fault.span().map(|span| line_at(span.start));
             let source = line.and_then(|line| text.lines().nth(line as usize - 1));
             Error::new(origin, line, explain(fault.message(), source))
-        })?;
+        };
+        let mut document = DeTable::parse(text).map_err(explained)?;
+        let given_names = take_names(document.get_mut());
+        let tables = Tables::deserialize(Deserializer::from(document)).map_err(explained)?;
         if tables.node.is_empty() {
             let advice = "there is no [[node]] table; `nanoloc sim --print-site` prints an example";
             return Err(Error::new(origin, None, advice));
@@ -92,16 +111,41 @@ impl SiteFile {
                 return refuse(format!("anchor {} needs `position = [x, y, z]`", node.address));
             }
         }
+        let mut names = BTreeMap::new();
+        for (node, given) in tables.node.iter().zip(given_names) {
+            let Some(given) = given else { continue };
+            let name = given.get_ref().as_str().map(str::trim).filter(|name| name.len() <= MAX_NAME_BYTES);
+            let name = name.ok_or_else(|| {
+                let why =
+                    format!("a name is text in quotes, such as \"door\", of at most {MAX_NAME_BYTES} bytes");
+                Error::new(origin, Some(line_at(given.span().start)), why)
+            })?;
+            if !name.is_empty() {
+                names.insert(node.get_ref().address, name.to_owned());
+            }
+        }
         let nodes = tables.node.into_iter().map(Spanned::into_inner).collect();
         let site = Site { air: tables.air, walls: tables.wall, nodes };
         if site.anchors().count() > MAX_ANCHORS {
             return Err(Error::new(origin, None, format!("more than the limit of {MAX_ANCHORS} anchors")));
         }
-        Ok(Self { site, chip: tables.chip.quirks })
+        Ok(Self { site, chip: tables.chip.quirks, plan: tables.plan, geo: tables.geo.map(Geo::from), names })
     }
 }
 
-/// Undoes what word processors and web pages do to typed text. No value in a site file needs these characters.
+/// Takes `name` out of each node's table, since [`Node`] has no field for it.
+fn take_names<'a>(document: &mut DeTable<'a>) -> Vec<Option<Spanned<DeValue<'a>>>> {
+    let Some(DeValue::Array(nodes)) = document.get_mut("node").map(Spanned::get_mut) else {
+        return Vec::new();
+    };
+    let take = |node: &mut Spanned<DeValue<'a>>| match node.get_mut() {
+        DeValue::Table(keys) => keys.remove("name"),
+        _ => None,
+    };
+    nodes.iter_mut().map(take).collect()
+}
+
+/// Undoes what word processors and web pages do to typed text.
 fn untypeset(c: char) -> char {
     match c {
         '\u{a0}' => ' ',
@@ -117,7 +161,10 @@ fn explain(message: &str, source: Option<&str>) -> String {
     if let Some((key, known)) =
         message.strip_prefix("unknown field `").and_then(|m| m.rsplit_once("`, expected"))
     {
-        let known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
+        let mut known: Vec<&str> = known.split('`').skip(1).step_by(2).collect();
+        if known.contains(&"role") {
+            known.push("name");
+        }
         return match nearest(key, &known) {
             Some(other) => format!("unknown key {}; did you mean `{other}`?", quoted(key)),
             None => format!("unknown key {}; the keys here are {}", quoted(key), known.join(", ")),

@@ -1,5 +1,5 @@
 //! Site files: the nodes of an installation, and for the simulator their chips and the air between them.
-//! It uses `text` and the protocol's types.
+//! It uses `text`, `geo` and the protocol's types.
 //!
 //! ```
 //! use nanoloc_formats::site::Site;
@@ -11,11 +11,13 @@
 
 mod chip;
 mod file;
+mod placement;
 mod spelling;
 mod tables;
 mod values;
 
 pub use self::chip::{Chip, QuirkError};
 pub use self::file::SiteFile;
+pub use self::placement::{FloorPlan, Mark};
 pub use self::tables::{Air, Node, Site, Wall};
 pub use self::values::{Outage, Point};

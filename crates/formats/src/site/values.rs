@@ -94,6 +94,10 @@ pub fn clock_ppm<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::
     Number::deserialize(input)?.within(-MAX_CLOCK_PPM..=MAX_CLOCK_PPM).map(Some)
 }
 
+pub fn bearing<'de, D: Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
+    Number::deserialize(input)?.within(-360.0..=360.0)
+}
+
 pub fn address<'de, D: Deserializer<'de>>(input: D) -> Result<Address, D::Error> {
     struct Either;
     impl Visitor<'_> for Either {
@@ -122,7 +126,7 @@ pub fn role<'de, D: Deserializer<'de>>(input: D) -> Result<Role, D::Error> {
     text.trim().to_lowercase().parse().map_err(|why| Error::custom(format!("{}: {why}", quoted(&text))))
 }
 
-fn numbers<'de, D: Deserializer<'de>>(input: D, least: f64) -> Result<Vec<f64>, D::Error> {
+pub fn numbers<'de, D: Deserializer<'de>>(input: D, least: f64) -> Result<Vec<f64>, D::Error> {
     Vec::<Number>::deserialize(input)?.iter().map(|number| number.within(least..=MAX_METRES)).collect()
 }
 

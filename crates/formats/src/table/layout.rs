@@ -136,7 +136,8 @@ impl Layout {
             cells.get(index).ok_or_else(|| Fault::Row(format!("only {} of {width} cells", cells.len())))
         };
         for column in &mut self.columns {
-            let is_optional = matches!(column.field, Field::Z | Field::Offset) && column.index >= cells.len();
+            let is_optional = matches!(column.field, Field::Z | Field::Altitude | Field::Offset)
+                && column.index >= cells.len();
             let cell = if is_optional { "" } else { cell_at(column.index)? };
             column.read(cell, row, remarks).map_err(|fault| blame(fault, column.field, cell))?;
             if matches!(&column.reader, Reader::Time(times) if times.look_like_milliseconds()) {
@@ -249,7 +250,11 @@ impl Column {
                 cell.clone_into(&mut row.texts[slot]);
                 Some(time_s)
             }
-            Reader::Length(_) if matches!(self.field, Field::Z | Field::Offset) && is_missing(cell) => None,
+            Reader::Length(_)
+                if matches!(self.field, Field::Z | Field::Altitude | Field::Offset) && is_missing(cell) =>
+            {
+                None
+            }
             Reader::Length(lengths) => Some(lengths.read(cell)?),
         };
         Ok(())

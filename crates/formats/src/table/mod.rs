@@ -27,7 +27,7 @@ mod words;
 
 pub(crate) use reader::{LineKind, Table};
 pub(crate) use row::{NO_ANSWER, Reading, Row};
-pub(crate) use schema::{ANCHOR_LIST, Field, RANGE_LOG, TRUTH};
+pub(crate) use schema::{ANCHOR_LIST, Field, GLOBE_ANCHOR_LIST, RANGE_LOG, TRUTH};
 pub(crate) use settings::Settings;
 pub use unit::Unit;
 

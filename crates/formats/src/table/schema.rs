@@ -18,6 +18,9 @@ pub(crate) enum Field {
     X,
     Y,
     Z,
+    Latitude,
+    Longitude,
+    Altitude,
     Offset,
 }
 
@@ -38,6 +41,9 @@ impl Field {
             Self::X => "x",
             Self::Y => "y",
             Self::Z => "z",
+            Self::Latitude => "latitude",
+            Self::Longitude => "longitude",
+            Self::Altitude => "height_m",
             Self::Offset => "offset_m",
         }
     }
@@ -45,8 +51,11 @@ impl Field {
     pub(super) fn quantity(self) -> Option<Quantity> {
         match self {
             Self::Date | Self::Nanos | Self::Anchor | Self::Tag | Self::Status | Self::Valid => None,
+            Self::Latitude | Self::Longitude => None,
             Self::Time => Some(Quantity::Time),
-            Self::Distance | Self::X | Self::Y | Self::Z | Self::Offset => Some(Quantity::Length),
+            Self::Distance | Self::X | Self::Y | Self::Z | Self::Altitude | Self::Offset => {
+                Some(Quantity::Length)
+            }
         }
     }
 
@@ -126,6 +135,16 @@ impl Field {
             Self::Z => {
                 &[&["z"], &["posz", "zpos", "positionz", "zcoord", "zcoordinate", "truez", "height", "up"]]
             }
+            Self::Latitude => {
+                &[&["latitude", "lat"], &["latitudedeg", "latdeg", "latitudedegrees", "breite"]]
+            }
+            Self::Longitude => &[
+                &["longitude", "lon", "long", "lng"],
+                &["longitudedeg", "londeg", "longdeg", "lngdeg", "longitudedegrees", "länge"],
+            ],
+            Self::Altitude => {
+                &[&["height", "altitude", "alt", "z"], &["elevation", "elev", "ele", "h", "höhe"]]
+            }
             Self::Offset => &[&["offset"]],
         }
     }
@@ -169,6 +188,13 @@ pub(crate) const ANCHOR_LIST: Schema = Schema {
     required: &[Field::Anchor, Field::X, Field::Y],
     optional: &[Field::Z, Field::Offset],
     advice: "add or mend the header",
+};
+
+pub(crate) const GLOBE_ANCHOR_LIST: Schema = Schema {
+    header: "anchor,latitude,longitude,height_m",
+    required: &[Field::Anchor, Field::Latitude, Field::Longitude],
+    optional: &[Field::Altitude, Field::Offset],
+    ..ANCHOR_LIST
 };
 
 pub(crate) const TRUTH: Schema = Schema {

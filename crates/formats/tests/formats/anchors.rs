@@ -81,8 +81,3 @@ fn a_height_that_is_not_known_may_be_written_in_words() {
         assert_eq!(read(CLEAN.replace("10.00,", &format!("10.00,{word}"))), read(CLEAN), "{word}");
     }
 }
-
-#[test]
-fn latitude_and_longitude_are_named_for_what_they_are() {
-    assert!(read("id,lat,lon\nA,47.1,9.2\n").0.unwrap_err().contains("degrees"));
-}

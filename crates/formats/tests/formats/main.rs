@@ -4,6 +4,7 @@ mod anchors;
 mod bad_rows;
 mod foreign;
 mod layouts;
+mod placement;
 mod properties;
 mod site;
 mod spellings;
