@@ -46,6 +46,7 @@ impl Board for DkBoard {
         self.reset_cause
     }
 
+    #[inline(always)]
     fn serial_read(&mut self) -> Option<u8> {
         self.serial.read()
     }

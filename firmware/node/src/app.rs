@@ -179,15 +179,20 @@ impl<B: Board, P: Port> App<B, P> {
         if self.discovery.is_active() {
             self.run_discovery(now);
         }
-        if self.outbox.wants_transmitter()
-            && let Some(failure) = self.outbox.send(now, &mut self.radio, &mut self.alarm)
-        {
-            self.take_confirm(now, failure);
-        }
+        self.run_outbox(now);
         if self.job == Job::ThroughputTest
             && self.throughput.run(now, &mut self.radio, &self.outbox, self.host.scratch(), &mut self.alarm)
         {
             self.change_job(Job::None);
+        }
+    }
+
+    #[inline(always)]
+    fn run_outbox(&mut self, now: Instant) {
+        if self.outbox.wants_transmitter()
+            && let Some(failure) = self.outbox.send(now, &mut self.radio, &mut self.alarm)
+        {
+            self.take_confirm(now, failure);
         }
     }
 
@@ -454,6 +459,9 @@ impl<B: Board, P: Port> App<B, P> {
         if turn.round_restarted {
             self.host.report(&mut self.board, self.ranging.record());
             self.ranging.close_restarted_round(now);
+        } else if self.ranging.report_to_client(now, &mut self.outbox) {
+            // The air is idle until the report starts, so it does not wait for the next poll.
+            self.run_outbox(now);
         }
     }
 

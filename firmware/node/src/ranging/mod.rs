@@ -202,14 +202,7 @@ impl Ranging {
         if self.round.stage() == Stage::Delegated && self.delegation.is_overdue(now, alarm) {
             self.round.give_up();
         }
-        if self.round.stage() != Stage::Complete {
-            return false;
-        }
-        if self.round.client() == Client::Remote {
-            self.post_report(now, outbox);
-            return false;
-        }
-        true
+        !self.report_to_client(now, outbox) && self.round.stage() == Stage::Complete
     }
 
     /// An exchange is over. The next one starts first, and [the arithmetic](Self::finish_turn) and the record
@@ -260,6 +253,16 @@ impl Ranging {
     /// Says whether it starts a round.
     pub fn take_request(&mut self, now: Instant, from: &Address, request: &Message<'_>) -> bool {
         self.service.accept(now, from, request, &mut self.round)
+    }
+
+    /// Says whether a remote client's round is complete, and then posts its report if the outbox has room.
+    #[inline(always)]
+    pub fn report_to_client(&mut self, now: Instant, outbox: &mut Outbox) -> bool {
+        let due = self.round.stage() == Stage::Complete && self.round.client() == Client::Remote;
+        if due {
+            self.post_report(now, outbox);
+        }
+        due
     }
 
     #[inline(never)]
