@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::files::{self, assert_extends, rows};
 use crate::rig::{self, Rig};
-use crate::support::stdout_of;
+use crate::support::{stderr_of, stdout_of};
 
 const RELEASED: u64 = 1;
 const CURRENT: u64 = 2;
@@ -100,5 +100,25 @@ fn the_host_checks_configures_and_listens_through_the_released_image() {
 fn the_current_image_keeps_the_settings_that_the_release_stored() {
     let rig = mixed_pair(&[("--eeprom", CURRENT, files::path("backup/eeprom.hex"))]);
     assert_extends(&output(&rig, CURRENT, "config"), &files::text("settings.csv"));
+    rig.finish();
+}
+
+#[test]
+#[ignore = "needs the emulator"]
+fn the_host_says_what_the_released_image_cannot_do() {
+    let rig = mixed_pair(&[]);
+    for (words, status, advice) in [
+        ("range --to 2 --count 1 --timing safe", 0, "only the fast timing"),
+        ("range --to 2 --count 1 --fec", 0, "18.4 m short"),
+        ("config --timing fast", 1, "only one timing"),
+        ("doctor --to 2", 1, "no probes"),
+    ] {
+        let mut words = words.split(' ');
+        let said = stderr_of(rig.nanoloc(words.next().unwrap(), RELEASED).args(words), status);
+        assert!(said.contains(advice) && said.contains("nanoloc flash"), "{said}");
+    }
+    for (near, far) in BOTH_WAYS {
+        assert_ranges(&rig, near, &format!("--to {far} --timing fast"));
+    }
     rig.finish();
 }

@@ -64,13 +64,17 @@ pub fn port(name: &str) -> Finding {
     Finding::ok("port", format!("{name} is open"))
 }
 
-pub fn firmware(identity: &Identity) -> Finding {
+pub fn firmware(identity: &Identity, has_timings: bool) -> Finding {
     let [major, minor, patch] = identity.firmware;
     let version = format!("{major}.{minor}.{patch}");
     let finding =
         Finding::ok("firmware", format!("nanoloc {version}, protocol version {}", identity.protocol));
     if identity.protocol > VERSION {
         finding.warn("it is newer than this tool; update nanoloc to use all that it can do")
+    } else if !has_timings {
+        finding.warn(
+            "it has only the fast timing, which may fail on a real chip; update it with `nanoloc flash`",
+        )
     } else if version != env!("CARGO_PKG_VERSION") {
         finding.warn(concat!("`nanoloc flash` writes this tool's version, ", env!("CARGO_PKG_VERSION")))
     } else {

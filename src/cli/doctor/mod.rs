@@ -116,7 +116,7 @@ fn examine(transport: impl Transport + 'static, args: &Args) -> Vec<Finding> {
 
 fn examine_node(mut client: Client, args: &Args, found: &mut Vec<Finding>) -> link::Result<()> {
     let has_timings = client.has_timings()?;
-    found.push(findings::firmware(client.identity()));
+    found.push(findings::firmware(client.identity(), has_timings));
     args.timing.apply(&mut client)?;
     let status = health::settled_status(&mut client)?;
     found.push(findings::radio(&status));

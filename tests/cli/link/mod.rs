@@ -7,6 +7,7 @@ mod network;
 mod noise;
 mod pipes;
 mod ports;
+mod timing;
 
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Command, Stdio};

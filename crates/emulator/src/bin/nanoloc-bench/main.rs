@@ -78,12 +78,12 @@ enum Task {
         #[arg(long, default_value_t = 6)]
         millis: u16,
     },
-    /// Run mixed work under faults, and fail on a hang, a wrong distance or too much RAM
+    /// Run mixed work under faults and, in the safe timing, random quirks; fail on a hang, a wrong distance or too much RAM
     Soak {
         /// Emulated seconds
         #[arg(long, default_value = "600", value_parser = seconds)]
         seconds: Duration,
-        /// Chooses the work and the faults
+        /// Chooses the work, the faults and the quirks
         #[arg(long, default_value_t = 0)]
         seed: u64,
     },

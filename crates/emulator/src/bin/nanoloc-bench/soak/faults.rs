@@ -3,7 +3,8 @@
 use std::fmt;
 use std::time::Duration;
 
-use nanoloc_protocol::Address;
+use nanoloc_formats::site::Chip;
+use nanoloc_protocol::{Address, Quirk};
 use nanoloc_sim::air::{Damage, Frame, FrameKind};
 use nanoloc_sim::radio::Failure;
 use rand::RngExt;
@@ -54,6 +55,28 @@ impl Faults {
             emulator.air().set_failure(radio, now, Some(pick(random, &[Failure::Stalled, Failure::Hung])));
         }
     }
+}
+
+/// The names of each node's quirks.
+pub type Quirks = [Vec<&'static str>; NODES.len()];
+
+/// Gives each node each quirk by the toss of a coin, and one of the two that exclude each other if it gets both.
+pub fn quirks(random: &mut impl RngExt) -> Quirks {
+    let rivals = [Quirk::SendCutsAck, Quirk::SendLostInAck].map(Quirk::name);
+    NODES.map(|_| {
+        let mut names: Vec<_> = Chip::quirk_names().filter(|_| random.random()).collect();
+        if rivals.iter().all(|rival| names.contains(rival)) {
+            let loser = pick(random, &rivals);
+            names.retain(|&name| name != loser);
+        }
+        names
+    })
+}
+
+/// A line for each node that has any.
+pub fn describe_quirks(quirks: &Quirks) -> String {
+    let quirky = NODES.iter().zip(quirks).filter(|(_, names)| !names.is_empty());
+    quirky.map(|(node, names)| format!("Quirks of node {node}: {}\n", names.join(", "))).collect()
 }
 
 /// Any type, flags and length, often from a real node's address, and often starting like a real message.

@@ -43,12 +43,18 @@ struct Soak {
 }
 
 pub fn run(firmware: &Firmware, time: Duration, seed: u64) -> Result<String> {
-    let setup =
-        Setup { chips: &[Chip::default(); NODES.len()], seed, baud: Baud::default(), light_sensors: true };
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    // The fast timing may fail under a quirk, and would then never recover.
+    let quirks =
+        if firmware.timing == Timing::Safe { faults::quirks(&mut random) } else { Default::default() };
+    let chips =
+        quirks.iter().map(|names| Chip::with_quirks(names.iter().copied())).collect::<Result<Vec<_>, _>>()?;
+    let quirk_lines = faults::describe_quirks(&quirks);
+    let setup = Setup { chips: &chips, seed, baud: Baud::default(), light_sensors: true };
     let mut soak = Soak {
         network: Network::start(firmware, setup)?,
         timing: firmware.timing,
-        random: ChaCha8Rng::seed_from_u64(seed),
+        random,
         faults: Faults::default(),
         ranges: Ranges::default(),
         slowest_recovery: Duration::ZERO,
@@ -65,17 +71,19 @@ pub fn run(firmware: &Firmware, time: Duration, seed: u64) -> Result<String> {
         soak.network
             .check_incidents()
             .and(outcome)
-            .wrap_err(format!("in the phase of {work:?} from {started}"))?;
+            .wrap_err(format!("in the phase of {work:?} from {started}\n{quirk_lines}"))?;
     }
 
     let ram = soak.network.ram_use();
     let report = format!(
-        "{:.0} emulated seconds with seed {seed}: no hang, and no rule of the radio broken\n\
+        "{:.0} emulated seconds with seed {seed} in the {} timing: no hang, and no rule of the radio broken\n\
          Ranges: {} ok, all within 5 cm; {} failed with a cause\n\
          Faults: {}\n\
          Slowest recovery: {:.1} s\n\
-         RAM: {} bytes, of which {} are stack\n",
+         RAM: {} bytes, of which {} are stack\n\
+         {quirk_lines}",
         soak.network.emulator.now().elapsed().as_secs_f64(),
+        firmware.timing,
         soak.ranges.good,
         soak.ranges.failed,
         soak.faults,
