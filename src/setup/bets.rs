@@ -9,10 +9,12 @@ use nanoloc_protocol::{Address, Finding, Quirk, Timing};
 use crate::locate::{Series, SeriesSummary};
 
 /// A lost frame can mislead a probe that needs a peer, so this many decide.
-const PROBES_WITH_PEER: u32 = 15;
+const PROBES_WITH_PEER: u32 = 30;
 const PROBES_ALONE: u32 = 3;
 /// Of each this many probes, one must be conclusive.
 const TRIES_PER_PROBE: u32 = 4;
+/// On a worse link than this, lost frames could pass for any quirk.
+const LEAST_DELIVERY: f64 = 0.5;
 
 const TRIAL: Limit = Limit { count: Some(100), duration: Some(Duration::from_secs(3)) };
 const MIN_RANGES: u64 = 10;
@@ -43,12 +45,16 @@ impl Tally {
         self.absent + self.present + self.inconclusive
     }
 
-    /// Two thirds of the conclusive probes must agree.
-    pub fn outcome(&self) -> Outcome {
-        match (self.absent, self.present) {
-            (absent, present) if absent + present < PROBES_ALONE => Outcome::Undecided,
-            (absent, present) if absent >= 2 * present => Outcome::Held,
-            (absent, present) if present >= 2 * absent => Outcome::Lost,
+    /// A lost frame can look like a quirk, but cannot hide one. So of the conclusive probes, a friendly chip passes
+    /// about `delivery`: the share of ordinary exchanges that succeed. It must pass two thirds of that, and one with
+    /// the quirk under a third.
+    pub fn outcome(&self, delivery: f64) -> Outcome {
+        let conclusive = self.absent + self.present;
+        let expected = f64::from(conclusive) * delivery.max(LEAST_DELIVERY);
+        match f64::from(self.absent) / expected {
+            _ if conclusive < PROBES_ALONE => Outcome::Undecided,
+            passed if passed >= 2.0 / 3.0 => Outcome::Held,
+            passed if passed < 1.0 / 3.0 && delivery >= LEAST_DELIVERY => Outcome::Lost,
             _ => Outcome::Undecided,
         }
     }
@@ -123,7 +129,7 @@ impl Trial {
             && (ours.distance_m - theirs.distance_m).abs() <= MAX_DIFFERENCE_M.max(4.0 * error_m)
     }
 
-    fn success_share(&self) -> f64 {
+    pub fn success_share(&self) -> f64 {
         self.successes() as f64 / self.exchanges as f64
     }
 }
@@ -134,9 +140,17 @@ mod tests {
 
     #[test]
     fn a_bet_is_decided_only_by_a_clear_majority() {
-        let outcome = |absent, present| Tally { absent, present, inconclusive: 9 }.outcome();
+        let outcome = |absent, present| Tally { absent, present, inconclusive: 9 }.outcome(1.0);
         assert_eq!([outcome(12, 3), outcome(1, 14)], [Outcome::Held, Outcome::Lost]);
         assert_eq!([outcome(8, 7), outcome(2, 0), outcome(0, 0)], [Outcome::Undecided; 3]);
+    }
+
+    #[test]
+    fn lost_frames_excuse_some_failed_probes_and_prove_no_quirk() {
+        let outcome =
+            |absent, delivery| Tally { absent, present: 30 - absent, inconclusive: 0 }.outcome(delivery);
+        assert_eq!([outcome(16, 0.7), outcome(1, 0.7)], [Outcome::Held, Outcome::Lost]);
+        assert_eq!([outcome(16, 1.0), outcome(1, 0.2), outcome(6, 0.2)], [Outcome::Undecided; 3]);
     }
 
     #[test]

@@ -3,6 +3,8 @@
 
 use std::path::{Path, PathBuf};
 
+use nanoloc::protocol::settings::Offsets;
+
 use crate::files::{self, assert_extends, rows};
 use crate::rig::{self, Rig};
 use crate::support::{stderr_of, stdout_of};
@@ -41,9 +43,14 @@ fn output(rig: &Rig, node: u64, words: &str) -> String {
 
 #[track_caller]
 fn assert_ranges(rig: &Rig, attached: u64, flags: &str) {
+    assert_reads(rig, attached, flags, DISTANCE_M);
+}
+
+#[track_caller]
+fn assert_reads(rig: &Rig, attached: u64, flags: &str, expected_m: f64) {
     let log = output(rig, attached, &format!("range --interval 0 --count 50 {flags}"));
     let good = rows(&log).into_iter().filter(|row| row[4] == "ok");
-    let errors_m: Vec<f64> = good.map(|row| row[3].parse::<f64>().unwrap() - DISTANCE_M).collect();
+    let errors_m: Vec<f64> = good.map(|row| row[3].parse::<f64>().unwrap() - expected_m).collect();
     // A recalibration may spoil a few rows.
     let accurate = errors_m.len() >= 45 && errors_m.iter().all(|error| error.abs() <= TOLERANCE_M);
     assert!(accurate, "at node {attached}, {flags}:\n{log}");
@@ -59,7 +66,9 @@ fn the_two_images_range_in_both_directions_in_every_mode() {
         }
         // These two also need the far node to obey the other image's messages.
         assert_ranges(&rig, near, &format!("--from {far} --to {near}"));
-        assert_ranges(&rig, near, &format!("--to {far} --fec on"));
+        // The release has the vendor's constant for FEC, and the initiator's constant counts.
+        let error_m = if near == RELEASED { Offsets::FEC_CORRECTION.metres() } else { 0.0 };
+        assert_reads(&rig, near, &format!("--to {far} --fec on"), DISTANCE_M - error_m);
     }
     rig.finish();
 }

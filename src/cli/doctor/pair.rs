@@ -29,8 +29,9 @@ pub fn examine(mut client: Client, peer: Address, store: bool, found: &mut Vec<F
     let mut outcomes = Vec::new();
     for &quirk in Quirk::ALL {
         let tally = bets::probe(&mut client, quirk, peer)?;
-        outcomes.push(tally.outcome());
-        found.push(radio_bet(quirk, tally));
+        let outcome = tally.outcome(if quirk.needs_peer() { safe.success_share() } else { 1.0 });
+        outcomes.push(outcome);
+        found.push(radio_bet(quirk, tally, outcome));
     }
     let (outcome, finding) = sensor_bet(SensorSearch::run(&mut client)?);
     found.push(finding);
@@ -73,11 +74,11 @@ fn ranging(check: &'static str, peer: Address, trial: &Trial) -> Finding {
     Finding::ok(check, detail)
 }
 
-fn radio_bet(quirk: Quirk, tally: bets::Tally) -> Finding {
+fn radio_bet(quirk: Quirk, tally: bets::Tally, outcome: Outcome) -> Finding {
     let [friendly, unfriendly] = answers(quirk);
     let found = |detail: String| Finding::ok(quirk.name(), detail);
     let share = |count: u32| format!("{count} of {} probes", tally.tries());
-    match tally.outcome() {
+    match outcome {
         Outcome::Held => found(format!("held: {friendly} ({})", share(tally.absent))),
         Outcome::Lost => found(format!("lost: {unfriendly} ({})", share(tally.present)))
             .warn("keep the safe timing, which allows for it"),
