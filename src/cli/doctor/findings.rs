@@ -148,15 +148,13 @@ pub fn outdated_offset(settings: &Settings) -> Option<Finding> {
 
 pub fn sensor(SensorSearch { idle_high, pins }: SensorSearch) -> Finding {
     let found = |detail: String| Finding::ok("sensor", detail);
-    let tried: Vec<_> =
-        (0..8).filter(|bit| idle_high >> bit & 1 == 1).map(|bit| format!("PA{bit}")).collect();
+    let high: Vec<_> = (0..8).filter(|bit| idle_high >> bit & 1 == 1).map(|bit| format!("PA{bit}")).collect();
+    let high = if high.is_empty() { "none".into() } else { high.join(", ") };
     match pins {
         Some(pins) => {
             found(format!("TSL2561 with SDA on PA{} and SCL on PA{}; stored", pins.sda(), pins.scl()))
         }
-        None if tried.len() < 2 => found("fewer than two PORTA pins idle high, as its two lines must".into())
-            .fail("check that the sensor is fitted, and has its pull-up resistors"),
-        None => found(format!("no TSL2561 answers on {}", tried.join(", ")))
+        None => found(format!("no TSL2561 answers on PORTA; the pins that idle high are {high}"))
             .fail("check that the sensor is fitted, and that nothing else is wired to PORTA"),
     }
 }
@@ -225,8 +223,8 @@ mod tests {
     }
 
     #[test]
-    fn a_search_in_vain_names_the_pins_tried() {
+    fn a_search_in_vain_names_the_pins_that_idle_high() {
         check(sensor(SensorSearch { idle_high: 0b1000_0101, pins: None }), Verdict::Failed, "PA0, PA2, PA7");
-        check(sensor(SensorSearch { idle_high: 0b1, pins: None }), Verdict::Failed, "fewer than two");
+        check(sensor(SensorSearch { idle_high: 0, pins: None }), Verdict::Failed, "none");
     }
 }
