@@ -175,13 +175,19 @@ pub(super) fn read_node(cell: &str, name: &mut String) -> Result<(), Fault> {
 
 #[inline]
 pub(super) fn read_text(cell: &str, name: &mut String) -> Result<(), Fault> {
+    // `&` and not `&&`: for a name of a few bytes, the branches cost more than they save.
+    let is_plain =
+        cell.bytes().fold(true, |plain, byte| plain & byte.is_ascii() & (byte != b'\\') & (byte != b'\''));
     name.clear();
-    if cell.len() <= MAX_NAME_BYTES
-        && cell.bytes().all(|byte| byte.is_ascii() && byte != b'\\' && byte != b'\'')
-    {
-        name.push_str(cell);
-        return Ok(());
+    if !is_plain || cell.len() > MAX_NAME_BYTES {
+        return read_dressed_text(cell, name);
     }
+    name.push_str(cell);
+    Ok(())
+}
+
+#[cold]
+fn read_dressed_text(cell: &str, name: &mut String) -> Result<(), Fault> {
     match from_cell(cell) {
         text if text.len() > MAX_NAME_BYTES => {
             return Err(Fault::Row(format!("is longer than the limit of {MAX_NAME_BYTES} bytes")));

@@ -39,7 +39,7 @@ pub(super) fn guesses(layout: &Layout, settings: &Settings) -> Vec<String> {
     used.sort_by_key(|(index, _)| *index);
     for (index, field) in used.into_iter().filter(|_| settings.columns.is_empty()) {
         let noun = field.name().split('_').next().unwrap_or_default();
-        if Name::new(&header.names[index]).stem() != noun {
+        if Name::new(&header.names[index]).stem != noun {
             phrases.push(format!("{} as the {noun}", quoted(&header.names[index])));
         }
     }

@@ -1,6 +1,6 @@
 //! Finds which column holds what.
 
-use super::name::Name;
+use super::name::{Name, PATH_MARKS};
 use super::schema::{Field, Schema};
 use super::unit::Unit;
 use crate::escape::quoted;
@@ -23,12 +23,16 @@ pub(super) enum Mismatch {
 
 /// Lower is better: a more usual name, then one with a unit.
 fn rank(name: &Name, field: Field) -> Option<(usize, bool)> {
-    let stem = name.stem();
+    let stem = name.stem.as_str();
+    if stem.ends_with(|c: char| c.is_ascii_digit()) {
+        // No alias does, and a line of data that is tried as a header has many such cells.
+        return None;
+    }
     let fits = match name.unit {
         Some(unit) => Some(unit.quantity) == field.quantity(),
         None => !stem.is_empty(),
     };
-    let group = field.aliases().iter().position(|group| group.contains(&stem.as_str()));
+    let group = field.aliases().iter().position(|group| group.contains(&stem));
     group.filter(|_| fits).map(|group| (group, name.unit.is_none()))
 }
 
@@ -36,7 +40,9 @@ fn rank(name: &Name, field: Field) -> Option<(usize, bool)> {
 /// not suffice, so that `battery.status` is not taken for the status of a range.
 pub(super) fn resolve(schema: &Schema, names: &[&str]) -> Result<Vec<Found>, Mismatch> {
     match assign(schema, names, false) {
-        Err(Mismatch::Lacks(..)) => assign(schema, names, true),
+        Err(Mismatch::Lacks(..)) if names.iter().any(|name| name.contains(PATH_MARKS)) => {
+            assign(schema, names, true)
+        }
         outcome => outcome,
     }
 }

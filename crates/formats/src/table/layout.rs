@@ -131,14 +131,8 @@ impl Layout {
         if cells.len() != self.width {
             self.check_width(cells, row)?;
         }
-        let width = self.width;
-        let cell_at = |index| {
-            cells.get(index).ok_or_else(|| Fault::Row(format!("only {} of {width} cells", cells.len())))
-        };
         for column in &mut self.columns {
-            let is_optional = matches!(column.field, Field::Z | Field::Altitude | Field::Offset)
-                && column.index >= cells.len();
-            let cell = if is_optional { "" } else { cell_at(column.index)? };
+            let cell = cells.get(column.index).unwrap_or_default();
             column.read(cell, row, remarks).map_err(|fault| blame(fault, column.field, cell))?;
             if matches!(&column.reader, Reader::Time(times) if times.look_like_milliseconds()) {
                 remarks.once(Topic::LargeTimeSteps, || {
@@ -150,19 +144,23 @@ impl Layout {
                 });
             }
         }
-        row.readings.resize_with(self.distances.len(), Reading::default);
+        if row.readings.len() != self.distances.len() {
+            row.readings.resize_with(self.distances.len(), Reading::default);
+        }
         let [status, validity] =
             [Field::Status, Field::Valid].map(|field| row.texts[field as usize].as_str());
         let is_denied = !validity.is_empty() && is_denial(validity);
         let succeeded = self.successes.include(status);
         for (column, reading) in self.distances.iter_mut().zip(&mut row.readings) {
-            let cell = cell_at(column.index)?;
+            let cell = cells.get(column.index).unwrap_or_default();
             let is_gap = self.header.shape == Shape::Wide && is_missing(cell);
             match &column.peer {
                 // A round with few anchors leaves its last pairs of columns empty.
-                Peer::Column(index) if is_gap && is_missing(cell_at(*index)?) => reading.anchor.clear(),
+                Peer::Column(index) if is_gap && is_missing(cells.get(*index).unwrap_or_default()) => {
+                    reading.anchor.clear()
+                }
                 Peer::Column(index) => {
-                    let name = cell_at(*index)?;
+                    let name = cells.get(*index).unwrap_or_default();
                     read_node(name, &mut reading.anchor)
                         .map_err(|fault| blame(fault, Field::Anchor, name))?;
                 }
@@ -205,7 +203,8 @@ impl Layout {
             };
             return Err(Fault::Row(count() + hint));
         }
-        if cells.len() <= self.endings.index() && !self.distances.is_empty() {
+        let is_needed = |index| !self.columns.iter().any(|it| it.index == index && it.field.may_be_empty());
+        if (cells.len()..self.width).any(|index| self.header.uses(index) && is_needed(index)) {
             return Err(Fault::Row(format!("only {} of {} cells", cells.len(), self.width)));
         }
         // A row may leave out cells that we ignore. With a word where the others have an address, it is a message.
@@ -250,11 +249,7 @@ impl Column {
                 cell.clone_into(&mut row.texts[slot]);
                 Some(time_s)
             }
-            Reader::Length(_)
-                if matches!(self.field, Field::Z | Field::Altitude | Field::Offset) && is_missing(cell) =>
-            {
-                None
-            }
+            Reader::Length(_) if self.field.may_be_empty() && is_missing(cell) => None,
             Reader::Length(lengths) => Some(lengths.read(cell)?),
         };
         Ok(())

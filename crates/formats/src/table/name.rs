@@ -11,6 +11,8 @@ pub(super) const PATH_MARKS: [char; 2] = ['.', '/'];
 pub(super) struct Name<'a> {
     text: &'a str,
     words: Vec<Range<usize>>,
+    /// The words run together in lower case, which is how aliases are listed.
+    pub stem: String,
     pub unit: Option<Unit>,
 }
 
@@ -34,7 +36,9 @@ impl<'a> Name<'a> {
         }
         // ROS writes this one in nanoseconds, also in a simulation whose clock starts at zero.
         let unit = unit.or_else(|| Unit::named("ns").filter(|_| text == "%time"));
-        Self { text, words, unit }
+        let stem =
+            words.iter().flat_map(|word| text[word.clone()].chars()).flat_map(char::to_lowercase).collect();
+        Self { text, words, stem, unit }
     }
 
     /// The last part of a nested name that says something, if the name is nested.
@@ -47,11 +51,6 @@ impl<'a> Name<'a> {
     /// In lower case.
     pub fn words(&self) -> impl Iterator<Item = String> {
         self.words.iter().map(|word| self.text[word.clone()].to_lowercase())
-    }
-
-    /// The words run together, which is how aliases are listed.
-    pub fn stem(&self) -> String {
-        self.words().collect()
     }
 
     /// Some of the words, as they are written.

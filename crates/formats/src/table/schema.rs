@@ -48,6 +48,11 @@ impl Field {
         }
     }
 
+    /// Whether a row is whole without a value for it.
+    pub(super) fn may_be_empty(self) -> bool {
+        matches!(self, Self::Z | Self::Altitude | Self::Offset)
+    }
+
     pub(super) fn quantity(self) -> Option<Quantity> {
         match self {
             Self::Date | Self::Nanos | Self::Anchor | Self::Tag | Self::Status | Self::Valid => None,

@@ -4,6 +4,10 @@ use super::header::{self, Found, Mismatch};
 use super::name::Name;
 use super::schema::{Field, ONE_PAIR, ROUND, Schema, VAGUE_NAMES};
 use super::wide::{self, Peer, RangeColumn};
+use crate::limits::MAX_ANCHORS;
+
+/// A distance and one thing more for each anchor, and a few others. Matching them up takes the square of this.
+const MOST_WIDE_COLUMNS: usize = 2 * MAX_ANCHORS + 16;
 
 /// With no column for the anchor, these name the node that a range came from.
 const SENDER_NAMES: [&str; 5] = ["from", "source", "src", "device", "deviceid"];
@@ -45,14 +49,14 @@ impl Header {
             Ok(_) => usize::MAX,
             Err(_) => 1,
         };
-        if least_columns <= names.len()
+        if (least_columns..=MOST_WIDE_COLUMNS).contains(&names.len())
             && let Some(wide) = Self::wide(names, anchors).filter(|wide| wide.ranges.len() >= least_columns)
         {
             return Ok(wide);
         }
         match long {
             Ok(fields) => Ok(Self::single(names, Shape::Long, fields)),
-            Err(lack @ Mismatch::Lacks(_, Field::Anchor)) => match header::resolve(&ONE_PAIR, names) {
+            Err(lack @ Mismatch::Lacks(1.., Field::Anchor)) => match header::resolve(&ONE_PAIR, names) {
                 Ok(fields) => Ok(Self::single(names, Shape::OnePair, fields)),
                 Err(_) => Err(lack),
             },
@@ -78,8 +82,9 @@ impl Header {
 
     fn wide(names: &[&str], anchors: &[String]) -> Option<Self> {
         let is_anchor_column = |name: &&str| {
-            let stem = Name::new(name).stem();
-            Field::Anchor.aliases().concat().contains(&stem.as_str()) && !VAGUE_NAMES.contains(&stem.as_str())
+            let stem = Name::new(name).stem;
+            Field::Anchor.aliases().iter().any(|group| group.contains(&stem.as_str()))
+                && !VAGUE_NAMES.contains(&stem.as_str())
         };
         if names.iter().any(is_anchor_column) {
             return None;
@@ -140,5 +145,5 @@ impl Header {
 }
 
 fn stem(name: &str) -> String {
-    Name::innermost(name).unwrap_or_else(|| Name::new(name)).stem()
+    Name::innermost(name).unwrap_or_else(|| Name::new(name)).stem
 }

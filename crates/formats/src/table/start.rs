@@ -73,6 +73,15 @@ impl Start {
 
     /// The cells of those lines that can be read this way.
     pub fn rows<'a>(&self, lines: impl Iterator<Item = &'a str>, settings: &Settings) -> Vec<Vec<String>> {
+        self.read(lines, settings).into_iter().flatten().collect()
+    }
+
+    /// For each line its cells, if it can be read this way.
+    fn read<'a>(
+        &self,
+        lines: impl Iterator<Item = &'a str>,
+        settings: &Settings,
+    ) -> Vec<Option<Vec<String>>> {
         let (mut cells, mut row) = (Cells::default(), Row::default());
         let mut layout = self.layout(settings);
         let read = |line: &str| {
@@ -92,7 +101,7 @@ impl Start {
             (is_row && cells.iter().any(|cell| !cell.is_empty()))
                 .then(|| cells.iter().map(str::to_owned).collect())
         };
-        lines.filter_map(read).collect()
+        lines.map(read).collect()
     }
 }
 
@@ -147,7 +156,9 @@ impl Search {
             separators.flat_map(|it| readings().map(move |reading| (it, reading)))
         {
             let text = if separator == Separator::Spaces { text.trim_start_matches('#') } else { text };
-            if cells.split(text, separator).is_err() {
+            // Without its separator a line is one cell, and that is tried with the comma.
+            let is_absent = matches!(separator, Separator::Byte(byte) if byte != b',' && !text.contains(char::from(byte)));
+            if is_absent || cells.split(text, separator).is_err() {
                 continue;
             }
             let names: Vec<&str> = match separator.is_keyed() {
@@ -225,15 +236,15 @@ impl Search {
             let proposed = Self::default().propose(line, settings, faults);
             proposed.is_ok_and(|other| other.is_some_and(|other| !other.is_tentative()))
         };
-        let is_row = |line: &&str| !start.rows([*line].into_iter(), settings).is_empty();
-        let Some(first_row) = below.iter().position(is_row) else { return false };
+        let readings = start.read(below.iter().copied(), settings);
+        let Some(first_row) = readings.iter().position(Option::is_some) else { return false };
         // Titles such as `Range: 5 m` may come in twos and threes, and would confirm each other.
         let suspect = if start.separator == Separator::Labelled { below } else { &below[..first_row] };
         if suspect.iter().any(is_header) {
             return false;
         }
         let hides_anchors =
-            sample::may_hide_anchors(&start.header, &start.rows(below.iter().copied(), settings));
+            sample::may_hide_anchors(&start.header, &Vec::from_iter(readings.into_iter().flatten()));
         if hides_anchors {
             let Header { names, .. } = &start.header;
             self.note_lack(

@@ -103,7 +103,8 @@ struct Candidate<'a> {
 pub(super) fn find(names: &[&str], taken: &[usize], anchors: &[String]) -> Vec<RangeColumn> {
     let free = || (0..names.len()).filter(|index| !taken.contains(index));
     let mut candidates: Vec<_> = free().filter_map(|index| candidate(index, names[index], anchors)).collect();
-    let paired: Vec<_> = candidates.iter().filter_map(|column| pair(column, names, free())).collect();
+    let name_columns: Vec<_> = free().filter_map(|index| Some((name_label(names[index])?, index))).collect();
+    let paired: Vec<_> = candidates.iter().filter_map(|column| pair(column, &name_columns)).collect();
     if !paired.is_empty() {
         return paired;
     }
@@ -143,7 +144,7 @@ fn candidate<'a>(index: usize, text: &'a str, anchors: &'a [String]) -> Option<C
     let listed = spellings.into_iter().flatten().find_map(|spelling| look_up(spelling, anchors));
     let is_length = name.unit.is_none_or(|unit| unit.quantity == Quantity::Length);
     let is_wanted = !bare.is_empty() && is_length && !is_other_quantity(text);
-    let is_only_a_distance = DISTANCE_WORDS[0].contains(&name.stem().as_str());
+    let is_only_a_distance = DISTANCE_WORDS[0].contains(&name.stem.as_str());
     (is_wanted && !is_only_a_distance).then_some(Candidate { index, bare, label, unit: name.unit, listed })
 }
 
@@ -173,19 +174,20 @@ fn label<'a>(name: &Name<'a>, markers: &[&[&str]; 2]) -> Option<&'a str> {
 }
 
 /// In `id1,dist1,id2,dist2`, each distance has its anchor's name in a column with the same label.
-fn pair(column: &Candidate, names: &[&str], mut free: impl Iterator<Item = usize>) -> Option<RangeColumn> {
+fn pair(column: &Candidate, name_columns: &[(&str, usize)]) -> Option<RangeColumn> {
     let (letters, number) = split_number(column.bare);
     let is_short_form = DISTANCE_WORDS[1].contains(&letters.to_lowercase().as_str()) && !number.is_empty();
     let wanted = column.label.or(is_short_form.then_some(number))?;
-    let names_it = |&index: &usize| {
-        let name = Name::new(names[index]);
-        index != column.index
-            && label(&name, &NAME_WORDS) == Some(wanted)
-            && !name.words().any(|word| DISTANCE_WORDS[0].contains(&split_number(&word).0))
-            && !is_other_quantity(names[index])
-    };
-    let peer = Peer::Column(free.find(names_it)?);
-    Some(RangeColumn { peer, index: column.index, unit: column.unit })
+    let &(_, index) =
+        name_columns.iter().find(|&&(label, index)| label == wanted && index != column.index)?;
+    Some(RangeColumn { peer: Peer::Column(index), index: column.index, unit: column.unit })
+}
+
+/// The label of a column that may hold an anchor's name: `2` in `id2`.
+fn name_label(text: &str) -> Option<&str> {
+    let name = Name::new(text);
+    let is_distance = || name.words().any(|word| DISTANCE_WORDS[0].contains(&split_number(&word).0));
+    label(&name, &NAME_WORDS).filter(|_| !is_distance() && !is_other_quantity(text))
 }
 
 /// Whether a name looks like an anchor's among the others: `A1` beside `A2`, `B` after `A`, or a hex address.
@@ -193,15 +195,15 @@ fn is_one_of_a_series(name: &str, all: &[&str]) -> bool {
     let (letters, number) = split_number(name);
     let is_address = |name: &str| same_hex_digits(name, name) || crate::names::address(name).is_some();
     let has = |letter: u8| all.iter().any(|other| other.as_bytes().eq_ignore_ascii_case(&[letter]));
-    let is_alike = |other: &&&str| {
+    let is_numbered_alike = |other: &&&str| {
         let (other_letters, other_number) = split_number(other);
-        is_address(name) && is_address(other)
-            || !number.is_empty() && !other_number.is_empty() && letters == other_letters
+        !other_number.is_empty() && letters == other_letters
     };
     match name.as_bytes() {
         [letter] if letter.is_ascii_alphabetic() => (b'a'..=letter.to_ascii_lowercase().max(b'b')).all(has),
         _ if letters.ends_with('.') && name.parse::<f64>().is_ok() => false,
-        _ => all.iter().filter(is_alike).count() > 1,
+        _ if !number.is_empty() && all.iter().filter(is_numbered_alike).nth(1).is_some() => true,
+        _ => is_address(name) && all.iter().filter(|other| is_address(other)).nth(1).is_some(),
     }
 }
 

@@ -31,7 +31,8 @@ pub(crate) fn split(line: &str) -> Option<Stamped<'_>> {
         Some((inside, rest)) => {
             (time::parse(inside.trim(), "").or_else(|| seconds(inside.split_whitespace().next()?))?, rest)
         }
-        None => leading_time(line)?,
+        None if line.starts_with(char::is_alphanumeric) => leading_time(line)?,
+        None => return None,
     };
     let rest = trim(rest);
     let after_arrow = ARROWS.iter().find_map(|arrow| rest.strip_prefix(arrow));
@@ -56,10 +57,14 @@ pub(crate) fn split_first_cell(line: &str) -> Option<Stamped<'_>> {
     is_no_cell.then_some(Stamped { moment, is_set_apart: false, is_bare_number: false, text })
 }
 
-/// A quick test that every line with a stamp set apart passes, and few others do.
+/// A quick test for the usual stamps that are set apart, which few other lines pass.
 #[inline]
 pub(crate) fn may_be_set_apart(line: &str) -> bool {
-    matches!(line.as_bytes(), [b'[' | b'(' | b'<', ..] | [_, b':', ..] | [_, _, b':', ..])
+    match line.as_bytes() {
+        [b'[' | b'(' | b'<', ..] => true,
+        [_, b':', ..] | [_, _, b':', ..] => line.contains('>'),
+        _ => false,
+    }
 }
 
 /// The longest run of words that is a time, and the rest of the line.

@@ -68,10 +68,14 @@ pub(crate) fn parse(text: &str, date: &str) -> Option<Moment> {
     }
     let text = text.trim_matches(['[', ']']);
     let text = text.strip_suffix(" UTC").unwrap_or(text);
-    if let Ok(instant) = text.parse::<Timestamp>() {
+    // Most times are one of these three. A parse that fails is slow, so the colon says which to try.
+    if text.as_bytes().get(2) == Some(&b':') {
+        if let (Ok(time), "") = (text.parse::<Time>(), date) {
+            return Some(Moment::OfDay(seconds(time.duration_since(Time::midnight()))));
+        }
+    } else if let Ok(instant) = text.parse::<Timestamp>() {
         return Some(Moment::Seconds(seconds(instant.as_duration())));
-    }
-    if let Ok(civil) = text.parse() {
+    } else if let Ok(civil) = text.parse() {
         return since_epoch(civil);
     }
     let (before, time, after) = find_clock(text)?;
