@@ -1,5 +1,8 @@
 //! Untidy and damaged input.
 
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
 use super::yard::{ANCHORS, CORNERS, HEADER, SPOT, Yard, assert_mentions, error_m, log, round, rows};
 use crate::support::{stderr_of, stdout_of};
 
@@ -128,4 +131,38 @@ fn a_name_that_promises_another_format_misleads_nobody() {
     assert_mentions(&stderr_of(&mut yard.locate("log.csv --plot map.png"), 2), &[".svg"]);
     assert_mentions(&stderr_of(&mut yard.command("range log.csv"), 2), &["--read log.csv"]);
     assert_mentions(&stderr_of(&mut yard.command("throughput --sim 2"), 2), &["--to 2"]);
+}
+
+#[test]
+fn a_log_laid_out_by_anchor_gives_the_same_positions() {
+    let yard = Yard::new();
+    let (clean, text) = (yard.located("log.csv").0, log("17", 20));
+    let rows = rows(&text);
+    let of_anchor = |(name, ..): (&str, f64, f64)| {
+        let own = rows.iter().filter(|row| row[2] == name).map(|row| row.join(",") + "\n");
+        HEADER.to_owned() + &own.collect::<String>()
+    };
+    assert_eq!(yard.write("joined.csv", CORNERS.map(of_anchor).concat()).located("joined.csv").0, clean);
+    let as_line = |round: &[Vec<&str>]| {
+        format!("{},17,{}\n", round[0][0], round.iter().map(|row| row[3]).collect::<Vec<_>>().join(","))
+    };
+    yard.write(
+        "wide.csv",
+        "time,tag,d1,d2,d3,d4\n".to_owned() + &rows.chunks(4).map(as_line).collect::<String>(),
+    );
+    assert_eq!(yard.located("wide.csv"), (clean, String::new()));
+}
+
+#[test]
+fn a_live_pipe_whose_layout_needs_a_look_ahead_is_not_waited_on_to_its_end() {
+    let yard = Yard::new();
+    let mut child = yard.locate("--from 17").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let text = format!(
+        "time,1,2,3,4\n{}",
+        [0, 1, 2].map(|second| format!("{second},5,9.849,10.296,5.831\n")).concat()
+    );
+    child.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+    let third_fix = BufReader::new(child.stdout.take().unwrap()).lines().nth(3).unwrap().unwrap();
+    assert!(third_fix.starts_with("2.000,17,"), "{third_fix}");
+    assert!(child.wait().unwrap().success());
 }
