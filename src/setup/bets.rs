@@ -14,9 +14,10 @@ const PROBES_ALONE: u32 = 3;
 /// Of each this many probes, one must be conclusive.
 const TRIES_PER_PROBE: u32 = 4;
 /// On a worse link than this, lost frames could pass for any quirk.
-const LEAST_DELIVERY: f64 = 0.5;
+const MIN_DELIVERY: f64 = 0.5;
 
 const TRIAL: Limit = Limit { count: Some(100), duration: Some(Duration::from_secs(3)) };
+const COMPARISONS: u32 = 3;
 const MIN_RANGES: u64 = 10;
 /// Less than the smallest error that a lost timing value makes, which is 2.3 m.
 const MAX_DIFFERENCE_M: f64 = 1.0;
@@ -50,11 +51,11 @@ impl Tally {
     /// the quirk under a third.
     pub fn outcome(&self, delivery: f64) -> Outcome {
         let conclusive = self.absent + self.present;
-        let expected = f64::from(conclusive) * delivery.max(LEAST_DELIVERY);
+        let expected = f64::from(conclusive) * delivery.max(MIN_DELIVERY);
         match f64::from(self.absent) / expected {
             _ if conclusive < PROBES_ALONE => Outcome::Undecided,
             passed if passed >= 2.0 / 3.0 => Outcome::Held,
-            passed if passed < 1.0 / 3.0 && delivery >= LEAST_DELIVERY => Outcome::Lost,
+            passed if passed < 1.0 / 3.0 && delivery >= MIN_DELIVERY => Outcome::Lost,
             _ => Outcome::Undecided,
         }
     }
@@ -105,6 +106,22 @@ impl Trial {
         Ok((ranging.stop()?, trial))
     }
 
+    /// Runs the fast timing straight after the safe one, and says whether it did as well. A reflection or a step
+    /// can part two trials, so only a difference that shows every time counts.
+    pub fn run_fast_against_safe(mut client: Client, peer: Address) -> Result<(Client, Self, bool)> {
+        let mut tries = 1;
+        loop {
+            let (safe, fast);
+            (client, safe) = Self::run(client, peer, Timing::Safe)?;
+            (client, fast) = Self::run(client, peer, Timing::Fast)?;
+            let matches = fast.matches(&safe);
+            if matches || tries == COMPARISONS {
+                return Ok((client, fast, matches));
+            }
+            tries += 1;
+        }
+    }
+
     pub fn successes(&self) -> u64 {
         self.ranges.map_or(0, |ranges| ranges.count)
     }
@@ -121,7 +138,7 @@ impl Trial {
     }
 
     /// Whether this trial succeeded about as often as `reference`, and found the same distance.
-    pub fn matches(&self, reference: &Self) -> bool {
+    fn matches(&self, reference: &Self) -> bool {
         let (Some(ours), Some(theirs)) = (self.ranges, reference.ranges) else { return false };
         let error_m = ours.uncertainty_m.unwrap_or(0.0).hypot(theirs.uncertainty_m.unwrap_or(0.0));
         self.works()

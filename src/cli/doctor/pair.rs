@@ -36,14 +36,14 @@ pub fn examine(mut client: Client, peer: Address, store: bool, found: &mut Vec<F
     let (outcome, finding) = sensor_bet(SensorSearch::run(&mut client)?);
     found.push(finding);
 
-    let (mut client, fast) = Trial::run(client, peer, Timing::Fast)?;
+    let (mut client, fast, is_as_good) = Trial::run_fast_against_safe(client, peer)?;
     let finding = ranging("ranging_fast", peer, &fast);
-    found.push(if fast.matches(&safe) {
+    found.push(if is_as_good {
         finding
     } else {
         finding.warn("this is worse than the safe timing, or another distance; keep both boards on safe")
     });
-    let fast_fails = outcomes.contains(&Outcome::Lost) || !fast.matches(&safe);
+    let fast_fails = outcomes.contains(&Outcome::Lost) || !is_as_good;
     outcomes.push(outcome);
     found.push(conclude(&mut client, &outcomes, fast_fails, store)?);
     Ok(())

@@ -5,6 +5,7 @@ use std::process::Output;
 use std::time::Duration;
 
 use nanoloc::formats::site::Chip;
+use nanoloc::protocol::link::Command;
 use nanoloc::protocol::{Address, Millimetres, Timing};
 use nanoloc::sim::radio::Failure;
 use nanoloc::simulated::Simulated;
@@ -108,6 +109,8 @@ fn a_friendly_chip_wins_every_bet_even_with_lost_frames() {
         assert!(status == 0 && troubles(&report).is_empty(), "{report}");
         assert!(report.contains("9 of 9 bets held; the stored timing is now fast"), "{report}");
     }
+    let (_, walking, _) = run(nanoloc::sim::setup::DEFAULT_SITE, "doctor --to 17 --store");
+    assert!(walking.contains("is now fast"), "{walking}");
     assert!(run(ROW, "doctor --to 2").1.contains("the stored timing stays safe"));
 }
 
@@ -158,6 +161,18 @@ fn a_dead_radio_ends_the_stream_and_a_passing_fault_does_not() {
     simulation.first_board().set_radio_failure(Some(Failure::Dead));
     let error = ranging.find_map(Result::err);
     assert!(matches!(error, Some(Error::RadioDead { .. })), "{error:?}");
+}
+
+#[test]
+fn a_dead_radio_ends_a_wait_for_frames_too() {
+    for command in [Command::Listen, Command::Sniff { snap: 16 }] {
+        let (mut client, simulation) = attach(ROW);
+        client.request(command).unwrap();
+        simulation.first_board().set_radio_failure(Some(Failure::Dead));
+        let outcome = client.poll(Duration::from_secs(15));
+        assert!(matches!(outcome, Err(Error::RadioDead { .. })), "{outcome:?}");
+        assert!(!client.status().unwrap().radio_ready, "the node still answers");
+    }
 }
 
 #[test]
