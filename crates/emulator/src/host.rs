@@ -80,6 +80,8 @@ impl Host {
     /// Moves both ends of the line to another speed.
     pub fn set_baud(&mut self, emulator: &mut Emulator, baud: Baud) -> Result<(), HostError> {
         self.request(emulator, Command::SetBaud { baud })?;
+        // The node changes speed a moment after its reply has left.
+        emulator.run_for(POLL);
         emulator[self.node].set_host_baud(Some(baud.rate()));
         self.request(emulator, Command::KeepAlive).map(drop)
     }

@@ -116,13 +116,16 @@ impl<B: Board, P: Port> App<B, P> {
             return now;
         }
         self.alarm.set(self.next_tick);
+        let mut reading = false;
         if self.host.is_at_console() {
             self.run_console(now, input);
         } else if let Some(byte) = self.host.first_byte(now, &mut self.board, &mut self.alarm) {
             self.read_command(now, byte, input);
+            // At 460800 baud the CPU barely keeps up with a long command, and the sensor's bus can wait.
+            reading = true;
         }
         self.use_air(now);
-        if self.sensor.is_busy() {
+        if self.sensor.is_busy() && !reading {
             self.run_sensor(now);
         }
         self.alarm.wake_by(self.radio.poll_at(now));

@@ -132,11 +132,13 @@ fn the_longest_command_arrives_whole_at_every_speed() {
     let mut host = pair.connect();
     for baud in Baud::ALL {
         host.set_baud(&mut pair.0, baud).unwrap();
-        for _ in 0..20 {
+        // Long enough to meet several readings of the light sensor.
+        for _ in 0..150 {
             host.request(&mut pair.0, Command::SetAskers { askers: initiators[..].into() }).unwrap();
         }
     }
     host.request(&mut pair.0, Command::Release).unwrap();
+    pair.0.run_for(millis(1));
     assert_eq!(host.lost_records(), 0);
     assert_eq!(pair.status().damaged_frames, 0);
 }

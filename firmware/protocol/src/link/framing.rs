@@ -64,6 +64,8 @@ impl Decoder {
     }
 
     /// Takes one byte, and gives the content of the frame that it ends.
+    // A call for each byte would leave an AVR little to spare at 460800 baud.
+    #[inline(always)]
     pub fn push(&mut self, byte: u8) -> Option<Result<&[u8], Damaged>> {
         if byte == DELIMITER {
             let length = usize::from(core::mem::take(&mut self.seen)).checked_sub(1)?;
