@@ -1,4 +1,4 @@
-//! The steps of docs/own-firmware.md: from source to the programmer, and to the emulator.
+//! The steps of docs/internals/own-firmware.md: from source to the programmer, and to the emulator.
 #![cfg(unix)]
 
 use std::fs;
@@ -17,7 +17,7 @@ fn root() -> &'static Path {
 
 #[test]
 fn the_manual_shows_the_example_as_it_is() {
-    let [example, manual] = ["firmware/dk-board/examples/ruler.rs", "docs/own-firmware.md"]
+    let [example, manual] = ["firmware/dk-board/examples/ruler.rs", "docs/internals/own-firmware.md"]
         .map(|file| fs::read_to_string(root().join(file)).unwrap());
     assert!(manual.contains(&example));
 }

@@ -1,6 +1,6 @@
 //! Captures of the air, as pcapng.
 //!
-//! Packets have the link type `USER0`. Each is a header of ours, which `docs/demos.md` lays out, and then the
+//! Packets have the link type `USER0`. Each is a header of ours, which `docs/guide/demos.md` lays out, and then the
 //! frame's payload.
 //!
 //! ```
