@@ -220,12 +220,14 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             break
         }
         'nanoloc;locate' {
+            [CompletionResult]::new('--residuals', '--residuals', [CompletionResultType]::ParameterName, 'Write each range with its residual, and whether it was judged NLOS')
             [CompletionResult]::new('--truth', '--truth', [CompletionResultType]::ParameterName, 'Report the error against true positions (time_s,tag,x,y,z)')
             [CompletionResult]::new('--plot', '--plot', [CompletionResultType]::ParameterName, 'At the end, draw the anchors and the tags'' paths')
             [CompletionResult]::new('--log', '--log', [CompletionResultType]::ParameterName, 'Record the raw ranges of a live run; replaying them gives the same positions')
             [CompletionResult]::new('--anchors', '--anchors', [CompletionResultType]::ParameterName, 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]')
             [CompletionResult]::new('--height', '--height', [CompletionResultType]::ParameterName, 'The tags'' known height in metres; positions are then in 2D')
             [CompletionResult]::new('--noise', '--noise', [CompletionResultType]::ParameterName, 'The radio''s usual range noise in metres')
+            [CompletionResult]::new('--method', '--method', [CompletionResultType]::ParameterName, 'How positions are found')
             [CompletionResult]::new('--from', '--from', [CompletionResultType]::ParameterName, 'The tags to locate live, or the tag of log lines that name none [default: all that are alive]')
             [CompletionResult]::new('--mode', '--mode', [CompletionResultType]::ParameterName, 'How to range')
             [CompletionResult]::new('--interval', '--interval', [CompletionResultType]::ParameterName, 'Time between an initiator''s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]')
@@ -251,7 +253,8 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--encoding', '--encoding', [CompletionResultType]::ParameterName, 'The encoding of text that is not Unicode [default: windows-1252]')
             [CompletionResult]::new('-o', '-o', [CompletionResultType]::ParameterName, 'Write to FILE instead of standard output')
             [CompletionResult]::new('--output', '--output', [CompletionResultType]::ParameterName, 'Write to FILE instead of standard output')
-            [CompletionResult]::new('--smooth', '--smooth', [CompletionResultType]::ParameterName, 'Use the whole log for every fix: more accurate, but nothing appears until it ends')
+            [CompletionResult]::new('--smooth', '--smooth', [CompletionResultType]::ParameterName, 'Use later ranges too for every fix: more accurate, but rows appear late, in large batches')
+            [CompletionResult]::new('--detail', '--detail', [CompletionResultType]::ParameterName, 'Add the velocity, the horizontal covariance and the dilution of precision: vx,vy,vz,var_x,var_y,cov_xy,hdop')
             [CompletionResult]::new('--keep-awake', '--keep-awake', [CompletionResultType]::ParameterName, 'Keep tags listening between slow rounds, instead of asleep')
             [CompletionResult]::new('--no-reconnect', '--no-reconnect', [CompletionResultType]::ParameterName, 'Fail if the board is unplugged or reset, instead of waiting for it')
             [CompletionResult]::new('--strict', '--strict', [CompletionResultType]::ParameterName, 'Stop at a bad row instead of skipping it')
@@ -349,6 +352,7 @@ Register-ArgumentCompleter -Native -CommandName 'nanoloc' -ScriptBlock {
             [CompletionResult]::new('--anchors', '--anchors', [CompletionResultType]::ParameterName, 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]')
             [CompletionResult]::new('--height', '--height', [CompletionResultType]::ParameterName, 'The tags'' known height in metres; positions are then in 2D')
             [CompletionResult]::new('--noise', '--noise', [CompletionResultType]::ParameterName, 'The radio''s usual range noise in metres')
+            [CompletionResult]::new('--method', '--method', [CompletionResultType]::ParameterName, 'How positions are found')
             [CompletionResult]::new('--mode', '--mode', [CompletionResultType]::ParameterName, 'How to range')
             [CompletionResult]::new('--interval', '--interval', [CompletionResultType]::ParameterName, 'Time between an initiator''s rounds, or between log lines that carry none; 0 is full speed [default: 100ms]')
             [CompletionResult]::new('--channel', '--channel', [CompletionResultType]::ParameterName, 'Logical channel: 0 is 80 MHz wide and can range; 1 to 3 are 22 MHz wide')

@@ -1157,12 +1157,16 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__locate)
-            opts="-p -n -o -h --smooth --truth --plot --log --anchors --height --noise --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --smooth --detail --residuals --truth --plot --log --anchors --height --noise --method --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --residuals)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --truth)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1185,6 +1189,10 @@ _nanoloc() {
                     ;;
                 --noise)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --method)
+                    COMPREPLY=($(compgen -W "tracker least-squares" -- "${cur}"))
                     return 0
                     ;;
                 --from)
@@ -1724,7 +1732,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__serve)
-            opts="-p -n -h --listen --anchors --height --noise --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --from --help"
+            opts="-p -n -h --listen --anchors --height --noise --method --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --from --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1744,6 +1752,10 @@ _nanoloc() {
                     ;;
                 --noise)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --method)
+                    COMPREPLY=($(compgen -W "tracker least-squares" -- "${cur}"))
                     return 0
                     ;;
                 --mode)

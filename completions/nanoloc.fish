@@ -177,12 +177,15 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l json -d 'Write
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l append -d 'Add to a file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l residuals -d 'Write each range with its residual, and whether it was judged NLOS' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l truth -d 'Report the error against true positions (time_s,tag,x,y,z)' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l plot -d 'At the end, draw the anchors and the tags\' paths' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l log -d 'Record the raw ranges of a live run; replaying them gives the same positions' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l anchors -d 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l height -d 'The tags\' known height in metres; positions are then in 2D' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l noise -d 'The radio\'s usual range noise in metres' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l method -d 'How positions are found' -r -f -a "tracker\t'Follow each tag, and learn the site\'s errors'
+least-squares\t'Solve each round alone, with no learning and no prior'"
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l from -d 'The tags to locate live, or the tag of log lines that name none [default: all that are alive]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
@@ -207,7 +210,8 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l status-ok -d 
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
-complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l smooth -d 'Use the whole log for every fix: more accurate, but nothing appears until it ends'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l smooth -d 'Use later ranges too for every fix: more accurate, but rows appear late, in large batches'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l detail -d 'Add the velocity, the horizontal covariance and the dilution of precision: vx,vy,vz,var_x,var_y,cov_xy,hdop'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l keep-awake -d 'Keep tags listening between slow rounds, instead of asleep'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l no-reconnect -d 'Fail if the board is unplugged or reset, instead of waiting for it'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l strict -d 'Stop at a bad row instead of skipping it'
@@ -291,6 +295,8 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l listen -d 'Whe
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l anchors -d 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l height -d 'The tags\' known height in metres; positions are then in 2D' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l noise -d 'The radio\'s usual range noise in metres' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l method -d 'How positions are found' -r -f -a "tracker\t'Follow each tag, and learn the site\'s errors'
+least-squares\t'Solve each round alone, with no learning and no prior'"
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"

@@ -51,8 +51,7 @@ impl OutputArgs {
     }
 
     pub fn format(&self) -> Format {
-        let extension = self.file().map(paths::extension);
-        let named_json = extension.is_some_and(|e| e == "json" || e == "jsonl" || e == "ndjson");
+        let named_json = self.file().map(Format::of_file) == Some(Format::Json);
         if self.is_for_people() {
             Format::Table { colour: colour_allowed(&io::stdout()) }
         } else if self.json || (named_json && !self.csv) {

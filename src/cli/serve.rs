@@ -11,7 +11,6 @@ use super::connect::report_losses;
 use super::exit::Usage;
 use super::input::InputArgs;
 use super::locate::NetworkArgs;
-use crate::positioning::Locator;
 use crate::report::{note, tell, warn};
 use crate::server::{Plan, Remark, Server};
 use crate::simulated::Pace;
@@ -55,7 +54,7 @@ pub fn run(args: Args) -> Result<()> {
     // A TCP port that is taken should be known before any board is disturbed.
     let listener = TcpListener::bind(args.listen).map_err(|cause| cannot_listen(args.listen, &cause))?;
     let (mut ranging, anchors) = args.network.open(&args.input, Pace::RealTime)?;
-    let mut locator = Locator::new(args.network.settings(), &anchors);
+    let mut locator = args.network.locator(&anchors);
     let server = Server::start(listener, Plan::of(&ranging, &mut locator))?;
     if !server.address().ip().to_canonical().is_loopback() {
         warn(format_args!(

@@ -188,6 +188,11 @@ fn show(found: &NamedSurvey) {
         "rms residual {:.3} m; the least certain position may be off by about {worst_m:.2} m",
         survey.rms_m
     ));
+    if let Some(offset_m) = found.offset_m() {
+        warn(format_args!(
+            "the ranges share an offset of {offset_m:+.2} m, which the survey allows for; `nanoloc calibrate` removes it"
+        ));
+    }
     for residual in survey.residuals.iter().filter(|residual| residual.rejected) {
         warn(format_args!(
             "the range from {} is {:+.2} m from what the others say, and was left out; is its path blocked?",

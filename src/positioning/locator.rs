@@ -8,23 +8,19 @@ use super::anchors::Anchors;
 use super::clock::{Clock, JITTER_S, Sequence};
 use super::plausibility::Plausibility;
 use super::refusal::{Anomaly, Refusal};
+use super::residuals::LocatedRound;
+use super::solver::Solver;
 use crate::formats::anchors::AnchorList;
 use crate::formats::limits::MAX_TAGS;
 use crate::formats::log::Record;
 use crate::formats::names::key;
 use crate::formats::site::Point;
 use crate::locate::{
-    Anchor, AnchorId, Fix, MAX_DISTANCE_M, Range, Settings, Smoother, TagId, Tracker, Warning,
+    Anchor, AnchorId, Estimate, Fix, MAX_DISTANCE_M, Method, Range, Settings, Smoother, TagId, Tracker,
 };
 
 /// Rows that all have one time are solved in batches of this many, so that memory stays bounded.
 const MAX_OPEN_RANGES: usize = 1 << 18;
-
-enum Solver {
-    Causal(Box<Tracker>),
-    Whole(Box<Smoother>),
-    Finished,
-}
 
 #[derive(Default)]
 struct Tag {
@@ -67,19 +63,28 @@ pub struct Locator {
     /// What was wrong with the latest record, if it came late by more than jitter and counts all the same.
     late: Option<Refusal>,
     plausibility: Plausibility,
-    fixes: Vec<Fix>,
     warnings: Vec<String>,
 }
 
 impl Locator {
     /// Gives each fix as its round ends, from earlier rounds only.
     pub fn new(settings: Settings, anchors: &AnchorList) -> Self {
-        Self::with(Solver::Causal(Box::new(Tracker::new(settings))), anchors)
+        Self::with_method(settings, Method::default(), anchors)
     }
 
-    /// Gives all fixes at [`Locator::finish`], each from the whole log.
+    /// The same, with a choice of method.
+    pub fn with_method(settings: Settings, method: Method, anchors: &AnchorList) -> Self {
+        Self::with(Solver::live(Tracker::with_method(settings, method)), anchors)
+    }
+
+    /// Gives fixes from later rounds too. They come in large batches, and the last at [`Locator::finish`].
     pub fn smoothing(settings: Settings, anchors: &AnchorList) -> Self {
-        Self::with(Solver::Whole(Box::new(Smoother::new(settings))), anchors)
+        Self::with(Solver::smoothing(Smoother::new(settings)), anchors)
+    }
+
+    /// Has each round from now on come with the residuals of its ranges.
+    pub fn keep_residuals(&mut self) {
+        self.solver.keeps_residuals = true;
     }
 
     fn with(solver: Solver, list: &AnchorList) -> Self {
@@ -105,7 +110,6 @@ impl Locator {
             repeat_reported: false,
             late: None,
             plausibility: Plausibility::default(),
-            fixes: Vec::new(),
             warnings: Vec::new(),
         };
         for anchor in &list.anchors {
@@ -131,7 +135,7 @@ impl Locator {
     pub fn remove_anchor(&mut self, name: &str) -> bool {
         self.end_rounds();
         let removed = self.anchors.remove(name);
-        if let (Some(id), Solver::Causal(tracker)) = (removed, &mut self.solver) {
+        if let Some((id, tracker)) = removed.zip(self.solver.tracker()) {
             tracker.remove_anchor(id);
         }
         removed.is_some()
@@ -140,7 +144,7 @@ impl Locator {
     /// Forgets a tag's track, so that it starts afresh if it comes back.
     pub fn remove_tag(&mut self, name: &str) {
         self.end_rounds();
-        if let (Some(&id), Solver::Causal(tracker)) = (self.tag_ids.get(name), &mut self.solver) {
+        if let Some((&id, tracker)) = self.tag_ids.get(name).zip(self.solver.tracker()) {
             tracker.remove_tag(id);
         }
     }
@@ -148,11 +152,7 @@ impl Locator {
     fn place(&mut self, id: AnchorId, position: Point) {
         self.anchors.get_mut(id).into_iter().for_each(|entry| entry.position = position);
         let Point { x, y, z } = position;
-        match &mut self.solver {
-            Solver::Causal(tracker) => tracker.set_anchor(id, Anchor { x, y, z }),
-            Solver::Whole(smoother) => smoother.set_anchor(id, Anchor { x, y, z }),
-            Solver::Finished => {}
-        }
+        self.solver.set_anchor(id, Anchor { x, y, z });
     }
 
     fn offset_of(&self, name: &str) -> f64 {
@@ -281,46 +281,48 @@ impl Locator {
             let tag = &mut self.tags[round.tag.0];
             (tag.open, tag.fullest) = (None, tag.fullest.max(round.records));
             self.warnings.extend(self.plausibility.observe(round.tag, &round.ranges, &self.anchors));
-            match &mut self.solver {
-                _ if round.ranges.is_empty() => {}
-                Solver::Causal(tracker) => {
-                    self.fixes.extend(tracker.update(self.time_s, round.tag, &round.ranges))
-                }
-                Solver::Whole(smoother) => smoother.push(self.time_s, round.tag, &round.ranges),
-                Solver::Finished => {}
+            if !round.ranges.is_empty() {
+                self.solver.push(self.time_s, round.tag, &round.ranges);
             }
             round.ranges.clear();
             self.spare.push(round.ranges);
         }
-        if let Solver::Causal(tracker) = &mut self.solver {
-            let warnings = tracker.take_warnings();
-            self.add_warnings(warnings);
-        }
+        self.word_diagnostics();
     }
 
-    /// Ends the input, which gives a smoothing locator's fixes.
+    /// Ends the input, which gives a smoothing locator's last fixes.
     pub fn finish(&mut self) {
         self.end_rounds();
         self.warnings.extend(self.plausibility.finish(&self.anchors));
-        if let Solver::Whole(smoother) = std::mem::replace(&mut self.solver, Solver::Finished) {
-            let smoothed = smoother.finish();
-            self.fixes = smoothed.fixes;
-            self.add_warnings(smoothed.warnings);
-        }
+        self.solver.finish();
+        self.word_diagnostics();
     }
 
-    fn add_warnings(&mut self, warnings: Vec<Warning>) {
-        for warning in warnings.into_iter().filter(|_| !self.plausibility.places_are_void()) {
+    fn word_diagnostics(&mut self) {
+        for diagnostic in self.solver.diagnostics.drain(..).filter(|_| !self.plausibility.places_are_void()) {
             let anchor_name = |id| self.anchors.name(id).to_owned();
-            self.warnings.push(warning.message(anchor_name, |id: TagId| self.tags[id.0].name.clone()));
+            self.warnings.push(diagnostic.message(anchor_name, |id: TagId| self.tags[id.0].name.clone()));
         }
     }
 
-    /// The fixes since the last call, each with its tag's name. A tag has at most one for each time.
+    /// The rounds solved since the last call. A tag has at most one for each time.
+    pub fn take_rounds(&mut self) -> impl Iterator<Item = LocatedRound<'_>> {
+        let Self { solver, tags, anchors, .. } = self;
+        solver.solved.retain(|(Estimate { fix, .. }, _)| {
+            tags[fix.tag.0].last_fix_s.replace(fix.time_s) != Some(fix.time_s)
+        });
+        let (tags, anchors) = (&*tags, &*anchors);
+        solver.solved.drain(..).map(move |(estimate, residuals)| LocatedRound {
+            tag: &tags[estimate.fix.tag.0].name,
+            estimate,
+            residuals,
+            anchors,
+        })
+    }
+
+    /// Like [`take_rounds`](Self::take_rounds), with only each tag's name and fix.
     pub fn take_fixes(&mut self) -> impl Iterator<Item = (&str, Fix)> {
-        self.fixes.retain(|fix| self.tags[fix.tag.0].last_fix_s.replace(fix.time_s) != Some(fix.time_s));
-        let tags = &self.tags;
-        self.fixes.drain(..).map(move |fix| (tags[fix.tag.0].name.as_str(), fix))
+        self.take_rounds().map(|round| (round.tag, round.estimate.fix))
     }
 
     /// The solver's warnings since the last call, in words.
@@ -330,7 +332,7 @@ impl Locator {
 
     /// Whether there are fixes or warnings to take.
     pub fn has_news(&self) -> bool {
-        !self.fixes.is_empty() || !self.warnings.is_empty()
+        !self.solver.solved.is_empty() || !self.warnings.is_empty()
     }
 
     /// An anchor's name as listed, which may be another spelling of the same address, and its place.
@@ -368,7 +370,7 @@ impl Locator {
 
     /// Whether rounds are open whose fixes would appear if they ended now.
     pub(super) fn is_waiting(&self) -> bool {
-        !self.open.is_empty() && matches!(self.solver, Solver::Causal(_))
+        !self.open.is_empty() && self.solver.is_live()
     }
 
     /// Whether each open round has tried every anchor, or as many as its tag ever has.

@@ -24,6 +24,8 @@ mod plausibility;
 mod records;
 mod refusal;
 mod replay;
+mod residuals;
+mod solver;
 
 #[doc(hidden)]
 pub use crate::compat::positioning::*;
@@ -31,3 +33,4 @@ pub use locator::Locator;
 pub(crate) use records::read_records;
 pub use refusal::{Anomaly, Refusal};
 pub use replay::{Replay, ReplayStatus};
+pub use residuals::{AnchorFit, LocatedRound, ResidualSummary};

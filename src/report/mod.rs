@@ -5,6 +5,7 @@ mod destination;
 pub mod digest;
 pub mod live;
 pub mod plot;
+pub(crate) mod position_rows;
 pub(crate) mod positions;
 pub(crate) mod ranges;
 mod rows;

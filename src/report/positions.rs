@@ -8,43 +8,55 @@ use nanoloc_link::{Ranging, RangingEvent, Round};
 use super::destination::Destination;
 use super::digest::{Scene, Spot};
 use super::live::Watch;
-use super::plot;
 use super::rows::Rows;
 use super::terminal::{note, warn};
+use super::{plot, position_rows};
 use crate::formats::anchors::AnchorList;
 use crate::formats::log::{self, Record};
-use crate::formats::rows::Cell;
 use crate::formats::truth::Truth;
 use crate::interrupt;
-use crate::locate::{Accuracy, AccuracySummary, Fix};
-use crate::positioning::{Locator, Replay, ReplayStatus};
+use crate::locate::{Accuracy, AccuracySummary};
+use crate::positioning::{LocatedRound, Locator, Replay, ReplayStatus, ResidualSummary};
 
-pub const COLUMNS: [&str; 7] = ["time_s", "tag", "x", "y", "z", "sigma_m", "anchors"];
+/// What a run gives, apart from a live map.
+pub struct Outputs {
+    pub rows: Option<Rows>,
+    /// Whether those rows have the columns of `--detail`.
+    pub detail: bool,
+    pub residuals: Option<Rows>,
+    pub plot: Option<Destination>,
+    pub truth: Option<Truth>,
+    /// Whether to end with a table of how each anchor fits.
+    pub anchor_table: bool,
+}
 
 pub struct PositionReport {
-    rows: Option<Rows>,
+    outputs: Outputs,
     /// Only if a map or a plot needs it.
     watch: Option<Watch<Scene>>,
-    plot: Option<Destination>,
-    truth: Option<Truth>,
+    residuals: ResidualSummary,
     accuracy: Accuracy,
     fixes: u64,
 }
 
 impl PositionReport {
-    pub fn start(
-        rows: Option<Rows>,
-        plot: Option<Destination>,
-        truth: Option<Truth>,
-        anchors: &AnchorList,
-        live: bool,
-    ) -> Result<Self> {
+    pub fn start(outputs: Outputs, locator: &mut Locator, anchors: &AnchorList, live: bool) -> Result<Self> {
+        if outputs.anchor_table || outputs.residuals.is_some() {
+            locator.keep_residuals();
+        }
         let mut scene = Scene::default();
         for anchor in &anchors.anchors {
             scene.anchor(&anchor.name, [anchor.position.x, anchor.position.y]);
         }
-        let watch = (live || plot.is_some()).then(|| Watch::start("locate", scene, live)).transpose()?;
-        Ok(Self { rows, watch, plot, truth, accuracy: Accuracy::default(), fixes: 0 })
+        let watch =
+            (live || outputs.plot.is_some()).then(|| Watch::start("locate", scene, live)).transpose()?;
+        Ok(Self {
+            outputs,
+            watch,
+            residuals: ResidualSummary::default(),
+            accuracy: Accuracy::default(),
+            fixes: 0,
+        })
     }
 
     /// Locates on a live network until its stream ends, and writes the raw ranges to `log`.
@@ -143,26 +155,23 @@ impl PositionReport {
     fn collect(&mut self, locator: &mut Locator) -> Result<()> {
         if locator.has_news() {
             locator.take_warnings().into_iter().for_each(|warning| self.warn(warning));
-            locator.take_fixes().try_for_each(|(tag, fix)| self.fix(tag, &fix))?;
+            locator.take_rounds().try_for_each(|round| self.write(&round))?;
         }
         Ok(())
     }
 
-    fn fix(&mut self, tag: &str, fix: &Fix) -> Result<()> {
+    fn write(&mut self, round: &LocatedRound) -> Result<()> {
+        let (tag, fix) = (round.tag, &round.estimate.fix);
         self.fixes += 1;
-        if let Some(rows) = &mut self.rows {
-            let [x, y, z, sigma_m] = [Some(fix.x), Some(fix.y), fix.z, Some(fix.sigma_m)].map(Cell::metres);
-            rows.write(&[
-                Cell::Time(fix.time_s),
-                Cell::Text(tag),
-                x,
-                y,
-                z,
-                sigma_m,
-                Cell::Count(fix.anchors as u64),
-            ])?;
+        if let Some(rows) = &mut self.outputs.rows {
+            let columns = position_rows::columns(self.outputs.detail).len();
+            rows.write(&position_rows::cells(tag, &round.estimate)[..columns])?;
         }
-        let real = self.truth.as_ref().and_then(|truth| truth.at(tag, fix.time_s));
+        if let Some(rows) = &mut self.outputs.residuals {
+            position_rows::write_residuals(rows, round)?;
+        }
+        self.residuals.add(round);
+        let real = self.outputs.truth.as_ref().and_then(|truth| truth.at(tag, fix.time_s));
         if let Some(real) = real {
             self.accuracy.add(fix, real.x, real.y, real.z);
         }
@@ -179,15 +188,21 @@ impl PositionReport {
     }
 
     fn flush(&mut self) -> Result<()> {
-        Ok(self.rows.as_mut().map_or(Ok(()), Rows::flush)?)
+        Ok([&mut self.outputs.rows, &mut self.outputs.residuals]
+            .into_iter()
+            .flatten()
+            .try_for_each(Rows::flush)?)
     }
 
     fn close(&mut self) -> Result<()> {
         let scene = self.watch.take().map(Watch::finish).transpose()?;
-        if let Some((file, scene)) = self.plot.take().zip(scene) {
+        if let Some((file, scene)) = self.outputs.plot.take().zip(scene) {
             file.fill(&plot::map(&scene)?)?;
         }
-        Ok(self.rows.take().map_or(Ok(()), Rows::finish)?)
+        Ok([self.outputs.residuals.take(), self.outputs.rows.take()]
+            .into_iter()
+            .flatten()
+            .try_for_each(Rows::finish)?)
     }
 
     /// Keeps what there is so far, and hands back the fault that ended the run.
@@ -199,7 +214,11 @@ impl PositionReport {
     pub fn finish(mut self, mut locator: Locator) -> Result<()> {
         locator.finish();
         self.collect(&mut locator).and(self.close())?;
-        match (self.fixes, self.truth.map(|_| self.accuracy.summary())) {
+        position_rows::anchor_table(&self.residuals)
+            .filter(|_| self.outputs.anchor_table)
+            .into_iter()
+            .for_each(note);
+        match (self.fixes, self.outputs.truth.map(|_| self.accuracy.summary())) {
             (0, _) if locator.rounds() == 0 => warn("no positions: there were no ranges to the anchors"),
             (0, _) => warn(
                 "no positions: no tag answered with ranges to enough anchors (2D needs three, and 3D four)",

@@ -1,6 +1,7 @@
 //! A sink for rows, in any of the three output formats.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use nanoloc_formats::escape::quoted;
 use nanoloc_formats::rows::{Cell, RowSink, RowWriter, Syntax};
@@ -23,6 +24,15 @@ pub enum Format {
 }
 
 impl Format {
+    /// JSON for a file whose name says so, and otherwise CSV.
+    pub(crate) fn of_file(path: &Path) -> Self {
+        if matches!(&*crate::paths::extension(path), "json" | "jsonl" | "ndjson") {
+            Self::Json
+        } else {
+            Self::Csv
+        }
+    }
+
     fn syntax(self) -> Syntax {
         if self == Self::Json { Syntax::Json } else { Syntax::Csv }
     }

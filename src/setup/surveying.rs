@@ -3,7 +3,7 @@
 use super::pairs::Pairs;
 use crate::formats::anchors::Anchor;
 use crate::formats::names::key;
-use crate::locate::{AnchorId, Baseline, SeriesSummary, Survey, SurveyError, survey};
+use crate::locate::{AnchorId, Baseline, SeriesSummary, Survey, SurveyError, survey_with_offset};
 
 /// What is known of an anchor before its survey.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,6 +40,7 @@ pub struct NamedSurvey {
     /// The positions, residuals and warnings.
     pub survey: Survey,
     names: Vec<String>,
+    offset_m: Option<f64>,
 }
 
 impl NamedSurvey {
@@ -57,8 +58,13 @@ impl NamedSurvey {
                 uncertainty_m,
             })
         });
-        let survey = survey(&heights, &baselines.collect::<Vec<_>>(), noise_m)?;
-        Ok(Self { survey, names: pairs.names().to_vec() })
+        let outcome = survey_with_offset(&heights, &baselines.collect::<Vec<_>>(), noise_m)?;
+        Ok(Self { survey: outcome.survey, names: pairs.names().to_vec(), offset_m: outcome.offset_m })
+    }
+
+    /// By how much every range is too long, if the survey found that and allowed for it.
+    pub fn offset_m(&self) -> Option<f64> {
+        self.offset_m
     }
 
     /// The name of one of the survey's anchors.

@@ -4,9 +4,13 @@
 //! |---|---|
 //! | Follow tags as their ranges arrive | [`Tracker`] |
 //! | Solve a whole log, more accurately | [`Smoother`] |
+//! | Solve each round alone, for comparison | [`Tracker::with_method`] |
 //! | Compare fixes with the truth | [`Accuracy`] |
 //! | Find a range offset from a known distance | [`Series`], [`board_offsets`] |
 //! | Find where anchors stand | [`survey()`] |
+//!
+//! The project's `docs/solver.md` describes the model. Inside, imports run from `smoother` and `tracker` through
+//! `track` to `filter` and `snapshot`, and from those to `model` and `geometry`.
 //!
 //! ```
 //! use nanoloc_locate::{Anchor, AnchorId, Range, Settings, TagId, Tracker};
@@ -23,33 +27,38 @@
 //! ```
 
 mod accuracy;
-mod cloud;
+mod compat;
+mod diagnosis;
 mod drift;
-mod evidence;
-mod layout;
-mod learner;
-mod motion;
+mod filter;
+mod geometry;
+mod least_squares;
+mod model;
 mod offsets;
+mod recent;
 mod series;
 mod site;
 mod smoother;
 mod snapshot;
-mod sphere;
+mod solution;
 mod survey;
 mod track;
 mod tracker;
 mod types;
-mod warning;
-mod watch;
 
 pub use accuracy::{Accuracy, AccuracySummary};
+#[allow(deprecated)]
+pub use compat::{Smoothed, Warning};
+pub use diagnosis::Diagnostic;
 pub use offsets::board_offsets;
 pub use series::{Series, SeriesSummary};
-pub use smoother::{Smoothed, Smoother};
-pub use survey::{Baseline, MAX_SURVEYED, Residual, Survey, SurveyDoubt, SurveyError, Surveyed, survey};
+pub use smoother::{SmoothedRound, Smoother};
+pub use survey::{
+    Baseline, MAX_SURVEYED, Residual, Survey, SurveyDoubt, SurveyError, SurveyOutcome, Surveyed, survey,
+    survey_with_offset,
+};
 pub use tracker::Tracker;
-pub use types::{Anchor, AnchorId, Dimensions, Fix, MAX_ANCHORS, MAX_DISTANCE_M, Range, Settings, TagId};
-pub use warning::Warning;
-
-type Vector = nalgebra::Vector3<f64>;
-type Matrix = nalgebra::Matrix3<f64>;
+pub use types::{
+    Anchor, AnchorId, Covariance, Dimensions, Estimate, Fix, MAX_ANCHORS, MAX_DISTANCE_M, Method, Range,
+    RangeResidual, Settings, TagId, Velocity,
+};

@@ -88,6 +88,11 @@ impl Series {
         crate::drift::has_trend(&self.kept).then_some(span_m)
     }
 
+    /// The middle range, or nothing before the first.
+    pub fn median_m(&self) -> Option<f64> {
+        self.extremes.map(|_| median(self.kept.clone()))
+    }
+
     /// The statistics so far, or nothing before the first range.
     pub fn summary(&self) -> Option<SeriesSummary> {
         let (min_m, max_m) = self.extremes?;

@@ -33,10 +33,6 @@ impl Anchor {
     pub(crate) fn is_plausible(&self) -> bool {
         [self.x, self.y, self.z.unwrap_or(0.0)].iter().all(|coordinate| coordinate.abs() <= 1e9)
     }
-
-    pub(crate) fn position(&self, tag_height_m: f64) -> crate::Vector {
-        crate::Vector::new(self.x, self.y, self.z.unwrap_or(tag_height_m))
-    }
 }
 
 /// One measured distance from a tag.
@@ -106,4 +102,73 @@ pub struct Fix {
     /// How many anchors are behind the fix: those of its round, or, where that has too few for a position,
     /// those that the tag has heard lately.
     pub anchors: usize,
+}
+
+/// How positions are found.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// A filter that follows each tag, and learns the site's errors.
+    #[default]
+    Tracker,
+    /// Each round alone, with no learning and no prior.
+    LeastSquares,
+}
+
+/// A fix, with what else is known of the tag.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The position.
+    pub fix: Fix,
+    /// The velocity. Least squares has none.
+    pub velocity: Option<Velocity>,
+    /// The covariance of `x` and `y`. Its two variances add up to the square of the fix's `sigma_m`.
+    pub covariance: Covariance,
+    /// The horizontal dilution of precision: by how much the anchors' geometry multiplies a range's error.
+    pub hdop: f64,
+}
+
+/// How fast a tag moves, in m/s.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Velocity {
+    /// Along the first horizontal axis.
+    pub x: f64,
+    /// Along the second horizontal axis.
+    pub y: f64,
+    /// Upwards, in 3D only.
+    pub z: Option<f64>,
+}
+
+/// The covariance of a horizontal position, in m².
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Covariance {
+    /// The variance of `x`.
+    pub var_x: f64,
+    /// The variance of `y`.
+    pub var_y: f64,
+    /// The covariance of the two.
+    pub cov_xy: f64,
+}
+
+/// How one range fits the position that it helped to find.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RangeResidual {
+    /// The range as it was given.
+    pub range: Range,
+    /// By how much it is longer than the distance to the position, once the errors that the tag's ranges share are
+    /// taken off.
+    pub residual_m: f64,
+    /// The probability that the link has no line of sight. Least squares does not judge that.
+    pub nlos_probability: Option<f64>,
+}
+
+impl RangeResidual {
+    /// Whether the link is more likely than not to have no line of sight.
+    pub fn is_nlos(&self) -> Option<bool> {
+        self.nlos_probability.map(|probability| probability > 0.5)
+    }
 }

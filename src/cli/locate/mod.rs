@@ -19,8 +19,10 @@ use crate::formats::foreign::Firmware;
 use crate::formats::log::{self, LogOptions, LogReader, Record};
 use crate::formats::truth::Truth;
 use crate::interrupt;
+use crate::locate::Method;
 use crate::positioning::{Locator, Replay};
-use crate::report::positions::{self, PositionReport};
+use crate::report::position_rows::{self, RESIDUAL_COLUMNS};
+use crate::report::positions::{Outputs, PositionReport};
 use crate::report::{Format, Rows, live, warn};
 pub use network::NetworkArgs;
 use network::needs_anchors;
@@ -31,6 +33,7 @@ Examples:
   nanoloc locate --anchors site.toml --log ranges.csv  Locate live, and keep the raw ranges
   nanoloc locate --anchors site.toml ranges.csv        The same positions again, from the log
   nanoloc locate --anchors anchors.csv --smooth --plot map.svg ranges.csv
+  nanoloc locate --anchors anchors.csv --method least-squares --truth truth.csv ranges.csv
   nanoloc locate dwm1001.txt                           A log that carries its own anchors";
 
 /// Turn ranges into positions: live, from a log, or from a pipe
@@ -39,7 +42,8 @@ Examples:
 /// uses only earlier ranges, and appears as soon as its round is complete. sigma_m is the expected horizontal
 /// error. z is solved for when the anchors' heights differ enough, and is otherwise empty.
 ///
-/// On a terminal, ranges that arrive live or through a pipe are shown as a map.
+/// On a terminal, ranges that arrive live or through a pipe are shown as a map, and the run ends with a table of
+/// how each anchor's ranges fit.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -48,9 +52,17 @@ pub struct Args {
     #[arg(conflicts_with_all = ["log", "baud", "mode", "channel", "frequency", "power", "fec", "retries", "timing"])]
     source: Option<PathBuf>,
 
-    /// Use the whole log for every fix: more accurate, but nothing appears until it ends
+    /// Use later ranges too for every fix: more accurate, but rows appear late, in large batches
     #[arg(long)]
     smooth: bool,
+
+    /// Add the velocity, the horizontal covariance and the dilution of precision: vx,vy,vz,var_x,var_y,cov_xy,hdop
+    #[arg(long)]
+    detail: bool,
+
+    /// Write each range with its residual, and whether it was judged NLOS
+    #[arg(long, value_name = "FILE")]
+    residuals: Option<PathBuf>,
 
     /// Report the error against true positions (time_s,tag,x,y,z)
     #[arg(long, value_name = "FILE")]
@@ -79,6 +91,9 @@ pub fn run(args: Args) -> Result<()> {
         let advice = what_was_meant(path, "locate");
         bail!(Usage(format!("a log is read without --port and --sim; {advice}")));
     }
+    if args.smooth && args.network.method() != Method::Tracker {
+        bail!(Usage("least squares solves each round alone, so it has nothing to smooth; leave out --smooth or --method".into()));
+    }
     let is_live = args.network.connect.target.is_given() || args.log.is_some() || !has_piped_input();
     let log = args.source.as_deref().or((!is_live).then_some(Path::new(STANDARD_STREAM)));
     args.check_files(log)?;
@@ -94,7 +109,7 @@ fn from_network(args: &Args) -> Result<()> {
     let log = args.log.as_deref().map(|path| args.output.rows_to(path, Format::Csv, &log::COLUMNS));
     let mut log = log.transpose()?;
     let mut locator = args.locator(&anchors);
-    let mut report = args.report(truth, &anchors, true)?;
+    let mut report = args.report(truth, &mut locator, &anchors, true)?;
     let outcome = report.follow_network(&mut ranging, &mut locator, log.as_mut());
     let losses = ranging.client().losses();
     // Smoothing can take a while, and the nodes need not go on meanwhile.
@@ -115,7 +130,7 @@ fn from_log(args: &Args, path: &Path) -> Result<()> {
     let mut locator = args.locator(&anchors);
     // A map would take the keyboard from someone who is typing or pasting the log.
     let is_typed = path == Path::new(STANDARD_STREAM) && io::stdin().is_terminal();
-    let mut report = args.report(args.read_truth()?, &anchors, log.is_stream() && !is_typed)?;
+    let mut report = args.report(args.read_truth()?, &mut locator, &anchors, log.is_stream() && !is_typed)?;
     if log.is_stream() {
         // Ctrl-C is how a stream ends. On a file it is a change of mind, and simply ends the process.
         interrupt::catch();
@@ -157,7 +172,12 @@ impl Args {
         let standard = Path::new(STANDARD_STREAM);
         let sim_site = self.network.connect.target.site_path();
         let read = [log, self.network.anchors.as_deref(), self.truth.as_deref(), sim_site];
-        let written = [self.output.file().or(Some(standard)), self.plot.as_deref(), self.log.as_deref()];
+        let written = [
+            self.output.file().or(Some(standard)),
+            self.plot.as_deref(),
+            self.log.as_deref(),
+            self.residuals.as_deref(),
+        ];
         let is_shared =
             |paths: &[Option<&Path>]| paths.iter().filter(|path| **path == Some(standard)).count() > 1;
         if is_shared(&read) {
@@ -166,23 +186,48 @@ impl Args {
         if is_shared(&written) {
             bail!(Usage("only one output can go to standard output; send the positions away with -o".into()));
         }
-        let products = [Product::Rows(&positions::COLUMNS), Product::Plot, Product::RawLog];
+        let products = [
+            Product::Rows(position_rows::columns(self.detail)),
+            Product::Plot,
+            Product::RawLog,
+            Product::Rows(&RESIDUAL_COLUMNS),
+        ];
         self.output.check(&read, &Vec::from_iter(written.into_iter().zip(products)))
     }
 
     /// Ranges that are `arriving` as they are measured get a live map, if there is a terminal for it.
-    fn report(&self, truth: Option<Truth>, anchors: &AnchorList, arriving: bool) -> Result<PositionReport> {
-        let terminal_taken =
-            [&self.plot, &self.log].iter().any(|path| path.as_deref() == Some(Path::new(STANDARD_STREAM)));
+    fn report(
+        &self,
+        truth: Option<Truth>,
+        locator: &mut Locator,
+        anchors: &AnchorList,
+        arriving: bool,
+    ) -> Result<PositionReport> {
+        let terminal_taken = [&self.plot, &self.log, &self.residuals]
+            .iter()
+            .any(|path| path.as_deref() == Some(Path::new(STANDARD_STREAM)));
         let live = arriving
             && !self.smooth
             && !terminal_taken
             && self.output.terminal_is_free()
             && live::available();
         let has_rows = !live || self.output.file().is_some();
-        let rows = has_rows.then(|| self.output.rows(&positions::COLUMNS)).transpose()?;
+        let rows = has_rows.then(|| self.output.rows(position_rows::columns(self.detail))).transpose()?;
         let plot = self.plot.as_deref().map(|path| self.output.create(path, Product::Plot)).transpose()?;
-        PositionReport::start(rows, plot, truth, anchors, live)
+        let residuals = self
+            .residuals
+            .as_deref()
+            .map(|path| self.output.rows_to(path, Format::of_file(path), &RESIDUAL_COLUMNS));
+        let anchor_table = io::stderr().is_terminal();
+        let outputs = Outputs {
+            rows,
+            detail: self.detail,
+            residuals: residuals.transpose()?,
+            plot,
+            truth,
+            anchor_table,
+        };
+        PositionReport::start(outputs, locator, anchors, live)
     }
 
     fn read_truth(&self) -> Result<Option<Truth>> {
@@ -191,7 +236,10 @@ impl Args {
     }
 
     fn locator(&self, anchors: &AnchorList) -> Locator {
-        let settings = self.network.settings();
-        if self.smooth { Locator::smoothing(settings, anchors) } else { Locator::new(settings, anchors) }
+        if self.smooth {
+            Locator::smoothing(self.network.settings(), anchors)
+        } else {
+            self.network.locator(anchors)
+        }
     }
 }

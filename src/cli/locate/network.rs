@@ -11,10 +11,19 @@ use crate::cli::exit::Usage;
 use crate::cli::input::InputArgs;
 use crate::formats::anchors::AnchorList;
 use crate::formats::escape::quoted;
-use crate::locate::Settings;
+use crate::locate::{Method, Settings};
+use crate::positioning::Locator;
 use crate::protocol::{Address, MAX_INITIATORS, MAX_PEERS};
 use crate::report::warn;
 use crate::simulated::Pace;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MethodName {
+    /// Follow each tag, and learn the site's errors
+    Tracker,
+    /// Solve each round alone, with no learning and no prior
+    LeastSquares,
+}
 
 #[derive(clap::Args)]
 pub struct NetworkArgs {
@@ -29,6 +38,10 @@ pub struct NetworkArgs {
     /// The radio's usual range noise in metres
     #[arg(long, value_name = "M", value_parser = connect::noise, default_value = "1", allow_negative_numbers = true)]
     noise: f64,
+
+    /// How positions are found
+    #[arg(long, value_enum, default_value = "tracker")]
+    method: MethodName,
 
     /// The tags to locate live, or the tag of log lines that name none [default: all that are alive]
     #[arg(long, value_name = "T,U", value_delimiter = ',')]
@@ -45,6 +58,17 @@ pub struct NetworkArgs {
 impl NetworkArgs {
     pub fn settings(&self) -> Settings {
         Settings { noise_m: self.noise, height_m: self.height }
+    }
+
+    pub fn method(&self) -> Method {
+        match self.method {
+            MethodName::Tracker => Method::Tracker,
+            MethodName::LeastSquares => Method::LeastSquares,
+        }
+    }
+
+    pub fn locator(&self, anchors: &AnchorList) -> Locator {
+        Locator::with_method(self.settings(), self.method(), anchors)
     }
 
     /// The anchors of `--anchors`.

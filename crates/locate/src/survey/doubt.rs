@@ -3,8 +3,8 @@
 use super::Survey;
 use super::graph::Graph;
 use super::network::Network;
-use crate::cloud::Cloud;
-use crate::{AnchorId, Vector};
+use crate::geometry::{Cloud, Vector};
+use crate::types::AnchorId;
 
 /// A position that errs by this many times the baselines' error is not held by them at all.
 const LOOSE_DILUTION: f64 = 100.0;

@@ -3,10 +3,11 @@
 mod doubt;
 mod graph;
 mod network;
+mod offset;
 
 pub use doubt::SurveyDoubt;
 use graph::Graph;
-use network::{Edge, Network};
+use network::Edge;
 
 use crate::{Anchor, AnchorId};
 
@@ -40,7 +41,7 @@ pub struct Surveyed {
 pub struct Residual {
     /// The baseline.
     pub baseline: Baseline,
-    /// How much longer it is than the distance between the surveyed positions.
+    /// How much longer it is than the distance between the surveyed positions, apart from any common offset.
     pub residual_m: f64,
     /// It disagrees so clearly with the rest that it was left out of the fit.
     pub rejected: bool,
@@ -57,6 +58,16 @@ pub struct Survey {
     pub rms_m: f64,
     /// Reasons not to trust the result.
     pub doubts: Vec<SurveyDoubt>,
+}
+
+/// The outcome of [`survey_with_offset`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurveyOutcome {
+    /// Where the anchors stand.
+    pub survey: Survey,
+    /// By how much every baseline is too long, if they show that clearly. The survey allows for it.
+    pub offset_m: Option<f64>,
 }
 
 /// Why there is no survey.
@@ -76,6 +87,15 @@ pub enum SurveyError {
 /// has at most one entry for each pair, and need not have all pairs. `noise_m` is the radio's usual range
 /// noise, which sets how large an error raises a doubt.
 pub fn survey(heights: &[Option<f64>], baselines: &[Baseline], noise_m: f64) -> Result<Survey, SurveyError> {
+    survey_with_offset(heights, baselines, noise_m).map(|outcome| outcome.survey)
+}
+
+/// Does as [`survey()`], and also gives the offset that it found in the baselines. That takes five anchors or more.
+pub fn survey_with_offset(
+    heights: &[Option<f64>],
+    baselines: &[Baseline],
+    noise_m: f64,
+) -> Result<SurveyOutcome, SurveyError> {
     if heights.len() > MAX_SURVEYED {
         return Err(SurveyError::TooManyAnchors(heights.len()));
     }
@@ -100,7 +120,7 @@ pub fn survey(heights: &[Option<f64>], baselines: &[Baseline], noise_m: f64) -> 
     };
     let (baselines, edges): (Vec<_>, Vec<_>) =
         baselines.iter().filter_map(|line| Some((*line, edge(line)?))).unzip();
-    let network = Network::solve(placed.len(), edges);
+    let network = offset::solve(placed.len(), edges);
 
     let squares: f64 = baselines.iter().map(|line| line.uncertainty_m.unwrap_or(noise_m).powi(2)).sum();
     let uncertainty_m = (squares / baselines.len() as f64).sqrt();
@@ -126,5 +146,5 @@ pub fn survey(heights: &[Option<f64>], baselines: &[Baseline], noise_m: f64) -> 
     let mut survey =
         Survey { anchors: anchors.collect(), residuals: residuals.collect(), rms_m, doubts: Vec::new() };
     survey.doubts = doubt::find(&survey, &network, heights.len(), noise_m, uncertainty_m);
-    Ok(survey)
+    Ok(SurveyOutcome { survey, offset_m: network.solves_offset.then_some(network.offset_m) })
 }

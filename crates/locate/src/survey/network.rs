@@ -30,12 +30,15 @@ pub struct Edge {
 pub struct Network {
     pub points: Vec<Point>,
     pub edges: Vec<Edge>,
+    /// By how much every distance is too long, and whether that was found from them.
+    pub offset_m: f64,
+    pub solves_offset: bool,
 }
 
 impl Network {
     /// The best fit to a connected network of at least three points, in the survey's frame.
-    pub fn solve(count: usize, edges: Vec<Edge>) -> Self {
-        let mut best = Self { points: vec![Point::zeros(); count], edges };
+    pub fn solve(count: usize, edges: Vec<Edge>, offset_m: f64) -> Self {
+        let mut best = Self { points: vec![Point::zeros(); count], edges, offset_m, solves_offset: false };
         best.fit_afresh();
         // Two bad baselines can hide each other, so rejection goes on past a step that gains little, and
         // stops at the last one that gains more than chance would.
@@ -71,11 +74,11 @@ impl Network {
 
     /// How many more distances there are than the shape needs.
     pub fn redundancy(&self) -> usize {
-        (self.used().count() + 3).saturating_sub(2 * self.points.len())
+        (self.used().count() + 3).saturating_sub(2 * self.points.len() + usize::from(self.solves_offset))
     }
 
     pub fn residual(&self, edge: &Edge) -> f64 {
-        edge.distance_m - self.span(edge).norm().hypot(edge.rise_m)
+        edge.distance_m - self.offset_m - self.span(edge).norm().hypot(edge.rise_m)
     }
 
     fn span(&self, edge: &Edge) -> Point {
@@ -91,14 +94,31 @@ impl Network {
         (self.redundancy() > 0).then(|| (self.misfit() / self.redundancy() as f64).sqrt())
     }
 
-    /// Each point's error for each metre of error in the baselines.
-    pub fn dilutions(&self) -> Vec<f64> {
+    /// The covariance of the coordinates in the survey's frame, if each baseline has a variance of 1.
+    fn framed_covariance(&self) -> DMatrix<f64> {
         let mut normal = self.equations().0;
         // The frame pins both coordinates of the first point, and y of the second.
         for pinned in [0, 1, 3] {
             normal[(pinned, pinned)] += 1.0 / RIDGE;
         }
-        let variances = covariance(normal).diagonal();
+        covariance(normal)
+    }
+
+    /// How many baselines' worth of information there is about the offset, and how the points move with it.
+    pub fn offset_information(&self) -> (f64, DVector<f64>) {
+        let mut coupling = DVector::zeros(2 * self.points.len());
+        self.used().flat_map(|edge| self.slopes(edge)).for_each(|(row, slope)| coupling[row] += slope);
+        let movement = self.framed_covariance() * &coupling;
+        ((self.used().count() as f64 - coupling.dot(&movement)).max(RIDGE), movement)
+    }
+
+    /// Each point's error for each metre of error in the baselines.
+    pub fn dilutions(&self) -> Vec<f64> {
+        let mut variances = self.framed_covariance().diagonal();
+        if self.solves_offset {
+            let (information, movement) = self.offset_information();
+            variances += movement.component_mul(&movement) / information;
+        }
         variances.as_slice().chunks(2).map(|point| (point[0] + point[1]).sqrt()).collect()
     }
 
@@ -144,7 +164,7 @@ impl Network {
     }
 
     /// Levenberg-Marquardt.
-    fn descend(&mut self) {
+    pub fn descend(&mut self) {
         let (mut damping, mut misfit) = (1e-3, self.misfit());
         for _ in 0..MOST_STEPS {
             let (mut normal, pull) = self.equations();
@@ -166,11 +186,12 @@ impl Network {
     }
 
     /// Descends from a sketch of the network, and from shaken copies of the best fit so far.
-    fn fit_afresh(&mut self) {
+    pub fn fit_afresh(&mut self) {
         self.points = self.sketch();
         self.descend();
         let count = self.points.len();
-        let reach = self.used().map(|edge| edge.distance_m.abs()).sum::<f64>() / self.used().count() as f64;
+        let reach = self.used().map(|edge| (edge.distance_m - self.offset_m).abs()).sum::<f64>()
+            / self.used().count() as f64;
         let mut turn = 0.0_f64;
         for _ in 0..(START_BUDGET / (count * count)).min(MOST_STARTS) {
             let mut trial = self.clone();
@@ -190,7 +211,7 @@ impl Network {
         let count = self.points.len();
         let mut paths = DMatrix::from_fn(count, count, |a, b| if a == b { 0.0 } else { 1e9 });
         for &Edge { ends: [a, b], distance_m, rise_m, .. } in self.used() {
-            paths[(a, b)] = (distance_m.max(0.0).powi(2) - rise_m * rise_m).max(0.0).sqrt();
+            paths[(a, b)] = ((distance_m - self.offset_m).max(0.0).powi(2) - rise_m * rise_m).max(0.0).sqrt();
             paths[(b, a)] = paths[(a, b)];
         }
         for via in 0..count {
@@ -214,7 +235,7 @@ impl Network {
         x.iter().zip(&y).map(|(&x, &y)| Point::new(x, y)).collect()
     }
 
-    fn turn_into_frame(&mut self) {
+    pub fn turn_into_frame(&mut self) {
         let origin = self.points[0];
         let along = (self.points[1] - origin).try_normalize(1e-12).unwrap_or_else(Point::x);
         let side = along.perp(&(self.points[2] - origin)).signum();

@@ -1,6 +1,6 @@
 //! No input makes the solver panic, or give a position that is not a number.
 
-use nanoloc_locate::{Anchor, AnchorId, Baseline, Range, Settings, Smoother, TagId, Tracker, survey};
+use nanoloc_locate::{Anchor, AnchorId, Baseline, Method, Range, Settings, Smoother, TagId, Tracker, survey};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -34,7 +34,9 @@ proptest! {
     ) {
         let settings = Settings { noise_m, height_m };
         let (mut tracker, mut smoother) = (Tracker::new(settings), Smoother::new(settings));
+        let (mut plain, mut plain_fixes) = (Tracker::with_method(settings, Method::LeastSquares), Vec::new());
         for (index, anchor) in anchors.into_iter().enumerate() {
+            plain.set_anchor(AnchorId(index), anchor);
             tracker.set_anchor(AnchorId(index), anchor);
             smoother.set_anchor(AnchorId(index), anchor);
         }
@@ -46,11 +48,13 @@ proptest! {
             }
             let time_s = index as f64 + delay_s / 10.0;
             fixes.extend(tracker.update(time_s, TagId(tag), &ranges));
+            plain_fixes.extend(plain.update(time_s, TagId(tag), &ranges));
             smoother.push(time_s, TagId(tag), &ranges);
         }
-        let smoothed = smoother.finish().fixes;
+        smoother.end();
+        let smoothed: Vec<_> = smoother.take_rounds().map(|round| round.estimate.fix).collect();
         prop_assert_eq!(smoothed.len(), fixes.len());
-        for fix in fixes.iter().chain(&smoothed) {
+        for fix in fixes.iter().chain(&smoothed).chain(&plain_fixes) {
             prop_assert!((fix.x + fix.y + fix.z.unwrap_or(0.0) + fix.sigma_m).is_finite(), "{:?}", fix);
         }
     }

@@ -1,7 +1,8 @@
-//! Made-up sites, and both solvers run on them.
+//! Made-up sites, and the solvers run on them.
 
 use nanoloc_locate::{
-    Accuracy, AccuracySummary, Anchor, AnchorId, Fix, Range, Settings, Smoother, TagId, Tracker, Warning,
+    Accuracy, AccuracySummary, Anchor, AnchorId, Diagnostic, Fix, Method, Range, Settings, Smoother, TagId,
+    Tracker,
 };
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -25,6 +26,11 @@ impl Dice {
 
     pub fn normal(&mut self, deviation: f64) -> f64 {
         deviation * self.0.sample::<f64, _>(rand_distr::StandardNormal)
+    }
+
+    /// The published indoor error of a Nanotron radio: Gamma(3, rate 0.523) - 3.31 m.
+    pub fn nanotron(&mut self) -> f64 {
+        (0..3).map(|_| self.detour(1.0, 1.0 / 0.523)).sum::<f64>() - 3.31
     }
 
     /// The extra length of a path, which is blocked with this chance.
@@ -55,7 +61,7 @@ pub struct Scene {
 
 pub struct Outcome {
     pub fixes: Vec<(Fix, Point)>,
-    pub warnings: Vec<Warning>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Scene {
@@ -94,8 +100,25 @@ impl Scene {
         }
     }
 
+    /// Adds rounds of a tag that is wherever `path` puts it at each time.
+    pub fn follow(
+        &mut self,
+        count: usize,
+        interval_s: f64,
+        path: impl Fn(f64) -> Point,
+        mut measure: impl FnMut(usize, f64) -> f64,
+    ) {
+        for time_s in (0..count).map(|turn| turn as f64 * interval_s) {
+            self.round(time_s, 0, path(time_s), &mut measure);
+        }
+    }
+
     pub fn tracker(&self) -> Tracker {
-        let mut tracker = Tracker::new(self.settings);
+        self.solver(Method::Tracker)
+    }
+
+    pub fn solver(&self, method: Method) -> Tracker {
+        let mut tracker = Tracker::with_method(self.settings, method);
         self.anchors
             .iter()
             .enumerate()
@@ -104,13 +127,20 @@ impl Scene {
     }
 
     pub fn track(&self) -> Outcome {
-        let mut tracker = self.tracker();
+        self.run(self.tracker())
+    }
+
+    pub fn least_squares(&self) -> Outcome {
+        self.run(self.solver(Method::LeastSquares))
+    }
+
+    fn run(&self, mut tracker: Tracker) -> Outcome {
         let fixes = self
             .rounds
             .iter()
             .filter_map(|round| tracker.update(round.time_s, round.tag, &round.ranges))
             .collect();
-        self.outcome(fixes, tracker.take_warnings())
+        self.outcome(fixes, tracker.take_diagnostics())
     }
 
     pub fn smooth(&self) -> Outcome {
@@ -120,11 +150,11 @@ impl Scene {
             .enumerate()
             .for_each(|(index, &anchor)| smoother.set_anchor(AnchorId(index), anchor));
         self.rounds.iter().for_each(|round| smoother.push(round.time_s, round.tag, &round.ranges));
-        let smoothed = smoother.finish();
-        self.outcome(smoothed.fixes, smoothed.warnings)
+        let warnings = smoother.end();
+        self.outcome(smoother.take_rounds().map(|round| round.estimate.fix).collect(), warnings)
     }
 
-    fn outcome(&self, fixes: Vec<Fix>, warnings: Vec<Warning>) -> Outcome {
+    fn outcome(&self, fixes: Vec<Fix>, warnings: Vec<Diagnostic>) -> Outcome {
         let mut rounds = self.rounds.iter();
         let mut truth = |fix: &Fix| {
             rounds.find(|round| (round.time_s, round.tag) == (fix.time_s, fix.tag)).unwrap().truth

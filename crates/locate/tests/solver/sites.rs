@@ -128,8 +128,10 @@ fn a_large_site_with_many_tags() {
 #[test]
 fn a_long_path_is_smoothed_without_seams() {
     let mut dice = Dice::new(7);
-    let scene = walk(&ROOM, 1, 0.1, 9000, |_, range| range + dice.normal(0.2));
-    assert_below(scene.smooth().all().max_m, 0.3, "smoothed");
+    let scene = walk(&ROOM, 1, 0.1, 70_000, |_, range| range + dice.normal(0.2));
+    let smoothed = scene.smooth();
+    assert_eq!(smoothed.fixes.len(), 70_000);
+    assert_below(smoothed.all().max_m, 0.3, "smoothed");
 }
 
 #[test]
@@ -139,4 +141,33 @@ fn a_fix_depends_only_on_earlier_ranges() {
     let whole = scene.track().fixes;
     scene.rounds.truncate(120);
     assert_eq!(scene.track().fixes, whole[..120]);
+}
+
+#[test]
+fn a_tag_with_an_offset_of_its_own_is_placed_as_well_as_the_others() {
+    for own_m in [0.7, 3.0, 40.0] {
+        let (mut dice, mut scene) = (Dice::new(9), Scene::flat(&HALL[..5]));
+        for round in 0..1500 {
+            let (time_s, tag) = (round as f64 * 0.05, round % 3);
+            let offset_m = if tag == 2 { own_m } else { 0.0 };
+            scene.round(time_s, tag, lap(time_s + 9.0 * tag as f64), |_, range| {
+                range + offset_m + dice.normal(0.1)
+            });
+        }
+        assert_below(scene.track().last(600).p95_m, 0.2, own_m);
+    }
+}
+
+#[test]
+fn a_turned_and_shifted_site_gives_the_turned_and_shifted_fixes() {
+    let turn = |[x, y]: [f64; 2]| [500.0 + 0.6 * x - 0.8 * y, -70.0 + 0.8 * x + 0.6 * y];
+    let mut dice = Dice::new(10);
+    let mut scene =
+        walk(&HALL[..5], 1, 0.2, 200, |_, range| range + dice.normal(0.3) + dice.detour(0.2, 2.0));
+    let before = scene.track().fixes;
+    scene.anchors.iter_mut().for_each(|anchor| [anchor.x, anchor.y] = turn([anchor.x, anchor.y]));
+    for ((old, _), (new, _)) in before.iter().zip(scene.track().fixes) {
+        let [x, y] = turn([old.x, old.y]);
+        assert_below((new.x - x).hypot(new.y - y) + (new.sigma_m - old.sigma_m).abs(), 0.01, old.time_s);
+    }
 }

@@ -1,6 +1,8 @@
 //! Anchor positions from the distances between them.
 
-use nanoloc_locate::{AnchorId, Baseline, Series, Survey, SurveyDoubt, SurveyError, survey};
+use nanoloc_locate::{
+    AnchorId, Baseline, Series, Survey, SurveyDoubt, SurveyError, survey, survey_with_offset,
+};
 
 use crate::scene::{Dice, assert_below};
 
@@ -113,4 +115,27 @@ fn it_refuses_too_few_and_too_many() {
     let star = baselines(&SIX, |[a, _], range| if a == 0 { range } else { f64::NAN });
     assert_eq!(survey(&[None; 6], &star, 1.0), Err(SurveyError::TooFewAnchors));
     assert_eq!(survey(&[None; 257], &star, 1.0), Err(SurveyError::TooManyAnchors(257)));
+}
+
+#[test]
+fn an_offset_that_all_baselines_share_is_solved_for() {
+    for (seed, offset_m) in [0.6, -1.5, 150.0].into_iter().enumerate() {
+        let mut dice = Dice::new(seed as u64);
+        let lines = baselines(&SIX, |_, range| range + offset_m + dice.normal(0.02));
+        let found = survey_with_offset(&[None; 6], &lines, 1.0).unwrap();
+        assert_below((found.offset_m.unwrap() - offset_m).abs(), 0.1, offset_m);
+        assert_below(worst_error(&found.survey, &SIX), 0.15, offset_m);
+    }
+}
+
+#[test]
+fn noise_or_one_blocked_baseline_is_not_taken_for_an_offset() {
+    for seed in 0..10 {
+        let mut dice = Dice::new(seed);
+        let blocked_m = if seed % 2 == 0 { 3.0 } else { 0.0 };
+        let lines = baselines(&SIX, |pair, range| {
+            range + dice.normal(0.1) + if pair == [0, 2] { blocked_m } else { 0.0 }
+        });
+        assert_eq!(survey_with_offset(&[None; 6], &lines, 1.0).unwrap().offset_m, None, "{seed}");
+    }
 }

@@ -1,7 +1,7 @@
 //! The shape of a set of points.
 
-use crate::evidence::{horizontal, outer};
-use crate::{Dimensions, Matrix, Vector};
+use super::{Matrix, Vector, horizontal};
+use crate::types::Dimensions;
 
 /// Points lie on a line if their spread across it is less than this share of their radius.
 const COLLINEAR_SHARE: f64 = 0.02;
@@ -15,10 +15,15 @@ pub struct Cloud {
 
 impl Cloud {
     pub fn of(points: impl Iterator<Item = Vector> + Clone) -> Self {
-        let count = points.clone().count().max(1) as f64;
-        let centre = points.clone().sum::<Vector>() / count;
-        let scatter = points.map(|point| outer(&(point - centre), &(point - centre))).sum::<Matrix>() / count;
-        Self { centre, scatter }
+        Self::weighted(points.map(|point| (point, 1.0)))
+    }
+
+    pub fn weighted(points: impl Iterator<Item = (Vector, f64)> + Clone) -> Self {
+        let total = points.clone().map(|(_, weight)| weight).sum::<f64>().max(f64::MIN_POSITIVE);
+        let centre = points.clone().map(|(point, weight)| point * weight).sum::<Vector>() / total;
+        let moment =
+            |(point, weight): (Vector, f64)| (point - centre) * (point - centre).transpose() * weight;
+        Self { centre, scatter: points.map(moment).sum::<Matrix>() / total }
     }
 
     /// The unit normal of the line (the plane in 3D) that the points lie closest to.
