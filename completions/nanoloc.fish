@@ -180,7 +180,9 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand range" -s h -l help -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l residuals -d 'Write each range with its residual, and whether it was judged NLOS' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l truth -d 'Report the error against true positions (time_s,tag,x,y,z)' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l plot -d 'At the end, draw the anchors and the tags\' paths' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l html -d 'At the end, write a replay of the run: one page, which any browser opens' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l log -d 'Record the raw ranges of a live run; replaying them gives the same positions' -r -F
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l web -d 'Serve a live map to browsers, on a TCP port, an IP address or both; port 0 takes any free one [default: 127.0.0.1:8080]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l anchors -d 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l height -d 'The tags\' known height in metres; positions are then in 2D' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l noise -d 'The radio\'s usual range noise in metres' -r
@@ -212,6 +214,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l encoding -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -s o -l output -d 'Write to FILE instead of standard output' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l smooth -d 'Use later ranges too for every fix: more accurate, but rows appear late, in large batches'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l detail -d 'Add the velocity, the horizontal covariance and the dilution of precision: vx,vy,vz,var_x,var_y,cov_xy,hdop'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l nmea -d 'Write one tag\'s fixes as NMEA sentences (GGA, RMC and GST) instead of rows; --from chooses the tag'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l keep-awake -d 'Keep tags listening between slow rounds, instead of asleep'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l no-reconnect -d 'Fail if the board is unplugged or reset, instead of waiting for it'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l strict -d 'Stop at a bad row instead of skipping it'
@@ -292,6 +295,8 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l append -d 'Ad
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -l force -d 'Replace every output file that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand survey" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l listen -d 'Where to listen: a TCP port, an IP address, or both; port 0 takes any free one' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l web -d 'Serve a live map to browsers, on a TCP port, an IP address or both; port 0 takes any free one [default: 127.0.0.1:8080]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l log -d 'Record the raw ranges, for `nanoloc locate` to replay' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l anchors -d 'Where the anchors stand: a site file, or an anchor list (anchor,x,y,z) [default: the site of --sim]' -r -F
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l height -d 'The tags\' known height in metres; positions are then in 2D' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l noise -d 'The radio\'s usual range noise in metres' -r
@@ -320,6 +325,8 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l status-ok -d '
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l decimal -d 'The decimal mark, where 1,234 is ambiguous: point or comma' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l encoding -d 'The encoding of text that is not Unicode [default: windows-1252]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l from -d 'The tags to locate [default: all that are alive]' -r
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l append -d 'Add to a log that exists'
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l force -d 'Replace a log that exists'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l keep-awake -d 'Keep tags listening between slow rounds, instead of asleep'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l no-reconnect -d 'Fail if the board is unplugged or reset, instead of waiting for it'
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l strict -d 'Stop at a bad row instead of skipping it'

@@ -15,6 +15,7 @@ pub mod server;
 pub mod setup;
 pub mod simulated;
 pub mod vendor;
+mod web;
 
 #[doc(hidden)]
 #[allow(deprecated)]

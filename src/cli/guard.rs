@@ -27,6 +27,8 @@ pub enum Product<'a> {
     Table(&'a [&'a str]),
     /// The raw ranges of a live run. Its flag is easily taken for the one that names a log to read.
     RawLog,
+    /// NMEA sentences.
+    Sentences,
     /// A picture.
     Plot,
     /// Frames as pcapng.
@@ -40,7 +42,7 @@ pub enum Product<'a> {
 
 impl Product<'_> {
     fn can_be_appended(self) -> bool {
-        matches!(self, Self::Rows(_) | Self::Table(_) | Self::RawLog)
+        matches!(self, Self::Rows(_) | Self::Table(_) | Self::RawLog | Self::Sentences)
     }
 }
 
@@ -57,7 +59,7 @@ impl<'a> Obstacle<'a> {
         let is_alike = match product {
             Product::Rows(columns) | Product::Table(columns) => starts_with_columns(path, columns),
             Product::Capture { deliberate } => deliberate && FileKind::of(path) == Some(FileKind::Capture),
-            Product::RawLog | Product::Plot | Product::Document => false,
+            Product::RawLog | Product::Sentences | Product::Plot | Product::Document => false,
         };
         Self { path, product, is_alike }
     }
@@ -132,6 +134,7 @@ fn advice(obstacles: &[Obstacle], if_exists: IfExists) -> String {
 pub fn misnamed(path: &Path, product: Product) -> Option<String> {
     let gets = match product {
         Product::Rows(_) | Product::Table(_) | Product::RawLog => "rows of text",
+        Product::Sentences => "NMEA sentences",
         Product::Plot => "an SVG picture",
         Product::Capture { .. } => "a pcapng capture",
         Product::Document => return None,

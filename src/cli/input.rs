@@ -8,7 +8,7 @@ use color_eyre::{Report, Result, Section};
 
 use super::shell::shell_word;
 use super::slips::how_to_read;
-use crate::formats::anchors::AnchorList;
+use crate::formats::anchors::{AnchorList, SiteMap};
 use crate::formats::log::{Hints, LogOptions, LogReader};
 use crate::formats::{DecimalMark, Encoding, FileKind, Options, Source, Unit};
 use crate::paths::shown;
@@ -65,7 +65,13 @@ impl InputArgs {
     /// what it is.
     pub fn open_log(&self, path: &Path, options: LogOptions, anchors: &[String]) -> Result<LogReader> {
         let mut hints = Hints::default();
-        (hints.anchors, hints.successes) = (anchors.to_vec(), self.status_ok.clone());
+        hints.anchors = anchors.to_vec();
+        self.open_hinted_log(path, options, hints)
+    }
+
+    /// The same, for a command that knows more about the log.
+    pub fn open_hinted_log(&self, path: &Path, options: LogOptions, mut hints: Hints) -> Result<LogReader> {
+        hints.successes = self.status_ok.clone();
         let mut log = LogReader::with_hints(open(path)?, options, hints);
         let mut outcome = log.recognise();
         // On a terminal a pipe is waited for here, since a live view would hide what there is to say about it.
@@ -83,10 +89,14 @@ impl InputArgs {
 
     /// An anchor list or a site file, with a warning for each skipped row.
     pub fn anchors(&self, path: &Path) -> Result<AnchorList> {
-        let (list, understanding) =
-            AnchorList::read_in(open(path)?, &self.options(), self.anchor_unit, warn)?;
+        self.site_map(path).map(|site| site.list)
+    }
+
+    /// The same, with the names, the floor plan and the place on the globe.
+    pub fn site_map(&self, path: &Path) -> Result<SiteMap> {
+        let (site, understanding) = SiteMap::read(open(path)?, &self.options(), self.anchor_unit, warn)?;
         tell_a_person(understanding);
-        Ok(list)
+        Ok(site)
     }
 }
 

@@ -14,6 +14,7 @@ mod gather;
 mod guard;
 mod input;
 mod light;
+mod listen;
 mod locate;
 mod man;
 mod output;

@@ -116,6 +116,13 @@ impl OutputArgs {
         .map_err(advise)
     }
 
+    /// The command's output as NMEA sentences, which may follow those of an earlier run.
+    pub fn sentences(&self) -> Result<Destination> {
+        let path = self.file().unwrap_or(Path::new("-"));
+        self.announce(path, Product::Sentences)?;
+        Destination::create(path, self.if_exists()).map_err(advise)
+    }
+
     /// Says what is about to happen to a file, if that may come as a surprise.
     fn announce(&self, path: &Path, product: Product) -> Result<()> {
         self.check(&[], &[(Some(path), product)])?;

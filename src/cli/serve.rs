@@ -1,27 +1,33 @@
 //! `nanoloc serve`.
 
-use std::io::{self, ErrorKind};
-use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpListener};
-use std::path::Path;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
 
-use color_eyre::eyre::{bail, eyre};
-use color_eyre::{Report, Result, Section};
+use color_eyre::Result;
+use color_eyre::eyre::bail;
+use nanoloc_link::Round;
 
 use super::connect::report_losses;
 use super::exit::Usage;
+use super::guard::Product;
 use super::input::InputArgs;
+use super::listen;
 use super::locate::NetworkArgs;
-use crate::report::{note, tell, warn};
+use super::locate::browser::{self, WebArgs};
+use super::output::OutputArgs;
+use crate::formats::log;
+use crate::report::{Format, note, tell, warn};
 use crate::server::{Plan, Remark, Server};
 use crate::simulated::Pace;
 
 const EXAMPLES: &str = "\
 Examples:
   nanoloc serve --sim                              No board needed; then try `nc localhost 3456`
+  nanoloc serve --sim --web                        With a live map at http://127.0.0.1:8080/
   nanoloc serve --anchors site.toml                Serve the tags of a real site
   nanoloc serve --anchors site.toml --listen 4000  On another TCP port";
 
-const DEFAULT_ADDRESS: SocketAddr = SocketAddr::new(IpAddr::V4(Ipv4Addr::LOCALHOST), 3456);
+const DEFAULT_ADDRESS: SocketAddr = listen::loopback(3456);
 
 /// Locate tags, and send their positions to TCP clients
 ///
@@ -39,6 +45,21 @@ pub struct Args {
     listen: SocketAddr,
 
     #[command(flatten)]
+    web: WebArgs,
+
+    /// Record the raw ranges, for `nanoloc locate` to replay
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+
+    /// Add to a log that exists
+    #[arg(long, requires = "log", conflicts_with = "force")]
+    append: bool,
+
+    /// Replace a log that exists
+    #[arg(long, requires = "log")]
+    force: bool,
+
+    #[command(flatten)]
     network: NetworkArgs,
     #[command(flatten)]
     input: InputArgs,
@@ -51,20 +72,27 @@ pub fn run(args: Args) -> Result<()> {
             "--port is the board's serial port; for TCP port {number}, use --listen {number}"
         )));
     }
+    let output = OutputArgs { append: args.append, force: args.force, ..OutputArgs::default() };
+    let read = [args.network.anchors.as_deref(), args.network.connect.target.site_path()];
+    output.check(&read, &[(args.log.as_deref(), Product::Rows(&log::COLUMNS))])?;
     // A TCP port that is taken should be known before any board is disturbed.
-    let listener = TcpListener::bind(args.listen).map_err(|cause| cannot_listen(args.listen, &cause))?;
-    let (mut ranging, anchors) = args.network.open(&args.input, Pace::RealTime)?;
-    let mut locator = args.network.locator(&anchors);
+    let (listener, web_listener) = (listen::bind(args.listen, "--listen")?, args.web.bind()?);
+    let (mut ranging, site) = args.network.open(&args.input, Pace::RealTime)?;
+    let mut served = browser::serve(web_listener, &args.network, &site)?;
+    let log = args.log.as_deref().map(|path| output.rows_to(path, Format::Csv, &log::COLUMNS));
+    let mut log = log.transpose()?;
+    let mut locator = args.network.locator(&site.list);
     let server = Server::start(listener, Plan::of(&ranging, &mut locator))?;
-    if !server.address().ip().to_canonical().is_loopback() {
-        warn(format_args!(
-            "{} is open to other machines, with no password: anyone who can reach it can read every position \
-             and change the network",
-            server.address()
-        ));
-    }
+    listen::warn_if_open(server.address(), "read every position and change the network");
     note(format_args!("listening on {}", server.address()));
-    server.run(&mut ranging, &mut locator, |remark| match remark {
+    served.iter().for_each(|served| note(&served.notice));
+    let record = |round: &Round| -> Result<()> {
+        let Some(rows) = &mut log else { return Ok(()) };
+        log::write_round(rows, round.time.seconds(), round.asker, &round.ranges)?;
+        Ok(rows.flush()?)
+    };
+    let observer = served.as_mut().map(|served| served.observer.as_mut());
+    server.run_observed(&mut ranging, &mut locator, observer, record, |remark| match remark {
         Remark::Notice(notice) => tell(notice),
         Remark::Warning(text) => warn(text),
     })?;
@@ -72,42 +100,7 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-fn cannot_listen(address: SocketAddr, cause: &io::Error) -> Report {
-    eyre!("cannot listen on {address}: {cause}").suggestion(match cause.kind() {
-        ErrorKind::AddrInUse => "stop the program that has this port, or choose another with --listen PORT",
-        ErrorKind::PermissionDenied => "choose a port above 1023 with --listen PORT",
-        _ => "give --listen an address of this machine, such as 127.0.0.1, or 0.0.0.0 for all of them",
-    })
-}
-
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
-    let text = text.replacen("localhost", "127.0.0.1", 1);
-    let port = text
-        .strip_prefix(':')
-        .unwrap_or(&text)
-        .parse()
-        .map(|port| SocketAddr::new(DEFAULT_ADDRESS.ip(), port));
-    let ip = text.trim_matches(['[', ']']).parse().map(|ip| SocketAddr::new(ip, DEFAULT_ADDRESS.port()));
-    (text.parse().ok().or(port.ok()).or(ip.ok()))
+    listen::address(text, DEFAULT_ADDRESS)
         .ok_or("expected a TCP port, an IP address or both, such as 4000, 0.0.0.0 or 127.0.0.1:4000")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::address;
-
-    #[test]
-    fn what_is_left_out_of_an_address_has_its_default() {
-        for (text, whole) in [
-            ("4000", "127.0.0.1:4000"),
-            (":4000", "127.0.0.1:4000"),
-            ("localhost", "127.0.0.1:3456"),
-            ("0.0.0.0", "0.0.0.0:3456"),
-            ("::1", "[::1]:3456"),
-            ("[::1]:80", "[::1]:80"),
-        ] {
-            assert_eq!(address(text).unwrap().to_string(), whole);
-        }
-        assert!(["", "65536", "door:80", "1.2.3"].iter().all(|text| address(text).is_err()));
-    }
 }

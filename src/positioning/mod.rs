@@ -20,6 +20,7 @@
 mod anchors;
 mod clock;
 mod locator;
+mod observer;
 mod plausibility;
 mod records;
 mod refusal;
@@ -30,6 +31,7 @@ mod solver;
 #[doc(hidden)]
 pub use crate::compat::positioning::*;
 pub use locator::Locator;
+pub(crate) use observer::Observer;
 pub(crate) use records::read_records;
 pub use refusal::{Anomaly, Refusal};
 pub use replay::{Replay, ReplayStatus};

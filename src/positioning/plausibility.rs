@@ -104,7 +104,7 @@ fn void_places(places: &[(&str, Point)]) -> Option<String> {
         (span < LARGEST_SPAN_DEGREES && on_the_globe).then(|| {
             format!(
                 "the anchors' x and y differ by only {span:.5}, like degrees of latitude and longitude, so the \
-                 positions mean nothing; give them in metres, east and north of any point"
+                 positions mean nothing; call those columns `latitude` and `longitude`, or give metres"
             )
         })
     }

@@ -3,7 +3,9 @@
 
 mod destination;
 pub mod digest;
+mod labels;
 pub mod live;
+pub(crate) mod nmea;
 pub mod plot;
 pub(crate) mod position_rows;
 pub(crate) mod positions;

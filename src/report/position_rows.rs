@@ -6,7 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::rows::Rows;
 use crate::formats::escape::printable;
-use crate::formats::rows::Cell;
+use crate::formats::geo::Geo;
+use crate::formats::rows::{Cell, RowSink};
 use crate::locate::Estimate;
 use crate::positioning::{LocatedRound, ResidualSummary};
 
@@ -16,14 +17,42 @@ const DETAILED: [&str; 14] = [
     "hdop",
 ];
 const PLAIN: usize = 7;
+/// A tenth of a millimetre, so that degrees are no coarser than the metres beside them.
+const DEGREE_DECIMALS: u8 = 9;
 pub const RESIDUAL_COLUMNS: [&str; 6] = ["time_s", "tag", "anchor", "distance_m", "residual_m", "nlos"];
 
-pub fn columns(detail: bool) -> &'static [&'static str] {
-    if detail { &DETAILED } else { &DETAILED[..PLAIN] }
+/// The columns of a run's positions.
+pub struct Columns {
+    names: Vec<&'static str>,
+    /// How many of [`DETAILED`] there are.
+    count: usize,
+    geo: Option<Geo>,
 }
 
-/// One cell for each of the [`columns`] with detail.
-pub fn cells<'a>(tag: &'a str, estimate: &Estimate) -> [Cell<'a>; DETAILED.len()] {
+impl Columns {
+    pub fn new(detail: bool, geo: Option<Geo>) -> Self {
+        let count = if detail { DETAILED.len() } else { PLAIN };
+        let globe = geo.iter().flat_map(|_| ["latitude", "longitude"]);
+        Self { names: DETAILED[..count].iter().copied().chain(globe).collect(), count, geo }
+    }
+
+    pub fn names(&self) -> &[&'static str] {
+        &self.names
+    }
+
+    pub fn write(&self, rows: &mut impl RowSink, round: &LocatedRound) -> io::Result<()> {
+        let cells = &cells(round.tag, &round.estimate)[..self.count];
+        let Some(geo) = &self.geo else { return rows.write(cells) };
+        let place = geo.to_globe(round.estimate.fix.x, round.estimate.fix.y);
+        rows.write(
+            &[cells, &[place.latitude, place.longitude].map(|degrees| Cell::Fixed(degrees, DEGREE_DECIMALS))]
+                .concat(),
+        )
+    }
+}
+
+/// One cell for each of [`DETAILED`].
+fn cells<'a>(tag: &'a str, estimate: &Estimate) -> [Cell<'a>; DETAILED.len()] {
     let Estimate { fix, velocity, covariance, hdop, .. } = estimate;
     let square_metres = |value| Cell::Fixed(value, 6);
     [

@@ -3,26 +3,30 @@
 use std::fmt::Display;
 
 use color_eyre::{Report, Result};
-use nanoloc_link::{Ranging, RangingEvent, Round};
+use nanoloc_link::{Notice, Ranging, RangingEvent, Round};
 
 use super::destination::Destination;
 use super::digest::{Scene, Spot};
+use super::labels::Labels;
 use super::live::Watch;
+use super::nmea::Sentences;
+use super::position_rows::Columns;
 use super::rows::Rows;
 use super::terminal::{note, warn};
 use super::{plot, position_rows};
-use crate::formats::anchors::AnchorList;
+use crate::formats::anchors::SiteMap;
 use crate::formats::log::{self, Record};
 use crate::formats::truth::Truth;
 use crate::interrupt;
 use crate::locate::{Accuracy, AccuracySummary};
-use crate::positioning::{LocatedRound, Locator, Replay, ReplayStatus, ResidualSummary};
+use crate::positioning::{LocatedRound, Locator, Observer, Replay, ReplayStatus, ResidualSummary};
 
 /// What a run gives, apart from a live map.
 pub struct Outputs {
     pub rows: Option<Rows>,
-    /// Whether those rows have the columns of `--detail`.
-    pub detail: bool,
+    pub columns: Columns,
+    pub nmea: Option<Sentences>,
+    pub observers: Vec<Box<dyn Observer>>,
     pub residuals: Option<Rows>,
     pub plot: Option<Destination>,
     pub truth: Option<Truth>,
@@ -34,25 +38,31 @@ pub struct PositionReport {
     outputs: Outputs,
     /// Only if a map or a plot needs it.
     watch: Option<Watch<Scene>>,
+    labels: Labels,
     residuals: ResidualSummary,
     accuracy: Accuracy,
     fixes: u64,
 }
 
 impl PositionReport {
-    pub fn start(outputs: Outputs, locator: &mut Locator, anchors: &AnchorList, live: bool) -> Result<Self> {
-        if outputs.anchor_table || outputs.residuals.is_some() {
+    pub fn start(outputs: Outputs, locator: &mut Locator, site: &SiteMap, live: bool) -> Result<Self> {
+        if outputs.anchor_table
+            || outputs.residuals.is_some()
+            || outputs.nmea.is_some()
+            || !outputs.observers.is_empty()
+        {
             locator.keep_residuals();
         }
-        let mut scene = Scene::default();
-        for anchor in &anchors.anchors {
-            scene.anchor(&anchor.name, [anchor.position.x, anchor.position.y]);
+        let (mut scene, labels) = (Scene::default(), Labels::of(site));
+        for anchor in &site.list.anchors {
+            scene.anchor(labels.get(&anchor.name), [anchor.position.x, anchor.position.y]);
         }
         let watch =
             (live || outputs.plot.is_some()).then(|| Watch::start("locate", scene, live)).transpose()?;
         Ok(Self {
             outputs,
             watch,
+            labels,
             residuals: ResidualSummary::default(),
             accuracy: Accuracy::default(),
             fixes: 0,
@@ -68,8 +78,7 @@ impl PositionReport {
     ) -> Result<()> {
         for event in ranging {
             match event? {
-                RangingEvent::Notice(notice) if notice.is_warning() => self.warn(notice),
-                RangingEvent::Notice(notice) => self.note(notice),
+                RangingEvent::Notice(notice) => self.tell(notice),
                 RangingEvent::Round(round) => {
                     if let Some(log) = log.as_deref_mut() {
                         log::write_round(log, round.time.seconds(), round.asker, &round.ranges)?;
@@ -86,11 +95,11 @@ impl PositionReport {
             round.ranges.retain(|&(responder, _)| responder != refused);
             self.warn(why);
         }
-        if let Some(watch) = &self.watch {
+        if self.is_watched() {
             let (time_s, tag) = (round.time.seconds(), round.asker.to_string());
             for (responder, outcome) in round.ranges {
                 let Some((anchor, _)) = locator.listed_by_address(responder) else { continue };
-                watch.update(|scene| scene.range(time_s, &tag, anchor, outcome.ok().map(|mm| mm.metres())));
+                self.show_range(time_s, &tag, anchor, outcome.ok().map(|mm| mm.metres()));
             }
         }
         self.collect(locator)?;
@@ -110,7 +119,7 @@ impl PositionReport {
             }
             let status = replay.step(locator, |record, taken, locator| {
                 check(record)?;
-                if taken {
+                if taken && self.is_watched() {
                     self.show(record, locator);
                 }
                 Ok::<_, Report>(())
@@ -125,30 +134,56 @@ impl PositionReport {
         }
     }
 
-    fn note(&self, text: impl Display) {
+    fn tell(&mut self, notice: Notice) {
+        self.outputs.observers.iter_mut().for_each(|observer| observer.notice(&notice));
+        if notice.is_warning() { self.warn_user(notice) } else { self.note(notice) }
+    }
+
+    pub fn note(&self, text: impl Display) {
         match &self.watch {
             Some(watch) => watch.note(text),
             None => note(text),
         }
     }
 
-    fn warn(&self, text: impl Display) {
+    fn warn(&mut self, text: impl Display) {
+        self.outputs.observers.iter_mut().for_each(|observer| observer.warning(&text.to_string()));
+        self.warn_user(text);
+    }
+
+    fn warn_user(&self, text: impl Display) {
         match &self.watch {
             Some(watch) => watch.warn(text),
             None => warn(text),
         }
     }
 
+    fn is_watched(&self) -> bool {
+        self.watch.is_some() || !self.outputs.observers.is_empty()
+    }
+
     /// Shows a record that the locator has taken.
-    fn show(&self, record: &Record, locator: &mut Locator) {
-        let Some(watch) = &self.watch else { return };
+    fn show(&mut self, record: &Record, locator: &mut Locator) {
         let Some((anchor, position)) = locator.listed(record.anchor) else { return };
-        watch.update(|scene| {
-            if record.anchor_position.is_some() {
-                scene.anchor(anchor, [position.x, position.y]);
+        if record.anchor_position.is_some() {
+            self.outputs.observers.iter_mut().for_each(|observer| observer.anchor(anchor, Some(position)));
+            if let Some(watch) = &self.watch {
+                watch.update(|scene| scene.anchor(self.labels.get(anchor), [position.x, position.y]));
             }
-            scene.range(record.time_s, record.tag, anchor, record.distance_m.ok());
-        });
+        }
+        self.show_range(record.time_s, record.tag, anchor, record.distance_m.ok());
+    }
+
+    fn show_range(&mut self, time_s: f64, tag: &str, anchor: &str, distance_m: Option<f64>) {
+        self.outputs
+            .observers
+            .iter_mut()
+            .for_each(|observer| observer.attempt(time_s, anchor, distance_m.is_some()));
+        if let Some(watch) = &self.watch {
+            watch.update(|scene| {
+                scene.range(time_s, self.labels.get(tag), self.labels.get(anchor), distance_m)
+            });
+        }
     }
 
     /// Takes the locator's new fixes and warnings.
@@ -164,8 +199,11 @@ impl PositionReport {
         let (tag, fix) = (round.tag, &round.estimate.fix);
         self.fixes += 1;
         if let Some(rows) = &mut self.outputs.rows {
-            let columns = position_rows::columns(self.outputs.detail).len();
-            rows.write(&position_rows::cells(tag, &round.estimate)[..columns])?;
+            self.outputs.columns.write(rows, round)?;
+        }
+        if let Some(remark) = self.outputs.nmea.as_mut().map(|nmea| nmea.write(round)).transpose()?.flatten()
+        {
+            self.warn(remark);
         }
         if let Some(rows) = &mut self.outputs.residuals {
             position_rows::write_residuals(rows, round)?;
@@ -175,7 +213,9 @@ impl PositionReport {
         if let Some(real) = real {
             self.accuracy.add(fix, real.x, real.y, real.z);
         }
+        self.outputs.observers.iter_mut().for_each(|observer| observer.round(round, real));
         if let Some(watch) = &self.watch {
+            let tag = self.labels.get(tag);
             watch.update(|scene| {
                 scene.fix(
                     tag,
@@ -188,6 +228,8 @@ impl PositionReport {
     }
 
     fn flush(&mut self) -> Result<()> {
+        self.outputs.observers.iter_mut().for_each(|observer| observer.idle());
+        self.outputs.nmea.as_mut().map_or(Ok(()), Sentences::flush)?;
         Ok([&mut self.outputs.rows, &mut self.outputs.residuals]
             .into_iter()
             .flatten()
@@ -198,6 +240,10 @@ impl PositionReport {
         let scene = self.watch.take().map(Watch::finish).transpose()?;
         if let Some((file, scene)) = self.outputs.plot.take().zip(scene) {
             file.fill(&plot::map(&scene)?)?;
+        }
+        self.outputs.observers.drain(..).try_for_each(|observer| observer.finish())?;
+        if let Some(remark) = self.outputs.nmea.take().map(Sentences::finish).transpose()?.flatten() {
+            warn(remark);
         }
         Ok([self.outputs.residuals.take(), self.outputs.rows.take()]
             .into_iter()

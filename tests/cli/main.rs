@@ -13,3 +13,4 @@ mod shipping;
 mod sim;
 mod support;
 mod views;
+mod web;

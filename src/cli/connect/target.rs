@@ -49,7 +49,12 @@ impl TargetArgs {
 
     /// Follows the flags, then the environment, then the system's list of ports. It may ask the user.
     pub fn choose(&self) -> Result<Target> {
-        if let Some(SiteFile { site, chip, .. }) = self.site_file()? {
+        self.choose_with(self.site_file()?)
+    }
+
+    /// The same, for a caller that has read the [`site_file`](Self::site_file) itself.
+    pub fn choose_with(&self, file: Option<SiteFile>) -> Result<Target> {
+        if let Some(SiteFile { site, chip, .. }) = file {
             return Ok(Target::Sim { site, chip, seed: self.seed.unwrap_or(DEFAULT_SEED) });
         }
         let named = self.port.clone().or_else(|| std::env::var(PORT_VARIABLE).ok().filter(|v| !v.is_empty()));
@@ -58,7 +63,7 @@ impl TargetArgs {
     }
 
     /// The site that `--sim` names.
-    fn site_file(&self) -> Result<Option<SiteFile>> {
+    pub fn site_file(&self) -> Result<Option<SiteFile>> {
         Ok(match &self.sim {
             None => None,
             Some(None) => Some(nanoloc_sim::setup::default_site().into()),

@@ -1,6 +1,8 @@
 //! `nanoloc locate`.
 
+pub(super) mod browser;
 mod network;
+mod outputs;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -10,20 +12,19 @@ use color_eyre::{Result, Section};
 
 use super::connect::report_losses;
 use super::exit::Usage;
-use super::guard::Product;
 use super::input::{self, InputArgs, has_piped_input};
 use super::output::OutputArgs;
 use super::slips::what_was_meant;
 use crate::formats::anchors::AnchorList;
 use crate::formats::foreign::Firmware;
-use crate::formats::log::{self, LogOptions, LogReader, Record};
+use crate::formats::log::{self, Hints, LogOptions, LogReader, Record};
 use crate::formats::truth::Truth;
 use crate::interrupt;
 use crate::locate::Method;
 use crate::positioning::{Locator, Replay};
-use crate::report::position_rows::{self, RESIDUAL_COLUMNS};
-use crate::report::positions::{Outputs, PositionReport};
-use crate::report::{Format, Rows, live, warn};
+use crate::report::{Format, Rows, warn};
+use crate::simulated::Pace;
+use browser::WebArgs;
 pub use network::NetworkArgs;
 use network::needs_anchors;
 
@@ -34,13 +35,16 @@ Examples:
   nanoloc locate --anchors site.toml ranges.csv        The same positions again, from the log
   nanoloc locate --anchors anchors.csv --smooth --plot map.svg ranges.csv
   nanoloc locate --anchors anchors.csv --method least-squares --truth truth.csv ranges.csv
+  nanoloc locate --sim --web                           The same map in a browser
+  nanoloc locate --anchors site.toml --html run.html ranges.csv
   nanoloc locate dwm1001.txt                           A log that carries its own anchors";
 
 /// Turn ranges into positions: live, from a log, or from a pipe
 ///
 /// Once a tag has a fix, each time at which it has ranges gives a row: time_s,tag,x,y,z,sigma_m,anchors. A fix
 /// uses only earlier ranges, and appears as soon as its round is complete. sigma_m is the expected horizontal
-/// error. z is solved for when the anchors' heights differ enough, and is otherwise empty.
+/// error. z is solved for when the anchors' heights differ enough, and is otherwise empty. A site that is tied
+/// to the globe adds latitude,longitude.
 ///
 /// On a terminal, ranges that arrive live or through a pipe are shown as a map, and the run ends with a table of
 /// how each anchor's ranges fit.
@@ -72,10 +76,20 @@ pub struct Args {
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 
+    /// At the end, write a replay of the run: one page, which any browser opens
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    /// Write one tag's fixes as NMEA sentences (GGA, RMC and GST) instead of rows; --from chooses the tag
+    #[arg(long, conflicts_with_all = ["csv", "json", "detail"])]
+    nmea: bool,
+
     /// Record the raw ranges of a live run; replaying them gives the same positions
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
 
+    #[command(flatten)]
+    web: WebArgs,
     #[command(flatten)]
     network: NetworkArgs,
     #[command(flatten)]
@@ -96,7 +110,18 @@ pub fn run(args: Args) -> Result<()> {
     }
     let is_live = args.network.connect.target.is_given() || args.log.is_some() || !has_piped_input();
     let log = args.source.as_deref().or((!is_live).then_some(Path::new(STANDARD_STREAM)));
-    args.check_files(log)?;
+    if args.nmea && args.network.from.len() > 1 {
+        bail!(Usage("NMEA describes one tag; give --from one name".into()));
+    }
+    let is_stored = |path: &Path| {
+        if path == Path::new(STANDARD_STREAM) { Path::new("/dev/stdin") } else { path }.is_file()
+    };
+    if args.web.is_given() && (args.smooth || log.is_some_and(is_stored)) {
+        bail!(Usage(
+            "--web shows ranges as they arrive, live or from a pipe; for a log or --smooth, write a replay with --html FILE".into()
+        ));
+    }
+    args.check_files(log, None)?;
     match log {
         Some(path) => from_log(&args, path),
         None => from_network(&args),
@@ -105,11 +130,14 @@ pub fn run(args: Args) -> Result<()> {
 
 fn from_network(args: &Args) -> Result<()> {
     let truth = args.read_truth()?;
-    let (mut ranging, anchors) = args.network.open(&args.input, args.network.stream.pace())?;
+    let listener = args.web.bind()?;
+    let pace = if args.web.is_given() { Pace::RealTime } else { args.network.stream.pace() };
+    let (mut ranging, site) = args.network.open(&args.input, pace)?;
+    let extras = args.prepare(&site, listener)?;
     let log = args.log.as_deref().map(|path| args.output.rows_to(path, Format::Csv, &log::COLUMNS));
     let mut log = log.transpose()?;
-    let mut locator = args.locator(&anchors);
-    let mut report = args.report(truth, &mut locator, &anchors, true)?;
+    let mut locator = args.locator(&site.list);
+    let mut report = args.report(truth, &mut locator, &site, extras, true)?;
     let outcome = report.follow_network(&mut ranging, &mut locator, log.as_mut());
     let losses = ranging.client().losses();
     // Smoothing can take a while, and the nodes need not go on meanwhile.
@@ -122,21 +150,24 @@ fn from_network(args: &Args) -> Result<()> {
 
 fn from_log(args: &Args, path: &Path) -> Result<()> {
     let listed = args.network.read_anchors(&args.input)?;
-    let log = open_log(args, path, listed.as_ref())?;
-    if listed.is_none() && log.has_begun() && log.firmware() != Some(Firmware::Dwm1001) {
+    let (is_listed, site) = (listed.is_some(), listed.unwrap_or_default());
+    // A pipe may be silent for long, and the map shows the site meanwhile.
+    let extras = args.prepare(&site, args.web.bind()?)?;
+    let log = open_log(args, path, &site.list)?;
+    if !is_listed && log.has_begun() && log.firmware() != Some(Firmware::Dwm1001) {
         return Err(needs_anchors());
     }
-    let anchors = listed.unwrap_or_default();
-    let mut locator = args.locator(&anchors);
+    let mut locator = args.locator(&site.list);
     // A map would take the keyboard from someone who is typing or pasting the log.
     let is_typed = path == Path::new(STANDARD_STREAM) && io::stdin().is_terminal();
-    let mut report = args.report(args.read_truth()?, &mut locator, &anchors, log.is_stream() && !is_typed)?;
+    let mut report =
+        args.report(args.read_truth()?, &mut locator, &site, extras, log.is_stream() && !is_typed)?;
     if log.is_stream() {
         // Ctrl-C is how a stream ends. On a file it is a change of mind, and simply ends the process.
         interrupt::catch();
     }
     let has_anchor = |record: &Record| {
-        if anchors.anchors.is_empty() && record.anchor_position.is_none() {
+        if site.list.anchors.is_empty() && record.anchor_position.is_none() {
             Err(needs_anchors())
         } else {
             Ok(())
@@ -148,7 +179,7 @@ fn from_log(args: &Args, path: &Path) -> Result<()> {
     }
 }
 
-fn open_log(args: &Args, path: &Path, listed: Option<&AnchorList>) -> Result<LogReader> {
+fn open_log(args: &Args, path: &Path, listed: &AnchorList) -> Result<LogReader> {
     if args.network.from.len() > 1 {
         bail!(Usage("with a log, --from is the tag of lines that name none, so it takes one name".into()));
     }
@@ -157,9 +188,10 @@ fn open_log(args: &Args, path: &Path, listed: Option<&AnchorList>) -> Result<Log
         tag: args.network.from.first().cloned(),
         ..args.input.log_options()
     };
-    let names: Vec<_> =
-        listed.iter().flat_map(|list| &list.anchors).map(|anchor| anchor.name.clone()).collect();
-    let log = args.input.open_log(path, options, &names);
+    let mut hints = Hints::default();
+    hints.anchors = listed.anchors.iter().map(|anchor| anchor.name.clone()).collect();
+    hints.tag_is_a_choice = args.nmea;
+    let log = args.input.open_hinted_log(path, options, hints);
     if (args.output.csv || args.output.json) && !path.exists() {
         return log.suggestion("--csv and --json take no file; to write one, use -o FILE");
     }
@@ -167,69 +199,6 @@ fn open_log(args: &Args, path: &Path, listed: Option<&AnchorList>) -> Result<Log
 }
 
 impl Args {
-    /// Refuses before any file is touched, so that a mistake costs nothing.
-    fn check_files(&self, log: Option<&Path>) -> Result<()> {
-        let standard = Path::new(STANDARD_STREAM);
-        let sim_site = self.network.connect.target.site_path();
-        let read = [log, self.network.anchors.as_deref(), self.truth.as_deref(), sim_site];
-        let written = [
-            self.output.file().or(Some(standard)),
-            self.plot.as_deref(),
-            self.log.as_deref(),
-            self.residuals.as_deref(),
-        ];
-        let is_shared =
-            |paths: &[Option<&Path>]| paths.iter().filter(|path| **path == Some(standard)).count() > 1;
-        if is_shared(&read) {
-            bail!(Usage("only one file can come from standard input".into()));
-        }
-        if is_shared(&written) {
-            bail!(Usage("only one output can go to standard output; send the positions away with -o".into()));
-        }
-        let products = [
-            Product::Rows(position_rows::columns(self.detail)),
-            Product::Plot,
-            Product::RawLog,
-            Product::Rows(&RESIDUAL_COLUMNS),
-        ];
-        self.output.check(&read, &Vec::from_iter(written.into_iter().zip(products)))
-    }
-
-    /// Ranges that are `arriving` as they are measured get a live map, if there is a terminal for it.
-    fn report(
-        &self,
-        truth: Option<Truth>,
-        locator: &mut Locator,
-        anchors: &AnchorList,
-        arriving: bool,
-    ) -> Result<PositionReport> {
-        let terminal_taken = [&self.plot, &self.log, &self.residuals]
-            .iter()
-            .any(|path| path.as_deref() == Some(Path::new(STANDARD_STREAM)));
-        let live = arriving
-            && !self.smooth
-            && !terminal_taken
-            && self.output.terminal_is_free()
-            && live::available();
-        let has_rows = !live || self.output.file().is_some();
-        let rows = has_rows.then(|| self.output.rows(position_rows::columns(self.detail))).transpose()?;
-        let plot = self.plot.as_deref().map(|path| self.output.create(path, Product::Plot)).transpose()?;
-        let residuals = self
-            .residuals
-            .as_deref()
-            .map(|path| self.output.rows_to(path, Format::of_file(path), &RESIDUAL_COLUMNS));
-        let anchor_table = io::stderr().is_terminal();
-        let outputs = Outputs {
-            rows,
-            detail: self.detail,
-            residuals: residuals.transpose()?,
-            plot,
-            truth,
-            anchor_table,
-        };
-        PositionReport::start(outputs, locator, anchors, live)
-    }
-
     fn read_truth(&self) -> Result<Option<Truth>> {
         let read = |path| Truth::read(input::open(path)?, &self.input.options(), warn);
         Ok(self.truth.as_deref().map(read).transpose()?)

@@ -1,15 +1,15 @@
 //! The flags that describe a site and its live network, which `locate` and `serve` share.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
 use nanoloc_link::{Plan, Ranging};
 
-use crate::cli::connect::{self, ConnectArgs, RangingArgs, StreamArgs, Target};
+use crate::cli::connect::{self, ConnectArgs, RangingArgs, StreamArgs};
 use crate::cli::exit::Usage;
 use crate::cli::input::InputArgs;
-use crate::formats::anchors::AnchorList;
+use crate::formats::anchors::{AnchorList, SiteMap};
 use crate::formats::escape::quoted;
 use crate::locate::{Method, Settings};
 use crate::positioning::Locator;
@@ -71,10 +71,15 @@ impl NetworkArgs {
         Locator::with_method(self.settings(), self.method(), anchors)
     }
 
-    /// The anchors of `--anchors`.
-    pub fn read_anchors(&self, input: &InputArgs) -> Result<Option<AnchorList>> {
-        let listed = self.anchors.as_deref().map(|path| input.anchors(path)).transpose()?;
-        Ok(listed.inspect(|list| self.check_heights(list)))
+    /// The file that describes the site.
+    pub fn site_path(&self) -> Option<&Path> {
+        self.anchors.as_deref().or(self.connect.target.site_path())
+    }
+
+    /// The site of `--anchors`.
+    pub fn read_anchors(&self, input: &InputArgs) -> Result<Option<SiteMap>> {
+        let listed = self.anchors.as_deref().map(|path| input.site_map(path)).transpose()?;
+        Ok(listed.inspect(|site| self.check_heights(&site.list)))
     }
 
     fn check_heights(&self, list: &AnchorList) {
@@ -87,27 +92,24 @@ impl NetworkArgs {
     }
 
     /// Reads the anchors, connects, and has the tags start ranging to them.
-    pub fn open(&self, input: &InputArgs, pace: Pace) -> Result<(Ranging, AnchorList)> {
+    pub fn open(&self, input: &InputArgs, pace: Pace) -> Result<(Ranging, SiteMap)> {
         let listed = self.read_anchors(input)?;
         if listed.is_none() && self.connect.target.sim.is_none() {
             return Err(needs_anchors());
         }
         // A fault in the file is reported before any port is looked for.
-        listed.as_ref().map(|anchors| self.plan(anchors)).transpose()?;
-        let target = self.connect.target.choose()?;
-        let anchors = match (listed, &target) {
-            (Some(listed), _) => listed,
-            (None, Target::Sim { site, .. }) if site.anchors().next().is_some() => {
-                let simulated = site.clone().into();
-                self.check_heights(&simulated);
-                simulated
-            }
-            (None, _) => return Err(needs_anchors()),
-        };
-        let plan = self.plan(&anchors)?;
+        listed.as_ref().map(|site| self.plan(&site.list)).transpose()?;
+        let simulated = self.connect.target.site_file()?;
+        let target = self.connect.target.choose_with(simulated.clone())?;
+        let simulated = || simulated.map(SiteMap::from).inspect(|site| self.check_heights(&site.list));
+        let site = listed
+            .or_else(simulated)
+            .filter(|site| !site.list.anchors.is_empty())
+            .ok_or_else(needs_anchors)?;
+        let plan = self.plan(&site.list)?;
         let mut client = self.connect.open_at(target, pace)?;
         client.set_reconnect(!self.stream.no_reconnect);
-        Ok((self.ranging.start(client, plan)?, anchors))
+        Ok((self.ranging.start(client, plan)?, site))
     }
 
     fn plan(&self, list: &AnchorList) -> Result<Plan> {

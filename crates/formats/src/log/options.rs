@@ -33,4 +33,6 @@ pub struct Hints {
     pub anchors: Vec<String>,
     /// The statuses that mean success, in place of the usual ones.
     pub successes: Vec<String>,
+    /// Whether [`LogOptions::tag`] also picks one of the log's tags, so that it is no mistake if rows have their own.
+    pub tag_is_a_choice: bool,
 }

@@ -22,6 +22,7 @@ pub(super) struct Rows {
     has_own_time: bool,
     untimed_lines: u64,
     has_begun: bool,
+    tag_is_a_choice: bool,
     /// Whether there were lines that other firmware prints besides its ranges.
     has_chatter: bool,
 }
@@ -42,6 +43,7 @@ impl Rows {
             has_own_time: false,
             untimed_lines: 0,
             has_begun: false,
+            tag_is_a_choice: hints.tag_is_a_choice,
             has_chatter: false,
         }
     }
@@ -172,7 +174,7 @@ impl Rows {
             ("", None) if is_table => {
                 faults.note(format!("no tag column: the tag is `{DEFAULT_TAG}` unless --from names it"))
             }
-            (own, Some(given)) if is_table && !own.is_empty() && own != given => {
+            (own, Some(given)) if is_table && !own.is_empty() && own != given && !self.tag_is_a_choice => {
                 faults.note("rows keep their own tags: --from only names the tag of rows that have none");
             }
             _ => {}
