@@ -381,7 +381,7 @@ impl<B: Board, P: Port> App<B, P> {
                 }
             }
             Message::RoundReport { round, outcomes } if for_us => {
-                self.ranging.take_report(from, round, &outcomes)
+                self.ranging.take_report(from, round, &outcomes, &mut self.outbox)
             }
             Message::Discover { audience, window_ms }
                 if audience == Audience::Everyone || role == Role::Tag && !self.ranging.has_client() =>

@@ -19,12 +19,25 @@ fn the_image_keeps_its_speed() {
     let rows = ["3W_A", "3W_B", "2W_PP", "goodput", "Location", "sniffed"];
     for (timing, least) in [("safe", [400, 290, 550, 550, 85, 430]), ("fast", [510, 355, 690, 610, 104, 430])]
     {
-        let table = bench(&format!("table --seconds 1 --timing {timing}"));
+        let table =
+            bench(&format!("table --seconds 1 --timing {timing} 3w-a 3w-b 2w-pp goodput location sniff"));
         for (row, least) in rows.into_iter().zip(least) {
             let line = table.lines().find(|line| line.contains(row)).expect(row);
             let at_115200: u32 =
                 line.split('|').nth(2).and_then(|cell| cell.trim().parse().ok()).expect(line);
             assert!(at_115200 >= least, "{table}");
+        }
+    }
+}
+
+#[test]
+fn a_lost_frame_in_twenty_costs_under_a_third_of_the_rate() {
+    for timing in ["safe", "fast"] {
+        for (row, least_share) in [("3w-a", 0.78), ("tags-2w-pp", 0.67)] {
+            let table = bench(&format!("table --seconds 2 --timing {timing} {row} lossy-{row}"));
+            let rates: Vec<f64> =
+                table.lines().filter_map(|line| line.split('|').nth(2)?.trim().parse().ok()).collect();
+            assert!(rates[0] > 80.0 && rates[1] / rates[0] >= least_share, "{table}");
         }
     }
 }

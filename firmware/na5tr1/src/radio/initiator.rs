@@ -1,8 +1,9 @@
 //! The initiator's end of a ranging exchange. It may use the transmitter and the inbox.
 //!
 //! Each copy of a repeated frame has its own arrival time, and values from two copies give a distance that is
-//! wrong by up to 19 m. So step 0 counts only if it was acknowledged at the first try. The frames of 3W_A have
-//! no round number, so after a failure the initiator holds off until the peer's leftovers have passed.
+//! wrong by up to 19 m. A responder that [signs](StepFrame::is_signed_reply) its reply keeps the copies of step 0
+//! apart, and starts no frame of an exchange once it has the next request. With any other, step 0 counts only if it
+//! was acknowledged at the first try, and after a failure the initiator holds off until the leftovers have passed.
 
 use super::inbox::Inbox;
 use super::parameters::Parameters;
@@ -17,8 +18,11 @@ use crate::ranging::{
 };
 use crate::time::{Instant, Micros};
 
-/// After a pause this long 2W_PP starts afresh, so that no round is reported long after it was measured.
-const ROUND_LIFE: Micros = Micros::from_millis(50);
+/// After a pause this long 2W_PP starts afresh, so that no round is reported long after it was measured. It
+/// outlasts three other tags' first rounds, which are twice as long as later ones.
+const ROUND_LIFE: Micros = Micros::from_millis(70);
+/// After an unsigned reply, so many exchanges allow for such a responder. It outlasts a round of any size.
+const CAUTIOUS_EXCHANGES: u8 = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -47,10 +51,15 @@ pub struct Initiator {
     peer_is_ours: bool,
     /// In 2W_PP, of the round before the one under way.
     last_was_valid: bool,
+    /// Frames that answer an earlier request, or an earlier copy of this one, may still come.
+    expects_leftovers: bool,
+    cautious_exchanges: u8,
     /// The start of the wait or the hold-off.
     since: Instant,
     result: Measurement,
     memory: Memory,
+    /// When a request was last repeated, or an exchange failed.
+    disturbed: Instant,
 }
 
 impl Initiator {
@@ -61,6 +70,9 @@ impl Initiator {
         round: 0,
         peer_is_ours: false,
         last_was_valid: false,
+        expects_leftovers: false,
+        cautious_exchanges: 0,
+        disturbed: Instant(0),
         since: Instant(0),
         result: Measurement::NONE,
         memory: Memory::EMPTY,
@@ -135,6 +147,7 @@ impl Initiator {
         }
         (self.stage, self.can_repeat) = (Stage::Requesting, true);
         self.last_was_valid = core::mem::take(&mut self.memory.current.valid);
+        self.cautious_exchanges = self.cautious_exchanges.saturating_sub(1);
     }
 
     /// Sends step 2 of 3W_B.
@@ -181,11 +194,20 @@ impl Initiator {
         let ack = (self.stage == Stage::Requesting).then(|| tx.ack_timing(chip));
         self.since = now;
         self.result.peer = self.memory.current.peer;
+        if confirm.retries != 0 {
+            (self.expects_leftovers, self.disturbed) = (true, now);
+        } else if self.expects_leftovers {
+            self.expects_leftovers = now.since(self.disturbed) < tx.parameters().two_frames_time();
+        }
         match ack {
             _ if !confirm.delivered => self.conclude(Some(Failure::NoAck)),
             None if self.peer_is_ours => self.stage = Stage::AwaitingReport,
             None => self.conclude(Some(Failure::StockPeer)),
-            Some(_) if confirm.retries != 0 => self.conclude(Some(Failure::Repeated)),
+            Some(_) if confirm.retries != 0 && self.method == Method::ThreeWayB => {
+                self.conclude(Some(Failure::Repeated))
+            }
+            // A frame that is already here may have come before the request did.
+            Some(_) if self.expects_leftovers && chip.has_frame() => self.conclude(Some(Failure::Repeated)),
             Some(None) => self.conclude(Some(Failure::NoTiming)),
             Some(Some(ack)) => {
                 // In 2W_PP the result is that of the round before.
@@ -224,12 +246,25 @@ impl Initiator {
                 self.conclude((!whole).then_some(Failure::NoTiming));
             }
             // In 3W_A the responder times the acknowledgement that it hears, which is that of the last copy.
-            (Stage::AwaitingReply | Stage::AwaitingValues, ExchangeStep::Reply) => match inbox.timing() {
-                Some(timing) if frame.status.has(Status::REQUEST_HEARD) => {
-                    self.take_reply(chip, frame, mark, timing)
+            (Stage::AwaitingReply | Stage::AwaitingValues, ExchangeStep::Reply) => {
+                if !frame.is_signed_reply() {
+                    self.cautious_exchanges = CAUTIOUS_EXCHANGES;
+                    if self.expects_leftovers {
+                        return self.conclude(Some(Failure::Repeated));
+                    }
                 }
-                _ => self.conclude(Some(Failure::NoTiming)),
-            },
+                match inbox.timing() {
+                    Some(timing) if frame.status.has(Status::REQUEST_HEARD) => {
+                        self.take_reply(chip, frame, mark, timing);
+                        self.since = now;
+                    }
+                    _ => self.conclude(Some(Failure::NoTiming)),
+                }
+            }
+            // The responder has given step 1 up.
+            (Stage::AwaitingReply, ExchangeStep::Values) if !self.expects_leftovers => {
+                self.conclude(Some(Failure::NoReply))
+            }
             _ => {}
         }
     }
@@ -281,14 +316,28 @@ impl Initiator {
         let ran_its_course =
             matches!(self.result.failure, None | Some(Failure::StockPeer | Failure::FirstRound));
         self.stage = Stage::Idle;
-        if !ran_its_course {
+        !ran_its_course && self.recover(now)
+    }
+
+    #[inline(never)]
+    fn recover(&mut self, now: Instant) -> bool {
+        let holds_off = self.is_cautious();
+        (self.expects_leftovers, self.disturbed) = (!holds_off, now);
+        if holds_off {
             (self.stage, self.since) = (Stage::HoldingOff, now);
         }
-        !ran_its_course
+        holds_off
+    }
+
+    /// In 3W_B each end times a frame that the other may repeat, and no signature helps with that.
+    fn is_cautious(&self) -> bool {
+        self.cautious_exchanges != 0 || self.method == Method::ThreeWayB
     }
 
     /// Ends a wait that has run out, and gives the time at which the next one will.
     pub fn enforce_limit(&mut self, now: Instant, parameters: &Parameters) -> Option<Instant> {
+        let answer_limit =
+            if self.is_cautious() { parameters.answer_limit() } else { parameters.prompt_answer_limit() };
         let waited = now.since(self.since);
         let limit = match self.stage {
             Stage::Idle => {
@@ -298,8 +347,10 @@ impl Initiator {
                 return None;
             }
             Stage::HoldingOff => parameters.two_frames_time(),
-            Stage::AwaitingReply | Stage::AwaitingValues | Stage::AwaitingReport => parameters.answer_limit(),
-            Stage::Requesting | Stage::OwingValues | Stage::SendingValues | Stage::Concluded => return None,
+            Stage::AwaitingReply | Stage::AwaitingValues | Stage::AwaitingReport => answer_limit,
+            Stage::Requesting | Stage::OwingValues | Stage::SendingValues | Stage::Concluded => {
+                return Some(now + answer_limit);
+            }
         };
         if waited < limit {
             return Some(self.since + limit);

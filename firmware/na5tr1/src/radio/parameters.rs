@@ -74,6 +74,15 @@ impl Parameters {
         self.ranging_leg * (2 * (self.retry_limit.max(3) + 1) + 2)
     }
 
+    /// The longest that a responder on this driver takes over its next frame: its hold, every try, and a long frame's
+    /// time for user data or a busy CPU. A wait for the channel has no such bound.
+    pub fn prompt_answer_limit(&self) -> Micros {
+        if self.mac.0 & !TxMac::WAIT_FOR_ACK.0 != 0 {
+            return self.answer_limit();
+        }
+        self.timing_guard + self.ranging_leg * (self.retry_limit.max(3) + 1) + self.longest_leg
+    }
+
     /// The longest that the other end of an exchange can take over its next two frames.
     pub fn answer_limit(&self) -> Micros {
         self.two_frames_time() + PEER_PAUSE

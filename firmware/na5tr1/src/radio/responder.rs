@@ -13,6 +13,7 @@ use crate::ranging::memory::{Memory, RoundTimings};
 use crate::ranging::{
     AckTiming, ExchangeStep, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, StepFrame,
 };
+use crate::registers::{ReadBlock, WINDOW};
 use crate::time::Instant;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,8 +94,15 @@ impl Responder {
     /// is known to have this driver's [signature](StepFrame::SIGNATURE).
     #[inline(always)]
     pub fn take_request(&mut self, inbox: &Inbox, method: Method, mark: Option<Mark>, signed: bool) -> bool {
-        let timing = inbox.timing();
+        let mut timing = inbox.timing();
         self.memory.turn_to(&inbox.header().source, method == Method::PingPong);
+        if method == Method::PingPong
+            && let Some(Mark { round, .. }) = mark
+            && self.memory.current.number.replace(round) == Some(round)
+        {
+            // A second copy. The initiator may get the reply to either, so the round must not count.
+            (timing, self.memory.current.valid) = (None, false);
+        }
         let carries_last = core::mem::take(&mut self.memory.current.valid);
         if carries_last {
             self.request_heard = Some(self.memory.current.frame);
@@ -141,17 +149,23 @@ impl Responder {
             let Some(answer) = answer(&self.memory.current.peer) else { return false };
             (self.stage, step, sender, user_data) =
                 (Stage::Replying, ExchangeStep::Reply, Sender::Responder, answer);
-            // The method is still there, and the bytes after it mean nothing in step 1 of 3W_A.
+            // The method is still there, and the bytes up to the signature mean nothing in step 1 of 3W_A.
             if plain && chip.loaded() == Loaded::Answer {
-                skip = StepFrame::FRAME_AT;
+                skip = StepFrame::ROUND_TRIP_AT;
             }
         } else if plain {
             step = ExchangeStep::Values;
         }
         chip.set_destination(&self.memory.current.peer);
         // In step 1 of 2W_PP `ack` is still that of the round before, which is how the initiator learns it.
-        let RoundTimings { ack, frame, .. } = self.memory.current;
-        let frame = StepFrame { method: self.method, ack, frame, status: self.status, step };
+        let RoundTimings { mut ack, frame, .. } = self.memory.current;
+        let mut status = self.status;
+        if replying && plain {
+            ack.round_trip = StepFrame::SIGNATURE.round_trip;
+        } else if replying && self.mark.is_some() {
+            status.0 |= Status::SIGNED;
+        }
+        let frame = StepFrame { method: self.method, ack, frame, status, step };
         let length = load_step(chip, &frame, self.mark, skip, user_data);
         tx.send_step(chip, now, sender, length);
         if plain {
@@ -182,6 +196,8 @@ impl Responder {
             self.status.0 |= Status::REPLY_SENT;
         }
         self.stage = match self.method {
+            // Step 2 would only collide with the next request. The vendor's initiator waits 270 ms for it, though.
+            Method::ThreeWayA if !confirm.delivered && self.initiator_is_ours(chip) => Stage::Idle,
             Method::ThreeWayA => Stage::OwingValues,
             Method::ThreeWayB => {
                 self.since = now;
@@ -192,6 +208,16 @@ impl Responder {
                 Stage::Idle
             }
         };
+    }
+
+    /// The fast timing has not read the request's signature, which is still in the receive buffer.
+    #[inline(never)]
+    fn initiator_is_ours(&self, chip: &mut Chip<impl Port>) -> bool {
+        !self.peer_reads_late || {
+            chip.select(chip.rx_page());
+            let round_trip = chip.read_block(ReadBlock(WINDOW + StepFrame::ROUND_TRIP_AT));
+            u16::from_le_bytes(round_trip) == StepFrame::SIGNATURE.round_trip
+        }
     }
 
     /// Step 2 of 3W_A when all went well. The air is idle until it starts, and nothing has been sent since step 1,

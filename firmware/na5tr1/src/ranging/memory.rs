@@ -12,6 +12,8 @@ const PEERS: usize = 4;
 pub struct RoundTimings {
     /// A 2W_PP round in which both of this station's values are known to belong together.
     pub valid: bool,
+    /// At the responder: the number in the request's mark.
+    pub number: Option<u8>,
     pub peer: Address,
     pub ack: AckTiming,
     pub frame: FrameTiming,
@@ -22,6 +24,7 @@ pub struct RoundTimings {
 impl RoundTimings {
     pub const NONE: Self = Self {
         valid: false,
+        number: None,
         peer: Address::BROADCAST,
         ack: Leg::EMPTY.sender,
         frame: Leg::EMPTY.receiver,
@@ -34,12 +37,14 @@ impl RoundTimings {
 pub struct Memory {
     /// The round under way, or the last one.
     pub current: RoundTimings,
-    /// The most recent first.
+    /// The place in `earlier` that the next new peer takes.
+    next_to_drop: u8,
     earlier: [RoundTimings; PEERS - 1],
 }
 
 impl Memory {
-    pub const EMPTY: Self = Self { current: RoundTimings::NONE, earlier: [RoundTimings::NONE; PEERS - 1] };
+    pub const EMPTY: Self =
+        Self { current: RoundTimings::NONE, next_to_drop: 0, earlier: [RoundTimings::NONE; PEERS - 1] };
 
     /// Makes `peer`'s last round the current one.
     #[inline(always)]
@@ -57,13 +62,17 @@ impl Memory {
 
     #[inline(never)]
     fn recall(&mut self, peer: &Address) {
-        for round in &mut self.earlier {
-            core::mem::swap(round, &mut self.current);
-            if self.current.peer == *peer {
-                return;
-            }
+        if let Some(round) = self.earlier.iter_mut().find(|round| round.peer.is(peer)) {
+            return core::mem::swap(round, &mut self.current);
         }
-        (self.current.peer, self.current.valid) = (*peer, false);
+        // The air waits for this, so the rounds are not kept in order of age. One that is void goes first.
+        let void = self.earlier.iter().position(|round| !round.valid);
+        self.next_to_drop =
+            if usize::from(self.next_to_drop) + 2 < PEERS { self.next_to_drop + 1 } else { 0 };
+        if let Some(round) = self.earlier.get_mut(void.unwrap_or(self.next_to_drop.into())) {
+            *round = self.current;
+        }
+        (self.current.peer, self.current.valid, self.current.number) = (*peer, false, None);
     }
 
     pub fn forget(&mut self) {
@@ -82,10 +91,12 @@ mod tests {
     }
 
     #[test]
-    fn four_peers_are_remembered_and_a_fifth_displaces_the_oldest() {
+    fn four_peers_are_remembered_and_a_fifth_displaces_one() {
         let mut memory = Memory::EMPTY;
-        let remembered = [1, 2, 3, 4, 1, 2, 3, 4, 5, 2, 1].map(|peer| valid_round(&mut memory, peer));
-        assert_eq!(remembered, [false, false, false, false, true, true, true, true, false, true, false]);
+        let remembered = [1, 2, 3, 4, 1, 2, 3, 4, 5].map(|peer| valid_round(&mut memory, peer));
+        assert_eq!(remembered, [false, false, false, false, true, true, true, true, false]);
+        let kept = memory.earlier.iter().filter(|round| round.valid && round.peer != Address::from(5));
+        assert_eq!(kept.count(), 3);
     }
 
     #[test]

@@ -30,6 +30,8 @@ impl Status {
     pub const REPLY_SENT: u8 = 0x04;
     /// The initiator timed the arrival of step 1.
     pub const REPLY_HEARD: u8 = 0x08;
+    /// In a step 1 with a [`Mark`], which has no room for the [signature](StepFrame::SIGNATURE).
+    pub(crate) const SIGNED: u8 = 0x10;
 
     /// Whether all of `bits` are set.
     pub const fn has(self, bits: u8) -> bool {
@@ -87,12 +89,12 @@ impl StepFrame {
     pub const LENGTH: usize = 12;
     /// Where `ack` starts.
     pub(crate) const ACK_AT: u8 = 1;
-    /// Where `frame` starts.
-    pub(crate) const FRAME_AT: u8 = 6;
+    /// Where its round trip starts.
+    pub(crate) const ROUND_TRIP_AT: u8 = 4;
     /// Where `step` is.
     pub(crate) const STEP_AT: u8 = 11;
-    /// What this driver has for `ack` in step 0 of 3W_A, which has no [`Mark`]. The vendor's has a leftover there,
-    /// which nobody uses and which is never as long as this round trip of 10 ms.
+    /// What this driver has for `ack` in steps 0 and 1 of 3W_A, which have no [`Mark`]. The vendor's has a leftover
+    /// there, which nobody uses and which is never as long as this round trip of 10 ms.
     pub(crate) const SIGNATURE: AckTiming = AckTiming { phase: 0, fine: 0, round_trip: 0xA7A7 };
 
     /// The frame at the start of `payload`, and the user data after it.
@@ -114,6 +116,16 @@ impl StepFrame {
             },
         };
         Some((frame, user_data))
+    }
+
+    /// Whether this step 1 comes from a responder that answers promptly, and never lets a repeated request mix the
+    /// values of two copies.
+    #[inline(always)]
+    pub(crate) fn is_signed_reply(&self) -> bool {
+        match self.method {
+            Method::ThreeWayA => self.ack.round_trip == Self::SIGNATURE.round_trip,
+            Method::ThreeWayB | Method::PingPong => self.status.has(Status::SIGNED),
+        }
     }
 
     /// Its bytes.

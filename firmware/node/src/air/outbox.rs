@@ -11,7 +11,7 @@ use crate::alarm::Alarm;
 use crate::random::Random;
 
 const ATTEMPTS: u8 = 3;
-const LEAST_PAUSE: Micros = Micros::from_millis(5);
+const LEAST_PAUSE_MS: u8 = 5;
 const PAUSE_SPREAD_MS: u8 = 4;
 
 /// Why a frame is sent, and so who is told how it fared.
@@ -20,8 +20,11 @@ pub enum Purpose {
     Unreported,
     /// The command with this id.
     Host(u8),
+    /// An initiator whose acknowledgement was lost is already ranging, and a repeat would spoil its exchanges. So
+    /// the pause is as long as the round, and the report [withdraws](Outbox::withdraw_request) the request.
     RoundRequest {
         attempts: u8,
+        pause_ms: u8,
     },
     RoundReport,
     /// The end of a lease. This broadcast gets every attempt, as nothing says which one was heard.
@@ -138,16 +141,30 @@ impl Outbox {
         let frame = self.oldest();
         frame.retries = frame.retries.saturating_add(confirm.retries + u8::from(frame.attempts_made > 0));
         frame.attempts_made += 1;
-        let attempts =
-            if let Purpose::RoundRequest { attempts } = frame.purpose { attempts } else { ATTEMPTS };
+        let (attempts, pause_ms) = match frame.purpose {
+            Purpose::RoundRequest { attempts, pause_ms } => (attempts, pause_ms.max(LEAST_PAUSE_MS)),
+            _ => (ATTEMPTS, LEAST_PAUSE_MS),
+        };
         if frame.attempts_made < attempts && (!confirm.delivered || frame.purpose == Purpose::Release) {
-            frame.not_before = now + LEAST_PAUSE + random.time_below(now, PAUSE_SPREAD_MS);
+            frame.not_before =
+                now + Micros::from_millis(1) * pause_ms + random.time_below(now, PAUSE_SPREAD_MS);
             return None;
         }
         let QueuedFrame { purpose, first_sent, retries, .. } = *frame;
+        self.drop_oldest();
+        Some(Delivery { purpose, first_sent, delivered: confirm.delivered, retries })
+    }
+
+    /// Drops a round request that waits for another attempt.
+    pub fn withdraw_request(&mut self) {
+        if self.wants_transmitter() && matches!(self.oldest().purpose, Purpose::RoundRequest { .. }) {
+            self.drop_oldest();
+        }
+    }
+
+    fn drop_oldest(&mut self) {
         self.count -= 1;
         self.second_is_oldest ^= true;
-        Some(Delivery { purpose, first_sent, delivered: confirm.delivered, retries })
     }
 
     /// Indexing would cost the AVR a multiplication.

@@ -13,6 +13,8 @@ use crate::alarm::Alarm;
 /// A remote round's budget: one peer that never answers, and about twice the usual time for each exchange.
 const BUDGET_MS: u16 = 30;
 const BUDGET_PER_EXCHANGE_MS: u16 = 4;
+/// What a peer takes of a round, with a lost frame or two.
+const USUAL_EXCHANGE_MS: u8 = 3;
 /// For the exchange that starts as the budget ends, and every attempt at the report.
 const REPORT_TIME: Micros = Micros::from_millis(60);
 
@@ -53,8 +55,9 @@ impl Delegation {
         };
         // One more attempt than a peer gets, since a whole round hangs on it.
         let attempts = if schedule.is_silent(initiator) { 1 } else { job.attempts.saturating_add(1) };
+        let pause_ms = if initiator.misses == 0 { USUAL_EXCHANGE_MS * round.peer_count() } else { 0 };
         round.delegate(Terms { number, repeats, budget: Micros::from_millis(1) * budget_ms });
-        if !outbox.post(now, &initiator.address, &request, Purpose::RoundRequest { attempts }) {
+        if !outbox.post(now, &initiator.address, &request, Purpose::RoundRequest { attempts, pause_ms }) {
             round.give_up();
         }
         *self = Self { answered_before: initiator.misses == 0, deadline: None };

@@ -113,8 +113,17 @@ impl Ranging {
         }
     }
 
-    pub fn take_report(&mut self, from: &Address, number: u8, outcomes: &List<'_, Outcome>) {
+    pub fn take_report(
+        &mut self,
+        from: &Address,
+        number: u8,
+        outcomes: &List<'_, Outcome>,
+        outbox: &mut Outbox,
+    ) {
         self.round.take_report(from, number, outcomes);
+        if self.round.stage() == Stage::Complete {
+            outbox.withdraw_request();
+        }
     }
 
     /// Whether the host still wants the round's [record](Self::record).

@@ -15,6 +15,7 @@ use nanoloc_protocol::{Address, Method, Micros, Outcome, Role, Timing, Wire};
 pub const BASE: Address = address(1);
 pub const ANCHORS: [Address; 4] = [BASE, address(2), address(3), address(4)];
 pub const TAG: Address = address(17);
+pub const TAGS: [Address; 4] = [TAG, address(18), address(19), address(20)];
 pub const NODES: [Address; 5] = [ANCHORS[0], ANCHORS[1], ANCHORS[2], ANCHORS[3], TAG];
 
 /// With no noise on the air, a distance that is further out than this is wrong.
@@ -26,7 +27,7 @@ const fn address(number: u8) -> Address {
     Address([number, 0, 0, 0, 0, 0])
 }
 
-/// The first `count` of four anchors and a tag, standing still in air that loses nothing. Their crystals
+/// The first `count` of four anchors and four tags, standing still in air that loses nothing. Their crystals
 /// are as far apart as the radio allows.
 fn site(count: usize) -> Site {
     let nodes = [
@@ -35,6 +36,9 @@ fn site(count: usize) -> Site {
         (ANCHORS[2], Role::Anchor, [20.0, 12.0, 2.0], 15.0),
         (ANCHORS[3], Role::Anchor, [0.0, 12.0, 2.0], 0.0),
         (TAG, Role::Tag, [6.0, 4.0, 1.0], -25.0),
+        (TAGS[1], Role::Tag, [15.0, 3.0, 1.0], 30.0),
+        (TAGS[2], Role::Tag, [11.0, 9.0, 1.0], -10.0),
+        (TAGS[3], Role::Tag, [3.0, 8.0, 1.0], 5.0),
     ];
     let nodes = nodes.into_iter().take(count);
     let nodes =

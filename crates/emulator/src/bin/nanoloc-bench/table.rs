@@ -24,6 +24,10 @@ fn describe(workload: Workload) -> [String; 3] {
         Workload::PingPong => ["2W_PP ranges a second", "325", "887"],
         Workload::Goodput => ["Acknowledged goodput, kbit/s", "446", "686"],
         Workload::Location => ["Location rounds a second", "", "under 148"],
+        Workload::TagsThreeWayA => ["Four tags' rounds, 3W_A", "", "148"],
+        Workload::TagsPingPong => ["Four tags' rounds, 2W_PP", "", "222"],
+        Workload::LossyThreeWayA => ["3W_A ranges at 5% loss", "", "about 470"],
+        Workload::LossyTagsPingPong => ["Four tags, 2W_PP, 5% loss", "", "about 180"],
         Workload::Sniff => {
             return ["Frames sniffed a second".into(), String::new(), sniffing::AIR_LIMIT.to_string()];
         }

@@ -8,10 +8,12 @@ use nanoloc_formats::site::Chip;
 use nanoloc_protocol::link::{Baud, Command, Record, ThroughputJob};
 use nanoloc_protocol::{Address, Method, Micros};
 
-use crate::network::{ANCHORS, BASE, Firmware, Network, Setup, TAG};
+use crate::network::{ANCHORS, BASE, Firmware, Network, Setup, TAG, TAGS};
 use crate::sniffing;
 
 const PEER: Address = ANCHORS[1];
+/// The share of frames and acknowledgements that the lossy rows lose.
+const LOSS: f64 = 0.05;
 const PAYLOAD_BYTES: u8 = 128;
 /// The rate at which `profile` and `trace` offer frames to the sniffer.
 const INSPECTED_FRAME_RATE: u32 = 400;
@@ -31,6 +33,18 @@ pub enum Workload {
     Goodput,
     /// Tag 17 ranges to anchors 1 to 4 in 3W_A, and reports to node 1
     Location,
+    /// Tags 17 to 20 take turns at that
+    #[value(name = "tags-3w-a")]
+    TagsThreeWayA,
+    /// The same in 2W_PP
+    #[value(name = "tags-2w-pp")]
+    TagsPingPong,
+    /// As 3w-a, in air that loses one frame in twenty
+    #[value(name = "lossy-3w-a")]
+    LossyThreeWayA,
+    /// As tags-2w-pp, in such air
+    #[value(name = "lossy-tags-2w-pp")]
+    LossyTagsPingPong,
     /// Node 1 passes on other stations' 12-byte frames
     Sniff,
 }
@@ -49,6 +63,7 @@ impl Workload {
         let nodes = match self {
             Self::Sniff => 1,
             Self::Location => 5,
+            Self::TagsThreeWayA | Self::TagsPingPong | Self::LossyTagsPingPong => 8,
             _ => 2,
         };
         Network::start(
@@ -63,15 +78,17 @@ impl Workload {
     }
 
     pub fn run(self, network: &mut Network, time: Duration) -> Result<Measured> {
+        if matches!(self, Self::LossyThreeWayA | Self::LossyTagsPingPong) {
+            network.emulator.air().conditions_mut().loss = LOSS;
+        }
         let measured = match self {
-            Self::ThreeWayA => ranges(network, Method::ThreeWayA, time),
+            Self::ThreeWayA | Self::LossyThreeWayA => ranges(network, Method::ThreeWayA, time),
             Self::ThreeWayB => ranges(network, Method::ThreeWayB, time),
             Self::PingPong => ranges(network, Method::PingPong, time),
             Self::Goodput => goodput(network, time),
-            Self::Location => {
-                network.range(Method::ThreeWayA, &[TAG], &ANCHORS)?;
-                Ok(Measured::over(time, network.collect_ranges(time)?.whole_rounds))
-            }
+            Self::Location => rounds(network, Method::ThreeWayA, &[TAG], time),
+            Self::TagsThreeWayA => rounds(network, Method::ThreeWayA, &TAGS, time),
+            Self::TagsPingPong | Self::LossyTagsPingPong => rounds(network, Method::PingPong, &TAGS, time),
             Self::Sniff => {
                 Ok(Measured::over(time, sniffing::offer(network, INSPECTED_FRAME_RATE, time)?.seen))
             }
@@ -90,6 +107,11 @@ impl Measured {
 fn ranges(network: &mut Network, method: Method, time: Duration) -> Result<Measured> {
     network.range(method, &[BASE], &[PEER])?;
     Ok(Measured::over(time, network.collect_ranges(time)?.good))
+}
+
+fn rounds(network: &mut Network, method: Method, tags: &[Address], time: Duration) -> Result<Measured> {
+    network.range(method, tags, &ANCHORS)?;
+    Ok(Measured::over(time, network.collect_ranges(time)?.whole_rounds))
 }
 
 /// Counts the payloads that the receiver found right in every byte.
