@@ -12,6 +12,7 @@ mod flash;
 mod fuses;
 mod gather;
 mod guard;
+mod help;
 mod input;
 mod light;
 mod listen;
@@ -34,7 +35,7 @@ mod wireshark;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,7 +45,7 @@ Examples:
 
 /// Flash, range, locate and sniff with the nanoLOC Development Kit 3.0
 #[derive(Parser)]
-#[command(name = "nanoloc", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(name = "nanoloc", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -88,7 +89,8 @@ pub fn main() -> ExitCode {
 fn parse() -> color_eyre::Result<Command> {
     let words: Vec<_> = std::env::args_os().collect();
     slips::check_lists(&command(), &words)?;
-    Ok(Cli::parse_from(words).command)
+    let matches = help::fitted(command()).get_matches_from(words);
+    Ok(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()).command)
 }
 
 fn run(command: Command) -> color_eyre::Result<()> {

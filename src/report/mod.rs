@@ -20,6 +20,7 @@ mod terminal;
 #[cfg(test)]
 mod tests;
 pub(crate) mod throughput;
+mod wrap;
 
 #[doc(hidden)]
 pub use crate::compat::report::*;

@@ -5,6 +5,12 @@ use std::io::{self, IsTerminal, Write};
 
 use nanoloc_formats::escape::printable;
 use nanoloc_link::Notice;
+use terminal_size::terminal_size_of;
+
+use super::wrap::wrap;
+
+const YELLOW: &str = "\x1b[1;33m";
+const RED: &str = "\x1b[1;31m";
 
 /// Whether `stream` is a terminal whose user has not turned colour off.
 pub fn colour_allowed(stream: &impl IsTerminal) -> bool {
@@ -15,12 +21,12 @@ pub fn colour_allowed(stream: &impl IsTerminal) -> bool {
 
 /// Says something on standard error, with control characters spelt out.
 pub fn note(message: impl Display) {
-    say("", &message);
+    say(None, &message);
 }
 
 /// Like [`note`], after `warning:`.
 pub fn warn(message: impl Display) {
-    say(if colour_allowed(&io::stderr()) { "\x1b[1;33mwarning:\x1b[0m " } else { "warning: " }, &message);
+    say(Some(("warning:", YELLOW)), &message);
 }
 
 /// Says a notice of the link, as a warning if it is one.
@@ -30,14 +36,22 @@ pub fn tell(notice: Notice) {
 
 /// Like [`note`], after `error:`.
 pub fn error(message: impl Display) {
-    say(if colour_allowed(&io::stderr()) { "\x1b[1;31merror:\x1b[0m " } else { "error: " }, &message);
+    say(Some(("error:", RED)), &message);
 }
 
-fn say(label: &str, message: &dyn Display) {
-    let mut text = label.to_owned();
-    for line in message.to_string().split('\n') {
-        text.push_str(&printable(line));
+/// On a terminal, lines break between words. In a pipe or a file they stay whole, so that `grep` finds them.
+fn say(label: Option<(&str, &str)>, message: &dyn Display) {
+    let width = terminal_size_of(io::stderr()).map(|(width, _)| usize::from(width.0));
+    let message = label.map_or_else(|| message.to_string(), |(label, _)| format!("{label} {message}"));
+    let mut text = String::new();
+    for line in message.split('\n').map(printable) {
+        // A command on a line of its own is there to be copied.
+        let width = width.filter(|_| !line.starts_with("  nanoloc "));
+        text += &width.map_or_else(|| line.to_string(), |width| wrap(&line, width).join("\n"));
         text.push('\n');
+    }
+    if let Some((label, colour)) = label.filter(|_| colour_allowed(&io::stderr())) {
+        text = text.replacen(label, &format!("{colour}{label}\x1b[0m"), 1);
     }
     // With standard error closed there is nobody left to tell.
     let _ = io::stderr().write_all(text.as_bytes());

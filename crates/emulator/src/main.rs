@@ -18,11 +18,15 @@ use nanoloc_protocol::Address;
 const EXAMPLES: &str = "\
 Examples:
   nanoloc sim --print-site > site.toml
-  nanoloc-emulator site.toml --dir kit                      The nanoloc image on all five boards
-  nanoloc range --port kit/node-1                           Use one of them from another terminal
-  nanoloc-emulator site.toml --dir kit --image 17=app.hex   Your own program on node 17
+  # The nanoloc image on all five boards
+  nanoloc-emulator site.toml --dir kit
+  # Use one of them from another terminal
+  nanoloc range --port kit/node-1
+  # Your own program on node 17
+  nanoloc-emulator site.toml --dir kit --image 17=app.hex
   nanoloc-emulator site.toml --dir kit --image 17=app.elf --gdb 17
-  avr-gdb app.elf -ex 'target remote :1234'                 Step through it";
+  # Step through it
+  avr-gdb app.elf -ex 'target remote :1234'";
 
 /// After this many, incidents are only counted.
 const MAX_INCIDENTS_SHOWN: usize = 20;
@@ -36,7 +40,7 @@ static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 /// DIR/node-ADDRESS, and `ready` is printed once the ports exist. Ctrl-C ends the run, and prints each node's
 /// use of RAM. The exit status is 1 if a program crashed, was reset by its watchdog or misused its radio.
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES)]
+#[command(version, after_help = EXAMPLES, max_term_width = 80)]
 struct Args {
     /// The site file; `nanoloc sim --print-site` prints one
     site: PathBuf,

@@ -14,6 +14,7 @@ use super::guard::Product;
 use super::output::OutputArgs;
 use crate::formats::names::key;
 use crate::locate::MAX_DISTANCE_M;
+use crate::report::note;
 use crate::setup::{KnownDistance, KnownDistances, Pairs};
 use results::{COLUMNS, Results};
 
@@ -180,7 +181,11 @@ fn live(args: &Args, known: &KnownDistances, named: &[String]) -> Result<()> {
     let results = Results::new(known, &pairs, Some((own, stored)))?;
     results.report(&args.output, &args.to)?;
     if args.stores() {
-        return results.store(&mut ranging.stop()?, &radio, args.store_anyway);
+        results.store(&mut ranging.stop()?, &radio, args.store_anyway)?;
+        if args.gather.connect.target.sim.is_some() {
+            note("that simulated node ends with this command; `nanoloc sim` keeps one running");
+        }
+        return Ok(());
     }
     results.advise(if is_remote {
         "attach that board and use --store to keep it"

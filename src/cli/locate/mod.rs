@@ -31,13 +31,14 @@ use network::needs_anchors;
 const EXAMPLES: &str = "\
 Examples:
   nanoloc locate --sim                                 Watch a simulated tag on a live map
+  nanoloc locate --sim --web                           The same map in a browser
   nanoloc locate --anchors site.toml --log ranges.csv  Locate live, and keep the raw ranges
   nanoloc locate --anchors site.toml ranges.csv        The same positions again, from the log
-  nanoloc locate --anchors anchors.csv --smooth --plot map.svg ranges.csv
-  nanoloc locate --anchors anchors.csv --method least-squares --truth truth.csv ranges.csv
-  nanoloc locate --sim --web                           The same map in a browser
-  nanoloc locate --anchors site.toml --html run.html ranges.csv
-  nanoloc locate dwm1001.txt                           A log that carries its own anchors";
+  nanoloc locate --anchors site.toml --smooth --plot map.svg ranges.csv  Smooth the paths, and draw them
+  nanoloc locate --anchors site.toml --truth truth.csv ranges.csv        Compare with the true positions
+  nanoloc locate --anchors site.toml --method least-squares ranges.csv   Solve each round alone
+  nanoloc locate --anchors site.toml --html run.html ranges.csv          Make a replay for a browser
+  nanoloc locate dwm1001.txt                           Read a log that carries its own anchors";
 
 /// Turn ranges into positions: live, from a log, or from a pipe
 ///

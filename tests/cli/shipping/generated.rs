@@ -37,8 +37,7 @@ fn every_help_has_examples_that_parse() {
         for flag in ["-h", "--help"] {
             let help = stdout_of(nanoloc().args(name).arg(flag));
             let examples = help.split_once("\nExamples:\n").unwrap_or_default().1;
-            // What follows two spaces says what the example does.
-            let lines: Vec<_> = examples.lines().filter_map(|line| line.trim().split("  ").next()).collect();
+            let lines: Vec<_> = examples.lines().map(str::trim).collect();
             let is_command =
                 |line: &&str| !line.starts_with(char::is_uppercase) || line.starts_with("NANOLOC_");
             let (wrong, calls) =
@@ -52,17 +51,14 @@ fn every_help_has_examples_that_parse() {
 }
 
 #[test]
-fn no_example_is_long_enough_to_be_wrapped() {
-    const HELP_WIDTH: usize = 100;
-    let root = nanoloc::cli::command();
-    let texts: Vec<_> = root
-        .get_subcommands()
-        .chain([&root])
-        .filter_map(|command| Some(command.get_after_help()?.to_string()))
-        .collect();
-    let examples = texts.iter().flat_map(|text| text.lines()).filter(|line| line.starts_with(' '));
-    let long: Vec<_> = examples.filter(|line| line.chars().count() > HELP_WIDTH).collect();
-    assert!(long.is_empty(), "{long:#?}");
+fn every_help_fits_80_columns() {
+    for name in subcommands().iter().map(Some).chain([None]) {
+        for flag in ["-h", "--help"] {
+            let help = stdout_of(nanoloc().args(name).arg(flag));
+            let long: Vec<_> = help.lines().filter(|line| line.chars().count() > 80).collect();
+            assert!(long.is_empty(), "{name:?} {flag}: {long:#?}");
+        }
+    }
 }
 
 #[test]

@@ -125,3 +125,12 @@ fn every_plot_renders() {
         assert!(picture.stdout.starts_with(b"\x89PNG") && picture.stdout.len() > 10_000, "{command}");
     }
 }
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_message_breaks_between_words_on_a_terminal() {
+    let line = "nanoloc calibrate --sim --to 2 --distance 40 --count 10 >/dev/null";
+    let screen = Terminal::run(&format!("stty cols 80; {line}")).wait_for("status 0");
+    assert!(screen.contains("warning: an offset of"), "{screen}");
+    assert!(screen.lines().all(|line| line.trim_end().chars().count() <= 80), "{screen}");
+}

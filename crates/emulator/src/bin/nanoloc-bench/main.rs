@@ -23,19 +23,25 @@ use crate::workload::Workload;
 
 const EXAMPLES: &str = "\
 Examples:
-  nanoloc-bench                            The whole table, over 60 emulated seconds
-  nanoloc-bench --timing fast              The same for the fast timing
-  nanoloc-bench table --seconds 2 3w-a     A quick look at one row
-  nanoloc-bench profile 3w-a --node 2      Where the responder's cycles go
-  nanoloc-bench trace 2w-pp                Every SPI transfer and frame of a few milliseconds
-  nanoloc-bench soak                       Ten emulated minutes of mixed work and faults";
+  # The whole table, over 60 emulated seconds
+  nanoloc-bench
+  # The same for the fast timing
+  nanoloc-bench --timing fast
+  # A quick look at one row
+  nanoloc-bench table --seconds 2 3w-a
+  # Where the responder's cycles go
+  nanoloc-bench profile 3w-a --node 2
+  # Every SPI transfer and frame of a few milliseconds
+  nanoloc-bench trace 2w-pp
+  # Ten emulated minutes of mixed work and faults
+  nanoloc-bench soak";
 
 const BUILT_ELF: &str =
     concat!(env!("CARGO_MANIFEST_DIR"), "/../../firmware/dk-board/target/avr-none/release/nanoloc-dk.elf");
 
 /// Measure the nanoloc image in the emulator
 #[derive(Parser)]
-#[command(version, after_help = EXAMPLES)]
+#[command(version, after_help = EXAMPLES, max_term_width = 80)]
 struct Args {
     /// Run this hex or ELF file [default: the committed image; for `profile`, the last ELF file built]
     #[arg(long, global = true, value_name = "FILE")]

@@ -1,0 +1,42 @@
+//! Breaks a line of text between words.
+
+use unicode_width::UnicodeWidthStr;
+
+/// The parts of `line`, each at most `width` columns wide if its words allow that. Text between backticks is
+/// a command or a name that the user may copy, so it counts as one word.
+pub fn wrap(line: &str, width: usize) -> Vec<&str> {
+    let mut is_quoted = false;
+    let word_ends = line.char_indices().filter_map(|(at, character)| {
+        is_quoted ^= character == '`';
+        (character == ' ' && !is_quoted).then_some(at)
+    });
+    let (mut parts, mut start, mut end) = (Vec::new(), 0, 0);
+    for next_end in word_ends.chain([line.len()]) {
+        if line[start..next_end].width() > width && !line[start..end].trim().is_empty() {
+            parts.push(&line[start..end]);
+            start = end + 1;
+        }
+        end = next_end;
+    }
+    parts.push(&line[start..]);
+    parts
+}
+
+#[cfg(test)]
+mod tests {
+    use super::wrap;
+
+    #[test]
+    fn a_line_breaks_at_the_last_space_that_fits() {
+        assert_eq!(wrap("one two three four", 7), ["one two", "three", "four"]);
+        assert_eq!(wrap("  a   b", 7), ["  a   b"]);
+        assert_eq!(wrap("", 7), [""]);
+        assert_eq!(wrap("門門 門門", 8), ["門門", "門門"]);
+    }
+
+    #[test]
+    fn a_long_word_and_a_quoted_command_stay_whole() {
+        assert_eq!(wrap("  /a/long/path is busy", 7), ["  /a/long/path", "is busy"]);
+        assert_eq!(wrap("run `nanoloc scan` now", 12), ["run", "`nanoloc scan`", "now"]);
+    }
+}
