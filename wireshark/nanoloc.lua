@@ -1,5 +1,5 @@
 -- A Wireshark dissector for the captures of `nanoloc sniff`. `nanoloc wireshark` installs it.
--- Numbers are little-endian. docs/internals/wire-formats.md has the frames, and docs/guide/demos.md the capture header.
+-- Numbers are little-endian. docs/internals/wire-formats.md has the frames and the capture header.
 
 -- The Debian package and `nanoloc wireshark` each install a copy, and only one can register.
 local is_first, nanoloc = pcall(Proto, "nanoloc", "nanoLOC chirp radio")

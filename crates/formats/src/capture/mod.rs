@@ -1,7 +1,7 @@
 //! Captures of the air, as pcapng.
 //!
-//! Packets have the link type `USER0`. Each is a header of ours, which `docs/guide/demos.md` lays out, and then the
-//! frame's payload.
+//! Packets have the link type `USER0`. Each is a header of ours, which `docs/internals/wire-formats.md` lays
+//! out, and then the frame's payload.
 //!
 //! ```
 //! use nanoloc_formats::capture::{Frame, Reader, Writer};
