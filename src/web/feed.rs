@@ -19,8 +19,10 @@ pub(super) const MAX_WARNINGS: usize = 100;
 /// An anchor is silent when nothing has come from it for this long, although ranging goes on.
 const SILENCE_S: f64 = 5.0;
 const ANCHOR_REPORT_INTERVAL_S: f64 = 1.0;
-/// A round may have only some of the anchors, so a link stays in a tag's report for this long.
+/// A round may have only some of the anchors, so a link stays in a tag's report for this long, or for this many
+/// rounds if that is longer.
 const LINK_MEMORY_S: f64 = 2.0;
+const LINK_MEMORY_ROUNDS: f64 = 10.0;
 /// The share of the newest value in a running mean.
 const NEWEST_SHARE: f64 = 0.05;
 
@@ -89,7 +91,8 @@ impl Tag {
             (link.distance_m, link.residual_m) = (residual.range.distance_m, residual.residual_m);
             link.mean_residual_m.add(residual.residual_m);
         }
-        self.links.retain(|_, link| (time_s - link.time_s).abs() <= LINK_MEMORY_S);
+        let memory_s = LINK_MEMORY_S.max(LINK_MEMORY_ROUNDS * self.interval_s.value);
+        self.links.retain(|_, link| (time_s - link.time_s).abs() <= memory_s);
     }
 
     fn details(&self, name: Option<&str>, truth: Option<Point>) -> String {

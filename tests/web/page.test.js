@@ -223,15 +223,20 @@ test("a blocked link and a silent anchor are shown for what they are", async (t)
   assert.deepEqual(errors, []);
 });
 
-test("a replay plays from a file, pauses, seeks and shows the truth", async (t) => {
+test("a replay plays from a file on a PNG plan, pauses, seeks and shows the truth", async (t) => {
   const walk = (/** @type {number} */ time) => /** @type {Pair} */ ([Math.min(1 + time / 20, 3), 2]);
   const log = save("walk.csv", HEADER + rounds(HOSTILE, [0, 60], walk));
   const truth = save("truth.csv", "time_s,x,y\n0,1,2.5\n40,3,2.5\n60,3,2.5\n");
+  const browser = await browserFor(t);
+  const painter = await browser.newPage({ viewport: { width: 400, height: 500 } });
+  await painter.setContent(`<body style="margin: 0">${FLOOR}`);
+  await painter.screenshot({ path: join(folder, "floor.png") });
+  const pngSite = save("png.toml", SITE.replace("floor.svg", "floor.png"));
   const html = join(folder, "walk.html");
-  execFileSync(NANOLOC, ["locate", "--anchors", site, "--truth", truth, "--html", html, log], {
+  execFileSync(NANOLOC, ["locate", "--anchors", pngSite, "--truth", truth, "--html", html, log], {
     stdio: "pipe",
   });
-  const { page, errors } = await open(await browserFor(t), pathToFileURL(html).href);
+  const { page, errors } = await open(browser, pathToFileURL(html).href);
   const slider = page.getByRole("slider", { name: "Time" });
   await until(async () => Number(await slider.inputValue()) > 0.5);
   await page.getByRole("button", { name: "Pause" }).click();

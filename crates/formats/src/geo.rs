@@ -4,6 +4,7 @@
 use std::sync::LazyLock;
 
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
+use unicode_normalization::UnicodeNormalization;
 
 /// The Earth's mean radius, which only scales lengths for their height.
 const EARTH_RADIUS_M: f64 = 6_371_000.0;
@@ -88,6 +89,7 @@ impl Geo {
 /// An angle as maps and receivers write it: `-9.25`, `9,25° W` or `9°15'00"W`. `sides` are the letters for positive
 /// and negative.
 pub(crate) fn degrees(text: &str, sides: [char; 2]) -> Option<f64> {
+    let text: String = text.replace('º', "°").nfkc().collect();
     let text = text.trim().to_uppercase().replace(',', ".").replace(['−', '–'], "-");
     let without = |letter: char| text.strip_suffix(letter).or_else(|| text.strip_prefix(letter));
     let (sign, body) = match sides.map(without) {
@@ -95,7 +97,7 @@ pub(crate) fn degrees(text: &str, sides: [char; 2]) -> Option<f64> {
         [_, Some(body)] => (-1.0, body),
         _ => text.strip_prefix('-').map_or((1.0, text.as_str()), |body| (-1.0, body)),
     };
-    let parts = body.split(['°', 'º', '\'', '′', '’', '"', '″', '”', ' ']).filter(|part| !part.is_empty());
+    let parts = body.split(['°', '\'', '′', '’', '"', '”', ' ']).filter(|part| !part.is_empty());
     let parts: Vec<f64> = parts.map(|part| part.parse().ok().filter(|n| *n >= 0.0)).collect::<Option<_>>()?;
     let is_sixtieths = |whole: f64, part: f64| whole.fract() == 0.0 && part < 60.0;
     let size = match parts[..] {

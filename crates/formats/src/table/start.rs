@@ -220,7 +220,8 @@ impl Search {
             _ if field == Field::X && names.iter().any(|name| is_on_a_map(name.as_ref())) => (
                 recognised.max(2),
                 format!(
-                    "the header {list} has degrees of latitude and longitude, and places are in metres from any point"
+                    "the header {list} has degrees of latitude and longitude, which only an anchor list may have, in \
+                     two columns and a row for each anchor"
                 ),
             ),
             _ => (recognised, format!("the header {list} has no `{}` column", field.name())),

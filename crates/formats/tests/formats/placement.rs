@@ -86,6 +86,7 @@ fn a_list_in_degrees_is_measured_from_its_first_anchor_however_it_is_written() {
     assert_eq!(clean.geo.unwrap().height_m(place.z.unwrap()), 22.0);
     for text in [
         "\u{feff}Name;Lng;Lat;Alt (m)\r\nA;151,25;-33,5;20\r\nB;151,2505;-33,50025;22\r\n",
+        "anchor,lat,lon,alt\nA,－３３．５,151º15′00″,20\nB,-33.50025,151.2505,22\n",
         "id\tLatitude (deg)\tLongitude (deg)\tz\nA\t33°30′S\tE 151.25\t20\nB\t33°30'0.9\"S\t151.2505° E\t22\n",
     ] {
         let other = read(text).unwrap().list.anchors[1].position;
