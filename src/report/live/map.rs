@@ -43,8 +43,9 @@ impl Draw for Scene {
     }
 
     fn final_height(&self, terminal: Size) -> u16 {
-        // The heading, a summary and the next prompt should fit too.
-        terminal.height.saturating_sub(4).max(1)
+        // The heading, the table of anchors, a summary and the next prompt should fit too.
+        let table = u16::try_from(self.anchors().len() + 1).unwrap_or(u16::MAX);
+        terminal.height.saturating_sub(4).saturating_sub(table).max(terminal.height / 2).max(1)
     }
 
     fn draw(&self, area: Rect, buffer: &mut Buffer, cursor: &mut usize) {
