@@ -31,3 +31,4 @@ pub use rows::{Format, Rows};
 pub(crate) use standard_input::StandardInput;
 pub(crate) use terminal::tell;
 pub use terminal::{colour_allowed, error, note, warn};
+pub(crate) use wrap::hanging;

@@ -1,6 +1,15 @@
 //! Breaks a line of text between words.
 
+use std::io;
+
+use terminal_size::terminal_size_of;
 use unicode_width::UnicodeWidthStr;
+
+/// `text` as it fits on standard output when it starts `indent` columns in, as do its further lines.
+pub fn hanging(text: &str, indent: usize) -> String {
+    let width = terminal_size_of(io::stdout()).map_or(usize::MAX, |(width, _)| width.0.into());
+    wrap(text, width.saturating_sub(indent)).join(&format!("\n{:indent$}", ""))
+}
 
 /// The parts of `line`, each at most `width` columns wide if its words allow that. Text between backticks is
 /// a command or a name that the user may copy, so it counts as one word.

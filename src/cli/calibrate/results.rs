@@ -18,6 +18,8 @@ pub const COLUMNS: [&str; 12] = [
 ];
 /// How many of the last columns came after the first release.
 const ADDED_COLUMNS: usize = 2;
+/// Left out of the table on a terminal, which then fits in 80 columns.
+const DETAILS: [&str; 4] = ["min_m", "max_m", "tag_offset_m", "anchor_offset_m"];
 
 /// Past this share of outliers, the path is not fit for calibrating.
 const MAX_OUTLIERS: f64 = 0.15;
@@ -56,23 +58,26 @@ impl<'a> Results<'a> {
 
     /// Writes the rows, and warns of the pairs that are not to be relied on.
     pub fn report(&self, output: &OutputArgs, responders: &[String]) -> Result<()> {
-        let mut rows = output.rows_with_added(&COLUMNS, ADDED_COLUMNS)?;
+        let mut rows = output.rows_with_added(&shown(output, COLUMNS), ADDED_COLUMNS)?;
         for pair in &self.found {
             let (measured, [initiator_m, responder_m]) = (pair.measured, self.shares_m(pair));
-            rows.write(&[
-                Cell::Text(&pair.asker),
-                Cell::Text(&pair.peer),
-                Cell::metres(pair.known_m),
-                Cell::metres(measured.map(|ranges| ranges.distance_m)),
-                Cell::metres(pair.offset_m()),
-                Cell::metres(measured.and_then(|ranges| ranges.spread_m)),
-                Cell::metres(measured.map(|ranges| ranges.min_m)),
-                Cell::metres(measured.map(|ranges| ranges.max_m)),
-                Cell::Count(measured.map_or(0, |ranges| ranges.count)),
-                Cell::Count(pair.failures),
-                Cell::metres(initiator_m),
-                Cell::metres(responder_m),
-            ])?;
+            rows.write(&shown(
+                output,
+                [
+                    Cell::Text(&pair.asker),
+                    Cell::Text(&pair.peer),
+                    Cell::metres(pair.known_m),
+                    Cell::metres(measured.map(|ranges| ranges.distance_m)),
+                    Cell::metres(pair.offset_m()),
+                    Cell::metres(measured.and_then(|ranges| ranges.spread_m)),
+                    Cell::metres(measured.map(|ranges| ranges.min_m)),
+                    Cell::metres(measured.map(|ranges| ranges.max_m)),
+                    Cell::Count(measured.map_or(0, |ranges| ranges.count)),
+                    Cell::Count(pair.failures),
+                    Cell::metres(initiator_m),
+                    Cell::metres(responder_m),
+                ],
+            ))?;
         }
         rows.finish()?;
         for name in responders.iter().filter(|name| !self.pairs.knows(name.trim())) {
@@ -197,6 +202,12 @@ impl<'a> Results<'a> {
             ));
         }
     }
+}
+
+/// The part of a row that `output` gets.
+fn shown<T>(output: &OutputArgs, row: [T; COLUMNS.len()]) -> Vec<T> {
+    let is_shown = |name| !(output.is_for_people() && DETAILS.contains(name));
+    row.into_iter().zip(&COLUMNS).filter_map(|(cell, name)| is_shown(name).then_some(cell)).collect()
 }
 
 fn path(pair: &Calibration) -> String {

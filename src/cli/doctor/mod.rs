@@ -15,7 +15,7 @@ use nanoloc_protocol::link::Refusal;
 use super::connect::{self, Target, TargetArgs, TimingArgs};
 use super::output::OutputArgs;
 use super::slips::StrayFile;
-use crate::report::{Cell, colour_allowed, printable};
+use crate::report::{Cell, colour_allowed, hanging, printable};
 use crate::setup::health::{self, SensorSearch};
 use crate::simulated::{Pace, Simulated};
 use findings::{Finding, Verdict};
@@ -140,6 +140,7 @@ fn examine_node(mut client: Client, args: &Args, found: &mut Vec<Finding>) -> li
 fn show(findings: &[Finding]) -> io::Result<()> {
     let mut out = io::stdout().lock();
     let width = findings.iter().map(|finding| finding.check.len()).max().unwrap_or(0);
+    let indent = "warning  ".len() + width + "  ".len();
     for Finding { check, verdict, detail, advice } in findings {
         let colour = match verdict {
             Verdict::Ok => 32,
@@ -150,9 +151,9 @@ fn show(findings: &[Finding]) -> io::Result<()> {
         if colour_allowed(&out) {
             word = format!("\x1b[1;{colour}m{word}\x1b[0m");
         }
-        writeln!(out, "{word}  {check:<width$}  {}", printable(detail))?;
+        writeln!(out, "{word}  {check:<width$}  {}", hanging(&printable(detail), indent))?;
         if !advice.is_empty() {
-            writeln!(out, "{:7}  {:width$}  Next: {}", "", "", printable(advice))?;
+            writeln!(out, "{:indent$}{}", "", hanging(&format!("Next: {}", printable(advice)), indent))?;
         }
     }
     Ok(())

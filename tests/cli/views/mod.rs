@@ -128,9 +128,15 @@ fn every_plot_renders() {
 
 #[test]
 #[ignore = "needs tmux"]
-fn a_message_breaks_between_words_on_a_terminal() {
-    let line = "nanoloc calibrate --sim --to 2 --distance 40 --count 10 >/dev/null";
-    let screen = Terminal::run(&format!("stty cols 80; {line}")).wait_for("status 0");
-    assert!(screen.contains("warning: an offset of"), "{screen}");
-    assert!(screen.lines().all(|line| line.trim_end().chars().count() <= 80), "{screen}");
+fn messages_and_reports_fit_80_columns() {
+    for (command, words) in [
+        ("calibrate --sim --to 2 --distance 40 --count 10", "warning: an offset of"),
+        ("doctor --port absent", "Next:"),
+    ] {
+        // The window is wider than nanoloc is told, so a line that is too long shows.
+        let screen =
+            Terminal::run(&format!("stty cols 80; nanoloc {command}")).wait_for("terminal as it was");
+        assert!(screen.contains(words), "{screen}");
+        assert!(screen.lines().all(|line| line.trim_end().chars().count() <= 80), "{screen}");
+    }
 }
