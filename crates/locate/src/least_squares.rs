@@ -1,7 +1,7 @@
 //! The position that minimises the sum of one round's squared residuals. It uses `geometry`.
 
 use crate::geometry::{Layout, Matrix, Observation, Vector, intersections};
-use crate::solution::Solution;
+use crate::solution::{Solution, covering};
 
 /// A second minimum counts as possible if its chi-square is greater by less than this.
 const RIVAL_CHI_SQUARE: f64 = 4.0;
@@ -28,7 +28,7 @@ pub fn solution(layout: &Layout, observations: &[Observation], noise_m: f64) -> 
     Some(Solution {
         position,
         covariance: layout.dilution(observations.iter().map(|seen| seen.from), &position) * variance,
-        lasting_covariance: way * way.transpose() / 4.0,
+        lasting_covariance: covering(&way),
         is_ambiguous: rival.is_some(),
         ..Solution::default()
     })

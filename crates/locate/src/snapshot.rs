@@ -16,6 +16,8 @@ pub const DISTINCT: f64 = 9.0;
 const MOST_ITERATIONS: usize = 12;
 /// The search ends once its squared step is this share of the position's variance. It has failed if the share is 1.
 const SETTLED: f64 = 0.01;
+/// What a failed search loses in log evidence, so that any other solution comes before it.
+const FAILED: f64 = 1e6;
 /// An iteration moves each stand-in this share of the way to its match, so that they do not swing.
 const DAMPING: f64 = 0.7;
 
@@ -157,7 +159,7 @@ impl<'a> Problem<'a> {
                     links,
                     log_odds_in_room: pull.log_odds,
                     covariance,
-                    log_evidence,
+                    log_evidence: if moved < 1.0 { log_evidence } else { log_evidence - FAILED },
                     has_converged: moved < 1.0,
                 };
             }
@@ -266,20 +268,14 @@ impl<'a> Problem<'a> {
 }
 
 impl Snapshot {
-    /// The most likely of some solutions. Any that has converged comes before one that has not.
+    /// The most likely of some solutions.
     pub fn best(solutions: impl Iterator<Item = Self>) -> Option<Self> {
-        solutions.max_by(|a, b| {
-            a.has_converged.cmp(&b.has_converged).then(a.log_evidence.total_cmp(&b.log_evidence))
-        })
+        solutions.max_by(|a, b| a.log_evidence.total_cmp(&b.log_evidence))
     }
 
     pub fn is_finite(&self) -> bool {
         (self.log_evidence + self.position.sum() + self.calibration.mean.sum() + self.covariance.sum())
             .is_finite()
-    }
-
-    pub fn has_converged(&self) -> bool {
-        self.has_converged
     }
 
     pub fn position_covariance(&self) -> Matrix {

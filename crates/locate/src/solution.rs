@@ -3,6 +3,11 @@
 use crate::geometry::{Matrix, Vector, horizontal};
 use crate::types::{Covariance, Dimensions, Estimate, Fix, TagId, Velocity};
 
+/// What another possible position adds to a covariance, so that twice sigma reaches a little past it.
+pub fn covering(way: &Vector) -> Matrix {
+    way * way.transpose() * 0.4
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Solution {
     pub position: Vector,

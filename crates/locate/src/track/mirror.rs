@@ -3,20 +3,19 @@
 use super::odds::Odds;
 use crate::geometry::{Cloud, Matrix, Vector, intersections};
 use crate::snapshot::{DISTINCT, Guess, Problem, Snapshot};
+use crate::solution::covering;
 
 /// The log odds at which the second position takes over,
 const DECISIVE: f64 = 2.0;
 /// and those from which it counts as possible.
 const POSSIBLE: f64 = -3.0;
-/// The most that one snapshot can say either way, so that no burst of wild ranges moves a tag.
+/// The most that one snapshot can say either way.
 const STRONGEST: f64 = 8.0;
 /// The share of the past's evidence that is kept at each snapshot which contradicts it. A tag that stands still
 /// ends no interval, and could not otherwise be put right.
 const KEPT_IF_CONTRADICTED: f64 = 0.7;
 /// Anchors are in a line if none is farther from it than this share of the site's radius.
 const IN_LINE_SHARE: f64 = 0.04;
-/// The share of the squared way to a possible position that joins the covariance, so that twice sigma passes it.
-const COVERED_SHARE: f64 = 0.4;
 
 #[derive(Clone, Debug, Default)]
 pub struct MirrorRival {
@@ -24,6 +23,7 @@ pub struct MirrorRival {
     way: Option<Vector>,
     blocked_way: Option<Vector>,
     odds: Odds,
+    has_just_won: bool,
     last_position: Vector,
 }
 
@@ -60,10 +60,12 @@ impl MirrorRival {
         } else if self.odds.present > DECISIVE && self.odds.past < 0.0 {
             self.odds.past *= KEPT_IF_CONTRADICTED;
         }
-        if self.odds.total() < DECISIVE || self.odds.present <= 0.0 {
+        // Against the past, one snapshot is not enough: it may have met a burst of wild ranges.
+        let is_confirmed = std::mem::replace(&mut self.has_just_won, self.odds.present > 0.0) || self.odds.past >= 0.0;
+        if self.odds.total() < DECISIVE || self.odds.present <= 0.0 || !is_confirmed {
             return None;
         }
-        (self.way, self.blocked_way) = (self.way.map(|way| -way), None);
+        (self.way, self.blocked_way, self.has_just_won) = (self.way.map(|way| -way), None, false);
         self.odds = Odds { past: -self.odds.past, present: -self.odds.present };
         rival
     }
@@ -80,7 +82,7 @@ impl MirrorRival {
     pub fn covariance(&self) -> Matrix {
         let way = self.blocked_way.or(self.way).unwrap_or_default();
         let share = if self.is_possible() { 1.0 } else { (self.odds.total() - POSSIBLE).min(0.0).exp() };
-        way * way.transpose() * (COVERED_SHARE * share)
+        covering(&way) * share
     }
 }
 

@@ -23,7 +23,7 @@ use crate::model::SiteModel;
 use crate::model::calibration::predict;
 use crate::recent::RecentRanges;
 use crate::snapshot::{Guess, Problem, Snapshot};
-use crate::solution::Solution;
+use crate::solution::{Solution, covering};
 
 /// A range that is not of the present round is less sure, as if the tag had this speed in m/s.
 const USUAL_SPEED: f64 = 1.0;
@@ -60,6 +60,8 @@ struct Followed {
     path: Path,
     schedule: Schedule,
     lasting_covariance: Matrix,
+    /// The way to the last snapshot, if that contradicts the filter.
+    disputed_way: Option<Vector>,
 }
 
 impl Followed {
@@ -68,6 +70,7 @@ impl Followed {
             path: Path::new(epoch.layout, epoch.site, epoch.time_s, observations, snapshot),
             schedule: Schedule::new(snapshot.position),
             lasting_covariance: snapshot.position_covariance(),
+            disputed_way: None,
         }
     }
 }
@@ -103,12 +106,12 @@ impl Track {
             self.restart();
             self.start(epoch);
         }
-        let Followed { path, lasting_covariance, .. } = self.followed.as_ref()?;
+        let Followed { path, lasting_covariance, disputed_way, .. } = self.followed.as_ref()?;
         Some(Solution {
             position: path.position(epoch.layout),
             velocity: Some(path.velocity()),
             covariance: path.covariance(),
-            lasting_covariance: lasting_covariance + self.mirror.covariance(),
+            lasting_covariance: lasting_covariance + self.mirror.covariance() + covering(&disputed_way.unwrap_or_default()),
             is_ambiguous: self.mirror.is_possible(),
             ..Solution::default()
         })
@@ -164,20 +167,19 @@ impl Track {
         let guess = Guess { position: first.position, variance: first.position_covariance().trace() };
         let snapshot = self.learning.solve(layout, epoch.site, &observations, guess).unwrap_or(first);
         self.followed = Some(Followed::at(epoch, &observations, &snapshot));
-        snapshot.has_converged().then(|| self.seek_rivals(epoch, &observations, &snapshot))
+        self.seek_rivals(epoch, &observations, &snapshot);
+        Some(())
     }
 
     /// Returns whether the filter stands.
     fn review(&mut self, epoch: &mut Epoch, observations: &[Observation]) -> bool {
-        let Some(Followed { path, schedule, lasting_covariance }) = &mut self.followed else { return false };
+        let Some(Followed { path, schedule, lasting_covariance, disputed_way }) = &mut self.followed else { return false };
         let (layout, position, covariance) = (epoch.layout, path.position(epoch.layout), path.covariance());
         let guess = Guess { position, variance: (covariance + *lasting_covariance).trace() };
         let snapshot = self.learning.solve(layout, epoch.site, observations, guess);
-        let Some(snapshot) =
-            snapshot.filter(|snapshot| snapshot.separation(&position, &covariance) <= CONTRADICTION)
-        else {
-            return !schedule.contradict();
-        };
+        let agrees = |snapshot: &Snapshot| snapshot.separation(&position, &covariance) <= CONTRADICTION;
+        *disputed_way = snapshot.as_ref().filter(|snapshot| !agrees(snapshot)).map(|snapshot| snapshot.position - position);
+        let Some(snapshot) = snapshot.filter(agrees) else { return !schedule.contradict() };
 
         let (cavity, calibration) =
             (self.learning.cavity(layout, epoch.site), self.learning.posterior(layout, epoch.site));

@@ -12,7 +12,7 @@ const JUMPED_SHARE: f64 = 0.9;
 const REVIEW_ROUNDS: f64 = 8.0;
 const LEAST_REVIEW_ROUNDS: f64 = 2.0;
 /// A filter that the snapshots contradict for this many rounds, or half its life, starts again.
-const CONTRADICTED_ROUNDS: f64 = 12.0;
+const CONTRADICTED_ROUNDS: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Schedule {
