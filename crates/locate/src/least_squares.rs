@@ -1,7 +1,7 @@
 //! The position that minimises the sum of one round's squared residuals. It uses `geometry`.
 
 use crate::geometry::{Layout, Matrix, Observation, Vector, intersections};
-use crate::solution::{Solution, covering};
+use crate::solution::{Solution, covering, of_position};
 
 /// A second minimum counts as possible if its chi-square is greater by less than this.
 const RIVAL_CHI_SQUARE: f64 = 4.0;
@@ -27,7 +27,9 @@ pub fn solution(layout: &Layout, observations: &[Observation], noise_m: f64) -> 
     let way = rival.map(|rival| rival.position - position).unwrap_or_default();
     Some(Solution {
         position,
-        covariance: layout.dilution(observations.iter().map(|seen| seen.from), &position) * variance,
+        covariance: of_position(
+            &(layout.dilution(observations.iter().map(|seen| seen.from), &position) * variance),
+        ),
         lasting_covariance: covering(&way),
         is_ambiguous: rival.is_some(),
         ..Solution::default()

@@ -6,6 +6,7 @@ mod gaussians;
 mod per_model;
 
 use gaussians::Gaussians;
+use nalgebra::SMatrix;
 use per_model::PerModel;
 
 use crate::geometry::{Matrix, Vector};
@@ -91,11 +92,21 @@ impl Filter {
     }
 
     pub fn position_covariance(&self) -> Matrix {
-        let (mean, mut covariance) = (self.position(), Matrix::zeros());
-        let apart = |axis: usize| self.models.mean[axis] - mean[axis];
-        for a in 0..self.axes {
-            for b in 0..=a {
-                covariance[(a, b)] = self.average(self.models.at(a, b) + apart(a) * apart(b));
+        self.covariance()
+    }
+
+    /// Of the position, and of the velocity after it if there is room.
+    pub fn covariance<const N: usize>(&self) -> SMatrix<f64, N, N> {
+        let state = |index: usize| index / 3 * self.axes + index % 3;
+        let apart: [_; N] = std::array::from_fn(|index| {
+            (index % 3 < self.axes)
+                .then(|| self.models.mean[state(index)])
+                .map(|mean| mean - self.average(mean))
+        });
+        let mut covariance = SMatrix::zeros();
+        for (a, b) in (0..N).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+            if let Some((of_a, of_b)) = apart[a].zip(apart[b]) {
+                covariance[(a, b)] = self.average(self.models.at(state(a), state(b)) + of_a * of_b);
                 covariance[(b, a)] = covariance[(a, b)];
             }
         }

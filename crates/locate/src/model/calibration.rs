@@ -114,7 +114,11 @@ impl CalibrationPrior {
         let offsets = OFFSETS.map(|(weight, times, least_m)| {
             (
                 weight,
-                if self.is_uncalibrated { UNCALIBRATED_M } else { (times * self.white_noise_m.min(NOISIEST_M)).max(least_m) },
+                if self.is_uncalibrated {
+                    UNCALIBRATED_M
+                } else {
+                    (times * self.white_noise_m.min(NOISIEST_M)).max(least_m)
+                },
             )
         });
         let depths = if self.depth_is_unknown { &DEPTHS[..] } else { &DEPTHS[..1] };

@@ -104,6 +104,10 @@ impl Default for RegimeEvidence {
 }
 
 impl RegimeEvidence {
+    pub fn and(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] + other.0[index]))
+    }
+
     /// How well each regime predicts each link's error, given as the other links see it and with its NLOS factor.
     /// Those errors are not independent of one another, so the sum counts for only `share`.
     pub fn of(links: impl Iterator<Item = (Normal, f64)>, share: f64) -> Self {
@@ -183,9 +187,10 @@ impl Regimes {
         self.snapshots += 1;
     }
 
-    pub fn forget(&mut self) {
-        (self.evidence, self.snapshots, self.mixture) =
-            (RegimeEvidence::default(), 0, self.prior_mixture.clone());
+    /// What is left in the total of evidence that was given when there were so many snapshots.
+    pub fn faded(&self, evidence: &RegimeEvidence, snapshots: usize) -> RegimeEvidence {
+        let kept = KEPT.powf(self.snapshots.saturating_sub(snapshots) as f32);
+        RegimeEvidence(evidence.0.map(|part| part * kept))
     }
 }
 

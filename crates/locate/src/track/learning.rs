@@ -34,6 +34,8 @@ struct Provisional {
 pub struct Learning {
     /// From the intervals that have ended, if any has.
     past: Option<CalibrationEvidence>,
+    /// What they said of the regimes, as it stood when the site had so many snapshots.
+    past_regimes: (RegimeEvidence, usize),
     present: Provisional,
     /// This tag's part of the site's sum.
     shared: CalibrationEvidence,
@@ -130,8 +132,13 @@ impl Learning {
         }
     }
 
+    fn all_regimes(&self, site: &SiteModel) -> RegimeEvidence {
+        site.regimes.faded(&self.past_regimes.0, self.past_regimes.1).and(&self.present.regimes)
+    }
+
     pub fn end_interval(&mut self, site: &mut SiteModel) {
         if site.is_learning {
+            self.past_regimes = (self.all_regimes(site), site.regimes.snapshots());
             self.past =
                 Some(self.past.unwrap_or_default() * KEPT + std::mem::take(&mut self.present).calibration);
             site.regimes.keep();
@@ -141,7 +148,7 @@ impl Learning {
     /// Starts the calibration again, as the boards turn out to have an offset of their own.
     pub fn assume_uncalibrated(&mut self, site: &mut SiteModel, found: CalibrationEvidence) {
         // The misfit that the offset caused says nothing about the site.
-        site.regimes.forget();
+        site.regimes.replace(&self.all_regimes(site), &RegimeEvidence::default());
         *self = Self { past: Some(found), shared: self.shared, is_uncalibrated: true, ..Self::default() };
         self.share(site);
     }

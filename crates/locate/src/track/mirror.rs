@@ -61,7 +61,8 @@ impl MirrorRival {
             self.odds.past *= KEPT_IF_CONTRADICTED;
         }
         // Against the past, one snapshot is not enough: it may have met a burst of wild ranges.
-        let is_confirmed = std::mem::replace(&mut self.has_just_won, self.odds.present > 0.0) || self.odds.past >= 0.0;
+        let is_confirmed =
+            std::mem::replace(&mut self.has_just_won, self.odds.present > 0.0) || self.odds.past >= 0.0;
         if self.odds.total() < DECISIVE || self.odds.present <= 0.0 || !is_confirmed {
             return None;
         }

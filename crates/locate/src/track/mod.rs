@@ -110,8 +110,10 @@ impl Track {
         Some(Solution {
             position: path.position(epoch.layout),
             velocity: Some(path.velocity()),
-            covariance: path.covariance(),
-            lasting_covariance: lasting_covariance + self.mirror.covariance() + covering(&disputed_way.unwrap_or_default()),
+            covariance: path.joint_covariance(),
+            lasting_covariance: lasting_covariance
+                + self.mirror.covariance()
+                + covering(&disputed_way.unwrap_or_default()),
             is_ambiguous: self.mirror.is_possible(),
             ..Solution::default()
         })
@@ -173,12 +175,17 @@ impl Track {
 
     /// Returns whether the filter stands.
     fn review(&mut self, epoch: &mut Epoch, observations: &[Observation]) -> bool {
-        let Some(Followed { path, schedule, lasting_covariance, disputed_way }) = &mut self.followed else { return false };
+        let Some(Followed { path, schedule, lasting_covariance, disputed_way }) = &mut self.followed else {
+            return false;
+        };
         let (layout, position, covariance) = (epoch.layout, path.position(epoch.layout), path.covariance());
         let guess = Guess { position, variance: (covariance + *lasting_covariance).trace() };
         let snapshot = self.learning.solve(layout, epoch.site, observations, guess);
         let agrees = |snapshot: &Snapshot| snapshot.separation(&position, &covariance) <= CONTRADICTION;
-        *disputed_way = snapshot.as_ref().filter(|snapshot| !agrees(snapshot)).map(|snapshot| snapshot.position - position);
+        *disputed_way = snapshot
+            .as_ref()
+            .filter(|snapshot| !agrees(snapshot))
+            .map(|snapshot| snapshot.position - position);
         let Some(snapshot) = snapshot.filter(agrees) else { return !schedule.contradict() };
 
         let (cavity, calibration) =

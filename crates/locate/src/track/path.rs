@@ -1,5 +1,7 @@
 //! One tag's filter, and the steps by which it takes a round of ranges.
 
+use nalgebra::Matrix6;
+
 use super::link::Link;
 use crate::filter::{Filter, MOST_LINKS, Measurement};
 use crate::geometry::{Layout, Matrix, Observation, Vector, horizontal};
@@ -85,6 +87,11 @@ impl Path {
 
     pub fn covariance(&self) -> Matrix {
         self.filter.position_covariance()
+    }
+
+    /// Of the position and the velocity.
+    pub fn joint_covariance(&self) -> Matrix6<f64> {
+        self.filter.covariance()
     }
 
     pub fn calibration(&self) -> Vector {
