@@ -22,7 +22,7 @@ const NLOS_SHARES: [f64; 3] = [0.03, 0.25, 0.65];
 /// Their prior where the LOS spread is the least, and where it is 15 cm or more: reflections come with walls.
 const SHARE_PRIORS: [[f64; 3]; 2] = [[0.5, 0.3, 0.2], [0.004, 0.18, 0.816]];
 /// Where many links are NLOS the rest are not sharp: the log prior falls by about this for each size between them.
-const GAP_PENALTY: f64 = 3.0;
+const GAP_PENALTY: f64 = 4.5;
 /// The share and the spread in metres of wild errors, which no regime rules out.
 const WILD: [(f64, f64); 2] = [(0.002, 4.0), (0.0005, 100.0)];
 /// A component with less weight than this is left out of the mixture, for speed.

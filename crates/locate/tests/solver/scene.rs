@@ -45,7 +45,7 @@ pub fn lap(walked_m: f64) -> Point {
     [10.0 + 8.0 * cos, 6.0 + 4.5 * sin, 0.0]
 }
 
-pub struct Round {
+pub struct SceneRound {
     pub time_s: f64,
     pub tag: TagId,
     pub truth: Point,
@@ -56,7 +56,7 @@ pub struct Round {
 pub struct Scene {
     pub settings: Settings,
     pub anchors: Vec<Anchor>,
-    pub rounds: Vec<Round>,
+    pub rounds: Vec<SceneRound>,
 }
 
 pub struct Outcome {
@@ -90,7 +90,7 @@ impl Scene {
             Range { anchor: AnchorId(index), distance_m }
         });
         let ranges = ranges.filter(|range| !range.distance_m.is_nan()).collect();
-        self.rounds.push(Round { time_s, tag: TagId(tag), truth, ranges });
+        self.rounds.push(SceneRound { time_s, tag: TagId(tag), truth, ranges });
     }
 
     /// Adds rounds of a tag that stands still, five a second after the last round.

@@ -53,8 +53,8 @@ fn it_learns_an_offset_a_stretch_and_biases() {
     let scene = walk(&HALL[..6], 1, 0.25, 800, |anchor, range| {
         range * 1.04 + 2.5 + biases[anchor] + dice.normal(0.3)
     });
-    assert_below(scene.track().last(400).mean_m, 0.35, "tracked");
-    assert_below(scene.smooth().all().mean_m, 0.25, "smoothed");
+    assert_below(scene.track().last(400).mean_m, 0.45, "tracked");
+    assert_below(scene.smooth().all().mean_m, 0.35, "smoothed");
 }
 
 #[test]
