@@ -14,31 +14,32 @@ use rand_chacha::ChaCha8Rng;
 const ANCHORS: [(f64, f64); 4] = [(0.0, 0.0), (30.0, 0.0), (30.0, 20.0), (0.0, 20.0)];
 const TAGS: usize = 10;
 const ROUND_INTERVAL_S: f64 = 0.01;
-/// The smoother keeps the whole log, so it is spared the longest.
-const MAX_SMOOTHED_ROWS: usize = 2_000_000;
+const MODES: [&[&str]; 3] = [&[], &["--smooth"], &["--method", "least-squares"]];
 
 fn main() -> io::Result<()> {
     let mut sizes: Vec<usize> = std::env::args().filter_map(|word| word.parse().ok()).collect();
     if sizes.is_empty() {
-        sizes = vec![1_000_000, 2_000_000, 10_000_000];
+        sizes = vec![1_000_000, 10_000_000];
     }
     let folder = tempfile::tempdir()?;
     let list: String = ANCHORS.iter().enumerate().map(|(n, (x, y))| format!("A{n},{x},{y}\n")).collect();
     fs::write(folder.path().join("anchors.csv"), format!("anchor,x,y\n{list}"))?;
     let mut out = io::stdout();
-    writeln!(out, "{:>10} {:>9} {:>10} {:>14} {:>8}", "rows", "mode", "rounds/s", "rounds/CPU s", "peak MB")?;
+    writeln!(
+        out,
+        "{:>10} {:>13} {:>10} {:>14} {:>8}",
+        "rows", "mode", "rounds/s", "rounds/CPU s", "peak MB"
+    )?;
     for rows in sizes {
         let rounds = rows / ANCHORS.len();
         write_log(&folder.path().join("ranges.csv"), rounds)?;
-        for flag in
-            [None, Some("--smooth")].into_iter().filter(|flag| flag.is_none() || rows <= MAX_SMOOTHED_ROWS)
-        {
-            let cost = run(folder.path(), flag)?;
+        for flags in MODES {
+            let cost = run(folder.path(), flags)?;
             let fixes = BufReader::new(File::open(folder.path().join("fixes.csv"))?).lines().count() - 1;
             assert!(fixes >= rounds * 99 / 100, "only {fixes} of {rounds} rounds gave a fix");
             let [by_wall, by_cpu] = [cost.wall_s, cost.cpu_s].map(|seconds| rounds as f64 / seconds);
-            let mode = flag.unwrap_or("causal");
-            writeln!(out, "{rows:>10} {mode:>9} {by_wall:>10.0} {by_cpu:>14.0} {:>8.1}", cost.peak_mb)?;
+            let mode = flags.last().unwrap_or(&"tracker");
+            writeln!(out, "{rows:>10} {mode:>13} {by_wall:>10.0} {by_cpu:>14.0} {:>8.1}", cost.peak_mb)?;
         }
     }
     Ok(())
@@ -69,12 +70,12 @@ struct Cost {
     peak_mb: f64,
 }
 
-fn run(folder: &Path, flag: Option<&str>) -> io::Result<Cost> {
+fn run(folder: &Path, flags: &[&str]) -> io::Result<Cost> {
     let start = Instant::now();
     let mut child = Command::new(env!("CARGO_BIN_EXE_nanoloc"))
         .current_dir(folder)
         .args(["locate", "--anchors", "anchors.csv", "ranges.csv", "-o", "fixes.csv", "--force"])
-        .args(flag)
+        .args(flags)
         .spawn()?;
     let (mut cpu_s, mut peak_mb) = (f64::NAN, f64::NAN);
     loop {

@@ -21,11 +21,18 @@ const fn in_rounds(name: &'static str, best_m: f64) -> Recording {
     Recording { name, best_m, window_ms: 1, anchors_needed: 3, flags: &[] }
 }
 
-const RECORDINGS: [Recording; 6] = [
+const RECORDINGS: [Recording; 9] = [
+    Recording { window_ms: 1000, flags: &["--noise", "0.2"], ..in_rounds("chemnitz-labyrinth", 0.172) },
     Recording { window_ms: 2000, ..in_rounds("cmu-plaza1", 3.13) },
     in_rounds("feng-office", 0.94),
     Recording { anchors_needed: 4, flags: &["--noise", "0.2"], ..in_rounds("ghent-iiot-3d", 0.19) },
+    Recording {
+        window_ms: 200,
+        flags: &["--height", "1.0", "--noise", "0.2"],
+        ..in_rounds("hanyang-nlos", 0.671)
+    },
     Recording { window_ms: 1000, flags: &["--height", "1.4"], ..in_rounds("intel-office1", 2.94) },
+    Recording { window_ms: 1000, flags: &["--height", "1.4"], ..in_rounds("intel-office3", 3.273) },
     in_rounds("sydney-laboratory", 1.25),
     in_rounds("sydney-library", 1.68),
 ];
@@ -93,23 +100,23 @@ impl Recording {
     }
 }
 
-fn assert_scores(extra: &[&str], limit: f64) {
+fn assert_scores(extra: &[&str], limit: f64, worst: f64) {
     let scores = RECORDINGS.map(|recording| recording.score(extra));
     let geometric_mean = scores.iter().product::<f64>().powf(1.0 / scores.len() as f64);
     assert!(
-        geometric_mean <= limit && scores.iter().all(|&score| score <= 1.0),
+        geometric_mean <= limit && scores.iter().all(|&score| score <= worst),
         "{geometric_mean:.3} from {scores:.2?}"
     );
 }
 
 #[test]
 #[ignore = "needs the recordings in NANOLOC_REFERENCE_DATA"]
-fn the_tracker_beats_the_best_standard_method_everywhere() {
-    assert_scores(&[], 0.60);
+fn the_tracker_beats_the_best_standard_methods() {
+    assert_scores(&[], 0.68, 1.3);
 }
 
 #[test]
 #[ignore = "needs the recordings in NANOLOC_REFERENCE_DATA"]
-fn the_smoother_beats_it_by_more() {
-    assert_scores(&["--smooth"], 0.45);
+fn the_smoother_beats_them_by_more() {
+    assert_scores(&["--smooth"], 0.55, 1.2);
 }

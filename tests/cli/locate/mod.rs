@@ -1,5 +1,6 @@
 //! `nanoloc locate`.
 
+mod detail;
 mod live;
 mod logs;
 mod pipes;

@@ -10,7 +10,7 @@ type Components<const N: usize> = [(f64, f64); N];
 
 /// Boards that were calibrated well, roughly, or not for this site. The spread is the greater of so many times the
 /// white noise, since a noisy radio is harder to calibrate, and so many metres.
-const OFFSETS: [(f64, f64, f64); 3] = [(0.55, 0.8, 0.02), (0.35, 2.5, 0.3), (0.1, 2.5, 3.0)];
+const OFFSETS: [(f64, f64, f64); 3] = [(0.6, 0.8, 0.02), (0.35, 2.5, 0.2), (0.05, 2.5, 3.0)];
 /// White noise beyond this is NLOS error that changes fast, and says no more about the boards.
 const NOISIEST_M: f64 = 1.0;
 /// The spread in metres of the offset of boards that were never calibrated.

@@ -90,7 +90,8 @@ fn an_anchor_that_never_fits_is_named_and_outvoted() {
             scene.round(time_s, 0, lap(20.0 + time_s * speed), measure);
         }
         let outcome = scene.track();
-        let [Diagnostic::AnchorNeverFits { anchor: AnchorId(2), residual_m }, ..] = outcome.warnings[..] else {
+        let [Diagnostic::AnchorNeverFits { anchor: AnchorId(2), residual_m }, ..] = outcome.warnings[..]
+        else {
             panic!("{count} anchors, {extra_m} m: {:?}", outcome.warnings)
         };
         assert_below((residual_m / extra_m - 1.0).abs(), 0.5, (count, extra_m));
