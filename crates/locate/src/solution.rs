@@ -71,12 +71,14 @@ impl Solution {
         };
         let state = self.state() + gain * (other.state() - self.state());
         let lasting = mix(&of_position(&self.lasting_covariance), &of_position(&other.lasting_covariance));
+        let covariance = mix(&self.covariance, &other.covariance);
         Self {
             position: state.xyz(),
             velocity: Some(state.fixed_rows::<3>(3).into()),
-            covariance: mix(&self.covariance, &other.covariance),
-            // The two have these errors in common, so their mean has as much of them.
-            lasting_covariance: lasting.fixed_view::<3, 3>(0, 0) * 2.0,
+            covariance,
+            // Errors that the two have in common do not halve: the lasting ones, and the links' part of the rest.
+            // Both also trust a site model that was fitted to these same ranges.
+            lasting_covariance: (lasting * 3.0 + covariance * 0.5).fixed_view::<3, 3>(0, 0).into(),
             ..*self
         }
     }

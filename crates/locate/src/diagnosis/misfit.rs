@@ -13,9 +13,11 @@ const EXPLAINED: f64 = 1.0 / 3.0;
 const MARGIN: f64 = 2.0;
 /// A misfit below this share of the radio's usual noise is not looked into.
 const LEAST_MISFIT: f64 = 0.3;
-/// An offset or a misfit with no cause is worth a word from this many times that noise.
-const GROSS: f64 = 3.0;
-/// A misfit with no cause must also be this share of the site's radius, which NLOS errors seldom reach.
+/// An offset is worth a word from this many times that noise,
+const LARGE_OFFSET: f64 = 3.0;
+/// and a misfit with no one cause from this many, which multipath seldom reaches.
+const GROSS: f64 = 5.0;
+/// If no cause fits at all, it must also be this share of the site's radius.
 const GROSS_SHARE: f64 = 0.3;
 /// Only the anchors with the greatest residuals are suspected, which bounds the work.
 const MOST_SUSPECTS: usize = 8;
@@ -53,12 +55,12 @@ impl Inquiry<'_> {
         let is_gross = misfit_m > (GROSS * self.noise_m).max(GROSS_SHARE * self.layout.cloud.radius());
         match causes[..] {
             _ if depth.is_some() => depth.copied(),
-            [CommonOffset { offset_m }, ..] if offset_m.abs() < GROSS * self.noise_m => None,
+            [CommonOffset { offset_m }, ..] if offset_m.abs() < LARGE_OFFSET * self.noise_m => None,
             [AnchorsSwapped { pair, .. }, AnchorsSwapped { pair: other, .. }, ..] => {
                 Some(AnchorsSwapped { pair, or: Some(other) })
             }
             [cause] | [cause @ CommonOffset { .. }, ..] => Some(cause),
-            _ => (is_gross || causes.len() > 1 && misfit_m > self.noise_m)
+            _ => (is_gross || causes.len() > 1 && misfit_m > GROSS * self.noise_m)
                 .then_some(Diagnostic::RangesDoNotFit { misfit_m }),
         }
     }

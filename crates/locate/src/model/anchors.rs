@@ -44,13 +44,13 @@ impl AnchorErrors {
     }
 
     /// Takes what a snapshot says is `left` of the bias, and the likelihood of the link's error if its NLOS factor
-    /// were multiplied by some number.
-    pub fn learn(&mut self, anchor: usize, left: Normal, likelihood: impl Fn(f64) -> f64) {
+    /// were multiplied by some number. A link far less sharp than the snapshot's usual one hardly counts.
+    pub fn learn(&mut self, anchor: usize, left: Normal, usual_weight: f64, likelihood: impl Fn(f64) -> f64) {
         self.0.resize(self.0.len().max(anchor + 1), AnchorError::default());
         let error = &mut self.0[anchor];
         error.weight = BIAS_KEPT * error.weight + 1.0 / left.variance;
         error.weighted_sum_m = BIAS_KEPT * error.weighted_sum_m + (error.bias_m + left.mean) / left.variance;
-        error.snapshots = BIAS_KEPT * error.snapshots + 1.0;
+        error.snapshots = BIAS_KEPT * error.snapshots + (1.0 / (left.variance * usual_weight)).min(1.0);
         error.bias_m =
             error.weighted_sum_m / error.weight * error.snapshots / (error.snapshots + BIAS_PRIOR_SNAPSHOTS);
 

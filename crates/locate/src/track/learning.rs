@@ -8,7 +8,7 @@ use crate::model::SiteModel;
 use crate::model::calibration::{Calibration, CalibrationEvidence, CalibrationPrior};
 use crate::model::mixture::Normal;
 use crate::model::regime::RegimeEvidence;
-use crate::snapshot::{Guess, Problem, Snapshot};
+use crate::snapshot::{Guess, LinkFit, Problem, Snapshot};
 
 /// The share of the evidence for a calibration that is kept at the end of each interval, as boards drift.
 const KEPT: f64 = 0.995;
@@ -36,6 +36,7 @@ pub struct Learning {
     past: Option<CalibrationEvidence>,
     /// What they said of the regimes, as it stood when the site had so many snapshots.
     past_regimes: (RegimeEvidence, usize),
+    intervals: usize,
     present: Provisional,
     /// This tag's part of the site's sum.
     shared: CalibrationEvidence,
@@ -107,15 +108,17 @@ impl Learning {
         self.share(site);
         self.present.snapshots += 1;
         if self.present.snapshots == if self.past.is_some() { 1 } else { SETTLED_SNAPSHOT } {
+            let left = |link: &LinkFit| Normal {
+                mean: link.cavity.mean - link.stand_in.mean,
+                variance: link.cavity.variance + link.stand_in.variance,
+            };
+            let usual_weight = snapshot.links.iter().map(|link| 1.0 / left(link).variance).sum::<f64>()
+                / observations.len() as f64;
             for (link, seen) in snapshot.links.iter().zip(observations) {
-                let left = Normal {
-                    mean: link.cavity.mean - link.stand_in.mean,
-                    variance: link.cavity.variance + link.stand_in.variance,
-                };
                 let likelihood = |factor| {
                     site.regimes.mixture().matched(&link.cavity, link.nlos_scale * factor).likelihood
                 };
-                site.anchors.learn(seen.anchor, left, likelihood);
+                site.anchors.learn(seen.anchor, left(link), usual_weight, likelihood);
             }
         }
     }
@@ -141,6 +144,7 @@ impl Learning {
             self.past_regimes = (self.all_regimes(site), site.regimes.snapshots());
             self.past =
                 Some(self.past.unwrap_or_default() * KEPT + std::mem::take(&mut self.present).calibration);
+            self.intervals += 1;
             site.regimes.keep();
         }
     }
@@ -148,8 +152,21 @@ impl Learning {
     /// Starts the calibration again, as the boards turn out to have an offset of their own.
     pub fn assume_uncalibrated(&mut self, site: &mut SiteModel, found: CalibrationEvidence) {
         // The misfit that the offset caused says nothing about the site.
+        self.withdraw(site);
+        (self.past, self.is_uncalibrated) = (Some(found), true);
+        self.share(site);
+    }
+
+    /// Notes that the track has proved wrong. One that does so this early may never have been right.
+    pub fn discredit(&mut self, site: &mut SiteModel) {
+        if site.is_learning && self.intervals < FEW_SNAPSHOTS {
+            self.withdraw(site);
+        }
+    }
+
+    fn withdraw(&mut self, site: &mut SiteModel) {
         site.regimes.replace(&self.all_regimes(site), &RegimeEvidence::default());
-        *self = Self { past: Some(found), shared: self.shared, is_uncalibrated: true, ..Self::default() };
+        *self = Self { shared: self.shared, intervals: self.intervals + 1, ..Self::default() };
         self.share(site);
     }
 }

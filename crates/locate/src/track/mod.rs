@@ -134,7 +134,11 @@ impl Track {
             path.update(layout, epoch.site, epoch.time_s, &ranges);
         }
         if heard >= needed && (is_lost || path.tag_has_jumped(&epoch.site.noise)) || !path.is_finite() {
-            self.learning.end_interval(epoch.site);
+            if is_lost {
+                self.learning.end_interval(epoch.site)
+            } else {
+                self.learning.discredit(epoch.site)
+            }
             return false;
         }
         let (share, drift) = (
@@ -145,7 +149,11 @@ impl Track {
             return true;
         }
         let observations = path.observations(layout, &epoch.site.noise, epoch.time_s - window_s);
-        observations.len() < needed || self.review(epoch, &observations)
+        let stands = observations.len() < needed || self.review(epoch, &observations);
+        if !stands {
+            self.learning.discredit(epoch.site);
+        }
+        stands
     }
 
     fn start(&mut self, epoch: &mut Epoch) -> Option<()> {

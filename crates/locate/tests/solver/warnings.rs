@@ -133,6 +133,7 @@ fn a_list_or_a_log_in_feet_is_recognised() {
 #[test]
 fn a_list_that_is_all_wrong_blames_no_anchor() {
     let mut scene = walked(exact);
+    scene.settings.noise_m = 0.2;
     scene.anchors.rotate_left(2);
     scene.anchors.swap(0, 2);
     let warnings = scene.least_squares().warnings;
