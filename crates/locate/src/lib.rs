@@ -9,7 +9,7 @@
 //! | Find a range offset from a known distance | [`Series`], [`board_offsets`] |
 //! | Find where anchors stand | [`survey()`] |
 //!
-//! The project's `docs/solver.md` describes the model. Inside, imports run from `smoother` and `tracker` through
+//! The project's `docs/internals/solver.md` describes the model. Inside, imports run from `smoother` and `tracker` through
 //! `track` to `filter` and `snapshot`, and from those to `model` and `geometry`.
 //!
 //! ```

@@ -1,5 +1,5 @@
-//! The model of ranges and of motion, and what has been learned of it on one site. `docs/solver.md` describes it.
-//! It uses `geometry`.
+//! The model of ranges and of motion, and what has been learned of it on one site. `docs/internals/solver.md`
+//! describes it. It uses `geometry`.
 
 pub mod anchors;
 pub mod calibration;
