@@ -197,9 +197,10 @@ impl Tracker {
         let hdop = |solution: &Solution| layout.hdop(latest.iter().map(|seen| seen.from), &solution.position);
         let solution =
             solution.map(|solution| Solution { anchors: latest.len(), hdop: hdop(&solution), ..solution });
-        if monitor.misplaced().is_some_and(|anchor| Some(anchor) != misplaced) {
-            // All that was learned went to explain that anchor's ranges.
-            *model = SiteModel::new(site.noise_m());
+        if monitor.misplaced().is_some_and(|anchor| Some(anchor) != misplaced) || model.noise.take_collapse()
+        {
+            // All that was learned went to explain ranges that were wrong.
+            *model = SiteModel { noise: model.noise.clone(), ..SiteModel::new(site.noise_m()) };
             tags.iter_mut().flatten().for_each(|tag| tag.track = Track::default());
         }
         solution

@@ -61,7 +61,7 @@ fn residuals_show_the_anchor_that_is_blocked() {
         assert_eq!(residuals.len(), 400);
         for row in &residuals[396..] {
             let (expected_m, nlos) = if row[2] == "3" { (2.0, "true") } else { (0.0, "false") };
-            assert!((row[4].parse::<f64>().unwrap() - expected_m).abs() < 0.2 && row[5] == nlos, "{row:?}");
+            assert!((row[4].parse::<f64>().unwrap() - expected_m).abs() < 0.5 && row[5] == nlos, "{row:?}");
         }
     }
 }

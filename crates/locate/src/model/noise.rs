@@ -9,6 +9,9 @@ const MEAN_LOG_SQUARE: f64 = -1.1;
 
 /// A running mean of that beyond this shows that the noise has changed, and what was learned is dropped.
 const CHANGED: f64 = 2.3;
+/// A variance that falls to this share of what it was, once that rested on so many ranges, is of other ranges.
+const COLLAPSE: f64 = 1e-3;
+const SETTLED_SAMPLES: f64 = 8.0;
 /// The probability that a range jumps from the last, at first and at the least.
 const FIRST_JUMP_PROBABILITY: f64 = 0.02;
 const LEAST_JUMP_PROBABILITY: f64 = 0.001;
@@ -47,6 +50,7 @@ pub struct Noise {
     variance: f64,
     samples: f64,
     trend: f64,
+    greatest_variance: f64,
     jump_probability: f64,
     jump_size_m: f64,
     decorrelation: Decorrelation,
@@ -58,6 +62,7 @@ impl Noise {
             variance: noise_m * noise_m,
             samples: 0.0,
             trend: 0.0,
+            greatest_variance: 0.0,
             jump_probability: FIRST_JUMP_PROBABILITY,
             jump_size_m: noise_m,
             decorrelation: FIRST_DRIFT,
@@ -93,7 +98,20 @@ impl Noise {
         self.trend += 0.1 * share * (log_surprise - self.trend);
         self.samples = (self.samples + share).min(if self.trend.abs() > CHANGED { 10.0 } else { MEMORY });
         let step = 2.0 * share * log_surprise / (self.samples + 2.0);
-        self.variance = (self.variance * step.exp()).clamp(LEAST_VARIANCE, 1e8);
+        let before = self.variance;
+        self.variance = (before * step.exp()).clamp(LEAST_VARIANCE, 1e8);
+        if self.samples >= SETTLED_SAMPLES && self.variance > before {
+            self.greatest_variance = self.greatest_variance.max(self.variance);
+        }
+    }
+
+    /// Whether the noise has collapsed since this was last true, as after a start with ranges that meant nothing.
+    pub fn take_collapse(&mut self) -> bool {
+        let has_collapsed = self.variance < COLLAPSE * self.greatest_variance;
+        if has_collapsed {
+            self.greatest_variance = 0.0;
+        }
+        has_collapsed
     }
 
     pub fn learn_jump(&mut self, probability: f64, innovation_m: f64) {

@@ -92,7 +92,7 @@ fn clean_blocked_and_offset_sites_inside_and_outside_the_anchors() {
         }
     }
     let score = score(&scenes);
-    assert!(score.ratio <= 0.45 && score.lost <= 0.07 && score.oversure <= 0.06, "{score:?}");
+    assert!(score.ratio <= 0.43 && score.lost <= 0.05 && score.oversure <= 0.06, "{score:?}");
     assert!((0.8..=1.7).contains(&score.sigma), "{score:?}");
 }
 
