@@ -1157,7 +1157,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__locate)
-            opts="-p -n -o -h --smooth --detail --residuals --truth --plot --html --nmea --log --web --anchors --height --noise --method --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
+            opts="-p -n -o -h --smooth --detail --residuals --truth --plot --html --nmea --log --web --anchors --height --noise --method --per-round --from --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --csv --json --output --append --force --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1201,6 +1201,10 @@ _nanoloc() {
                     ;;
                 --method)
                     COMPREPLY=($(compgen -W "tracker least-squares" -- "${cur}"))
+                    return 0
+                    ;;
+                --per-round)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --from)
@@ -1740,7 +1744,7 @@ _nanoloc() {
             return 0
             ;;
         nanoloc__subcmd__serve)
-            opts="-p -n -h --listen --web --log --append --force --anchors --height --noise --method --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --from --help"
+            opts="-p -n -h --listen --web --log --append --force --anchors --height --noise --method --per-round --mode --interval --keep-awake --channel --frequency --power --fec --retries --timing --port --sim --seed --baud --count --duration --no-reconnect --strict --columns --unit --anchor-unit --status-ok --decimal --encoding --from --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1772,6 +1776,10 @@ _nanoloc() {
                     ;;
                 --method)
                     COMPREPLY=($(compgen -W "tracker least-squares" -- "${cur}"))
+                    return 0
+                    ;;
+                --per-round)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --mode)

@@ -188,6 +188,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l height -d 'Th
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l noise -d 'The radio\'s usual range noise in metres' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l method -d 'How positions are found' -r -f -a "tracker\t'Follow each tag, and learn the site\'s errors'
 least-squares\t'Solve each round alone, with no learning and no prior'"
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l per-round -d 'Live, how many anchors a tag ranges to in a round: those that shrink its error most' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l from -d 'The tags to locate live, or the tag of log lines that name none [default: all that are alive]' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand locate" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
@@ -302,6 +303,7 @@ complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l height -d 'The
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l noise -d 'The radio\'s usual range noise in metres' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l method -d 'How positions are found' -r -f -a "tracker\t'Follow each tag, and learn the site\'s errors'
 least-squares\t'Solve each round alone, with no learning and no prior'"
+complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l per-round -d 'Live, how many anchors a tag ranges to in a round: those that shrink its error most' -r
 complete -c nanoloc -n "__fish_nanoloc_using_subcommand serve" -l mode -d 'How to range' -r -f -a "3w-a\t'Three frames; the only mode that works with a peer on the vendor\'s firmware'
 3w-b\t'Three frames and a report; the peer works the distance out'
 2w-pp\t'Two frames: the fastest, and each distance is one exchange old'"

@@ -78,6 +78,22 @@ impl Simulated {
     }
 }
 
+/// A time after which a site that has given nothing never will: every board has been switched on, has walked its
+/// loop, and has had time to be found.
+pub(crate) fn settling_time(site: &Site) -> Duration {
+    const DISCOVERY_S: f64 = 10.0;
+    let lap_s = |node: &Node| {
+        let corners: Vec<_> = node.position.iter().chain(&node.path).map(|corner| corner.xyz()).collect();
+        let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+        let metres: f64 = sides.map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]).hypot(a[2] - b[2])).sum();
+        if node.speed_mps > 0.0 { metres / node.speed_mps } else { 0.0 }
+    };
+    let returns_s = site.nodes.iter().flat_map(|node| &node.off).filter_map(|outage| outage.until_s);
+    let seconds =
+        returns_s.fold(0.0, f64::max) + site.nodes.iter().map(lap_s).fold(0.0, f64::max) + DISCOVERY_S;
+    Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
+}
+
 impl Transport for Simulated {
     fn name(&self) -> &str {
         "the simulated port"

@@ -2,6 +2,7 @@
 
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
+use nanoloc_formats::site::Site;
 use nanoloc_link::Client;
 use nanoloc_protocol::Address;
 use nanoloc_protocol::link::Command;
@@ -17,6 +18,8 @@ pub struct Bench {
     pub client: Client,
     /// In the site's order; none with a real port.
     pub neighbours: Vec<Neighbour>,
+    /// The site, if it is simulated.
+    pub site: Option<Site>,
     random: ChaCha8Rng,
 }
 
@@ -26,12 +29,17 @@ impl Bench {
             Target::Sim { site, chip, seed } => (site, chip, seed),
             port => {
                 let client = connect.open_at(port, pace)?;
-                return Ok(Self { client, neighbours: Vec::new(), random: rand::make_rng() });
+                return Ok(Self { client, neighbours: Vec::new(), site: None, random: rand::make_rng() });
             }
         };
         let first = Simulated::new(&site, seed, pace).with_chip(chip);
         let neighbours = first.neighbours(&site);
-        Ok(Self { client: connect.attach(first)?, neighbours, random: ChaCha8Rng::seed_from_u64(seed) })
+        Ok(Self {
+            client: connect.attach(first)?,
+            neighbours,
+            site: Some(site),
+            random: ChaCha8Rng::seed_from_u64(seed),
+        })
     }
 
     /// Opens the bench for a demo with one peer: `to`, which a simulation can do without.

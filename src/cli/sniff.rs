@@ -31,6 +31,9 @@ Examples:
   nanoloc sniff --read air.pcapng --hex           Show it again, with the bytes
   nanoloc sniff --pcap - | wireshark -k -i -      Watch in Wireshark, after `nanoloc wireshark`";
 
+/// A share of the time that is worth a warning.
+const NOTABLE_DEAFNESS: f64 = 0.01;
+
 /// Show every frame on the air
 ///
 /// The node takes frames for any address and sends nothing. The radio never shows acknowledgements. If frames
@@ -193,7 +196,8 @@ pub fn run(args: Args) -> Result<()> {
 
 fn listen(args: &Args) -> Result<()> {
     let mut bench = Bench::open(&args.connect, args.stream.pace())?;
-    let report = args.open_report()?;
+    let patience = bench.site.as_ref().and_then(|site| args.stream.patience(site));
+    let report = args.open_report()?.with_patience(patience);
     args.radio.apply(&mut bench.client, &[])?;
     let traffic = Traffic::among(bench.neighbours, &bench.client)?;
     let (address, radio) = (bench.client.address(), bench.client.radio());
@@ -212,6 +216,16 @@ fn listen(args: &Args) -> Result<()> {
     })?;
     if !args.quiet {
         summarise(kept, sniffer.client().losses());
+        // The capture is whole, so a board that has just gone costs only this remark.
+        if let Ok(Some(share)) = sniffer.stop()
+            && share >= NOTABLE_DEAFNESS
+        {
+            warn(format_args!(
+                "the radio was deaf for up to {:.0}% of the time while the node took frames from it, and cannot count \
+                 those that began then; --snap 16 shortens that for long frames",
+                (100.0 * share).ceil()
+            ));
+        }
     }
     Ok(())
 }

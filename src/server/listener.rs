@@ -64,6 +64,10 @@ impl Server {
         lock(&self.shared.network).changed_plan()
     }
 
+    pub(super) fn set_most_anchors(&self, most: usize) {
+        lock(&self.shared.network).set_most_anchors(most);
+    }
+
     /// Has `list` show a node as silent until it answers again; `None` stands for every node.
     pub(super) fn mark_silent(&self, node: Option<Address>) {
         lock(&self.shared.network).mark_silent(node);

@@ -29,6 +29,7 @@ pub struct Plan {
 pub struct Network {
     plan: Plan,
     changed: bool,
+    most_anchors: usize,
     anchors: BTreeMap<Address, Heard>,
     tags: BTreeMap<Address, Heard>,
 }
@@ -52,7 +53,17 @@ impl Heard {
 
 impl Network {
     pub fn new(plan: Plan) -> Self {
-        Self { plan, changed: false, anchors: BTreeMap::new(), tags: BTreeMap::new() }
+        Self {
+            plan,
+            changed: false,
+            most_anchors: MAX_PEERS,
+            anchors: BTreeMap::new(),
+            tags: BTreeMap::new(),
+        }
+    }
+
+    pub fn set_most_anchors(&mut self, most: usize) {
+        self.most_anchors = most;
     }
 
     pub fn changed_plan(&mut self) -> Option<Plan> {
@@ -165,8 +176,8 @@ impl Network {
     fn add_anchor(&mut self, anchor: Address, place: Point) -> Result<String, String> {
         if self.known_tags().contains(&anchor) {
             return Err(format!("{anchor} is a tag; remove tag {anchor} first"));
-        } else if self.plan.anchors.len() >= MAX_PEERS && !self.plan.anchors.contains_key(&anchor) {
-            return Err(format!("the network takes at most {MAX_PEERS} anchors; remove one first"));
+        } else if self.plan.anchors.len() >= self.most_anchors && !self.plan.anchors.contains_key(&anchor) {
+            return Err(format!("the network takes at most {} anchors; remove one first", self.most_anchors));
         }
         let verb = if self.plan.anchors.insert(anchor, place).is_some() { "moved" } else { "added" };
         Ok(format!("{verb} anchor {anchor}"))

@@ -81,6 +81,7 @@ impl Server {
         }
         let mut audience = Audience { observer, tell };
         let mut plan = Plan::of(ranging, locator);
+        self.set_most_anchors(ranging.most_responders());
         while !ranging.is_finished() {
             if let Some(edited) = self.changed_plan() {
                 edit_locator(locator, &plan, &edited, &mut audience);
@@ -166,8 +167,8 @@ fn edit_network(ranging: &mut Ranging, old: &Plan, new: &Plan) -> Result<(), lin
     if new.paused != old.paused {
         ranging.set_paused(new.paused)?;
     }
-    if !new.anchors.keys().eq(old.anchors.keys()) {
-        ranging.set_responders(&Vec::from_iter(new.anchors.keys().copied()))?;
+    if new.anchors != old.anchors {
+        ranging.set_anchors(new.anchors.iter().map(|(&anchor, place)| (anchor, place.xyz())).collect())?;
     }
     // The network finds tags by itself too, and those keep their turns.
     let initiators = ranging.initiators().iter().chain(new.tags.difference(&old.tags)).copied();

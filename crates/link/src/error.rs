@@ -103,6 +103,14 @@ pub enum Error {
     #[error("{0} nodes are to be ranged to, and a round holds at most {MAX_PEERS}; name fewer")]
     TooManyPeers(usize),
 
+    #[error("{0} anchors are more than can be chosen from; leave some out")]
+    TooManyAnchors(usize),
+
+    #[error(
+        "no tag has answered for {0} s; check that there is one, switched on and in reach of the attached node"
+    )]
+    NoRounds(u64),
+
     #[error("{0} nodes are to be initiators, and at most {MAX_INITIATORS} take turns; name fewer")]
     TooManyAskers(usize),
 }

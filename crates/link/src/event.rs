@@ -19,6 +19,15 @@ pub enum Event {
     Round(Round),
     /// The ranging job has run all its cycles.
     Finished,
+    /// The node waits for this initiator's peers, after `AskForPeers`.
+    PeersWanted(Address),
+    /// A sniffer's receiver was stopped for some of the time since the last such event.
+    Deaf {
+        /// An upper bound.
+        at_most: Duration,
+        /// That time.
+        of: Duration,
+    },
     /// A node announced itself.
     Found(Peer),
     /// A frame was received.
@@ -130,6 +139,8 @@ pub enum Notice {
     NoRoom(Address),
     /// The attached node's firmware has no `safe` timing.
     NoSafeTiming,
+    /// The attached node's firmware cannot give each tag its own anchors, so every round has them all.
+    NoSelection,
     /// An initiator adds an offset that made up for the ranging constant of version 0.1.0. It is told once.
     OutdatedOffset {
         /// The initiator.
@@ -142,7 +153,7 @@ pub enum Notice {
 impl Notice {
     /// Whether the results may be other than the user expects. The other notices only tell what happens.
     pub fn is_warning(&self) -> bool {
-        matches!(self, Self::NoSafeTiming | Self::OutdatedOffset { .. })
+        matches!(self, Self::NoSafeTiming | Self::NoSelection | Self::OutdatedOffset { .. })
     }
 }
 
@@ -173,6 +184,9 @@ impl fmt::Display for Notice {
             Self::NoRoom(tag) => write!(f, "tag {tag} is left out: at most {MAX_INITIATORS} take turns"),
             Self::NoSafeTiming => f.write_str(
                 "the attached node's firmware has only the fast timing; `nanoloc flash` gives it the safe one",
+            ),
+            Self::NoSelection => f.write_str(
+                "the attached node's firmware has every tag range to all anchors; `nanoloc flash` lets it choose",
             ),
             Self::OutdatedOffset { node, offset } => write!(
                 f,

@@ -29,7 +29,7 @@ pub use error::{Error, Result, radio_fault_reason};
 pub use event::{Event, Frame, Losses, Notice, Peer, Round, Sent};
 pub use limit::{Limit, Progress};
 pub use port::Serial;
-pub use ranging::{Plan, Ranging, RangingEvent, check_ranging};
+pub use ranging::{Plan, Ranging, RangingEvent, Selection, check_ranging};
 pub use time::Time;
 pub use transport::Transport;
 pub use {na5tr1, nanoloc_protocol as protocol};

@@ -7,7 +7,7 @@ use nanoloc_protocol::link::{self, Command, Identity, RangeJob, Record, Refusal,
 use nanoloc_protocol::{Address, Instant, Micros, Role, Wire};
 
 use crate::air::{
-    Delivery, Discovery, EnergySurvey, Outbox, Purpose, RadioHealth, RadioLease, ThroughputCounter,
+    Deafness, Delivery, Discovery, EnergySurvey, Outbox, Purpose, RadioHealth, RadioLease, ThroughputCounter,
     ThroughputSender,
 };
 use crate::alarm::{Alarm, TICK};
@@ -49,6 +49,7 @@ pub struct App<B, P> {
     discovery: Discovery,
     throughput: ThroughputSender,
     counter: ThroughputCounter,
+    deafness: Deafness,
     energy: EnergySurvey,
     health: RadioHealth,
 
@@ -82,6 +83,7 @@ impl<B: Board, P: Port> App<B, P> {
             discovery: Discovery::NONE,
             throughput: ThroughputSender::NONE,
             counter: ThroughputCounter::NONE,
+            deafness: Deafness::starting(Instant(0)),
             energy: EnergySurvey::NONE,
             health: RadioHealth::NEW,
             store: Store::NEW,
@@ -156,6 +158,8 @@ impl<B: Board, P: Port> App<B, P> {
         }
         if !self.is_sniffing() {
             self.lease.renew_peers(now, self.ranging.is_delegated(), &mut self.outbox);
+        } else if self.deafness.is_due(now) {
+            self.report_deafness();
         }
         self.ranging.tick(now);
         self.sensor.tick(now);
@@ -183,6 +187,9 @@ impl<B: Board, P: Port> App<B, P> {
             self.run_discovery(now);
         }
         self.run_outbox(now);
+        if self.ranging.lacks_peers() && self.job == Job::Range {
+            self.ask_for_peers(now);
+        }
         if self.job == Job::ThroughputTest
             && self.throughput.run(now, &mut self.radio, &self.outbox, self.host.scratch(), &mut self.alarm)
         {
@@ -254,7 +261,8 @@ impl<B: Board, P: Port> App<B, P> {
                 let result = self.throughput.end(&mut self.radio);
                 self.host.report(&mut self.board, Record::Blasted { result });
             }
-            Job::Sniff { .. } | Job::None => {}
+            Job::Sniff { .. } => self.report_deafness(),
+            Job::None => {}
         }
         self.configure_radio();
     }
@@ -344,7 +352,9 @@ impl<B: Board, P: Port> App<B, P> {
     fn take_frame(&mut self, now: Instant) {
         self.panel.flash(Indication::RECEIVED);
         if let Job::Sniff { snap } = self.job {
-            return self.pass_on(now, snap);
+            self.pass_on(now, snap);
+            let overrun = self.radio.needs_poll().then(|| self.board.now().since(now));
+            return self.deafness.note_frame(overrun);
         }
         let (header, payload) = self.radio.received();
         self.lease.renew(now, &header.source);
@@ -359,6 +369,12 @@ impl<B: Board, P: Port> App<B, P> {
             _ if self.host.is_listening() => self.pass_on(now, u8::MAX),
             _ => {}
         }
+    }
+
+    #[inline(never)]
+    fn report_deafness(&mut self) {
+        let record = self.deafness.take_record(self.board.now());
+        self.host.report(&mut self.board, record);
     }
 
     fn pass_on(&mut self, now: Instant, snap: u8) {
@@ -440,6 +456,13 @@ impl<B: Board, P: Port> App<B, P> {
                 self.host.report(&mut self.board, Record::OutdatedOffset { node: *own, offset });
             }
             self.take_progress(progress);
+        }
+    }
+
+    #[inline(never)]
+    fn ask_for_peers(&mut self, now: Instant) {
+        if let Some(initiator) = self.ranging.take_question(now) {
+            self.host.report(&mut self.board, Record::PeersWanted { initiator });
         }
     }
 
@@ -591,6 +614,10 @@ impl<B: Board, P: Port> App<B, P> {
             }
             Command::SetAskers { askers: initiators } => self.ranging.set_initiators(initiators)?,
             Command::SetPeers { peers } => self.ranging.set_peers(peers)?,
+            Command::AskForPeers => self.ranging.ask_for_peers(),
+            Command::AssignPeers { initiator, rounds, peers } => {
+                self.ranging.assign_peers(initiator, *rounds, peers)?
+            }
             Command::Range { job } => {
                 require(job.interval <= RangeJob::MAX_INTERVAL && job.attempts > 0, Refusal::Invalid)?;
                 require(self.lease.config(self.store.settings()).can_range(), Refusal::CannotRange)?;
@@ -599,6 +626,7 @@ impl<B: Board, P: Port> App<B, P> {
             }
             Command::Sniff { snap } => {
                 self.change_job(Job::Sniff { snap: *snap });
+                self.deafness = Deafness::starting(now);
                 // A sniffer sends nothing, not even what was already waiting.
                 self.outbox.clear();
                 self.ranging.cancel_round();

@@ -10,12 +10,13 @@ use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use color_eyre::Result;
+use nanoloc_formats::site::Site;
 use nanoloc_link::{Client, Limit, Losses, Serial, Transport};
 use nanoloc_protocol::link::Baud;
 
 use crate::interrupt;
 use crate::report::warn;
-use crate::simulated::{Pace, Simulated};
+use crate::simulated::{Pace, Simulated, settling_time};
 pub use nodes::{Span, expand_spans, node, nodes, own_address, span};
 pub use radio::{RadioArgs, TimingArgs};
 pub use ranging::RangingArgs;
@@ -84,6 +85,11 @@ pub struct StreamArgs {
 impl StreamArgs {
     pub fn limit(&self) -> Limit {
         Limit { count: self.count, duration: self.duration }
+    }
+
+    /// How long to wait for the next row from a simulated site, if nothing but the count would end the run.
+    pub fn patience(&self, site: &Site) -> Option<Duration> {
+        (self.count.is_some() && self.duration.is_none()).then(|| settling_time(site))
     }
 
     /// A simulation runs in real time, unless it has an end and nobody is watching.

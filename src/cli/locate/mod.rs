@@ -54,7 +54,7 @@ Examples:
 pub struct Args {
     /// A range log, or - for standard input [default: what is piped in, or else the live network]
     #[arg(value_name = "LOG")]
-    #[arg(conflicts_with_all = ["log", "baud", "mode", "channel", "frequency", "power", "fec", "retries", "timing"])]
+    #[arg(conflicts_with_all = ["log", "per_round", "baud", "mode", "channel", "frequency", "power", "fec", "retries", "timing"])]
     source: Option<PathBuf>,
 
     /// Use later ranges too for every fix: more accurate, but rows appear late, in large batches

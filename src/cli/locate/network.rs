@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use color_eyre::eyre::{bail, eyre};
 use color_eyre::{Report, Result, Section};
-use nanoloc_link::{Plan, Ranging};
+use nanoloc_link::{Plan, Ranging, Selection};
 
-use crate::cli::connect::{self, ConnectArgs, RangingArgs, StreamArgs};
+use crate::cli::connect::{self, ConnectArgs, RangingArgs, StreamArgs, Target};
 use crate::cli::exit::Usage;
 use crate::cli::input::InputArgs;
 use crate::formats::anchors::{AnchorList, SiteMap};
@@ -23,6 +23,22 @@ enum MethodName {
     Tracker,
     /// Solve each round alone, with no learning and no prior
     LeastSquares,
+}
+
+/// How many anchors a tag ranges to in a round.
+#[derive(Clone, Copy)]
+enum PerRound {
+    Best(usize),
+    All,
+}
+
+fn per_round(text: &str) -> Result<PerRound, String> {
+    let least = Selection::LEAST_PER_ROUND;
+    match text.parse() {
+        Ok(count) if (least..=MAX_PEERS).contains(&count) => Ok(PerRound::Best(count)),
+        _ if text.eq_ignore_ascii_case("all") => Ok(PerRound::All),
+        _ => Err(format!("give a number from {least} to {MAX_PEERS}, or `all`")),
+    }
 }
 
 #[derive(clap::Args)]
@@ -42,6 +58,10 @@ pub struct NetworkArgs {
     /// How positions are found
     #[arg(long, value_enum, default_value = "tracker")]
     method: MethodName,
+
+    /// Live, how many anchors a tag ranges to in a round: those that shrink its error most
+    #[arg(long, value_name = "N|all", value_parser = per_round, default_value = "6")]
+    per_round: PerRound,
 
     /// The tags to locate live, or the tag of log lines that name none [default: all that are alive]
     #[arg(long, value_name = "T,U", value_delimiter = ',')]
@@ -106,17 +126,22 @@ impl NetworkArgs {
             .or_else(simulated)
             .filter(|site| !site.list.anchors.is_empty())
             .ok_or_else(needs_anchors)?;
-        let plan = self.plan(&site.list)?;
+        let mut plan = self.plan(&site.list)?;
+        if let Target::Sim { site, .. } = &target {
+            plan.patience = self.stream.patience(site);
+        }
         let mut client = self.connect.open_at(target, pace)?;
         client.set_reconnect(!self.stream.no_reconnect);
         Ok((self.ranging.start(client, plan)?, site))
     }
 
     fn plan(&self, list: &AnchorList) -> Result<Plan> {
-        if list.anchors.len() > MAX_PEERS {
+        let (count, most) = (list.anchors.len(), Selection::MAX_ANCHORS);
+        if count > most {
+            bail!("{count} anchors are beyond a live network's limit of {most}; leave some out");
+        } else if count > MAX_PEERS && matches!(self.per_round, PerRound::All) {
             bail!(
-                "{} anchors are beyond a live network's limit of {MAX_PEERS}; leave some out",
-                list.anchors.len()
+                "{count} anchors are beyond a round's limit of {MAX_PEERS}; give --per-round a number, or leave some out"
             );
         }
         let anchors = list.anchors.iter().map(|anchor| {
@@ -126,6 +151,14 @@ impl NetworkArgs {
             })
         });
         let mut plan = Plan::locating(anchors.collect::<Result<_>>()?);
+        if let PerRound::Best(count) = self.per_round {
+            let places =
+                plan.peers.iter().copied().zip(list.anchors.iter().map(|anchor| anchor.position.xyz()));
+            let mut selection = Selection::new(count, places.collect());
+            let has_heights = list.anchors.iter().any(|anchor| anchor.position.z.is_some());
+            selection.height_m = self.height.filter(|_| has_heights);
+            plan.selection = Some(selection);
+        }
         plan.limit = self.stream.limit();
         plan.find_tags = self.from.is_empty();
         plan.askers = match &list.site {

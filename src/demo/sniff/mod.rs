@@ -31,13 +31,15 @@ pub struct Sniffer<'a> {
     client: &'a mut Client,
     /// The losses that earlier frames have reported.
     reported: u64,
+    deaf: Duration,
+    listened: Duration,
 }
 
 impl<'a> Sniffer<'a> {
     /// Starts on the client's present radio settings, keeping at most `snap` bytes of each payload.
     pub fn start(client: &'a mut Client, snap: u8) -> Result<Self> {
         client.request(Command::Sniff { snap })?;
-        Ok(Self { client, reported: 0 })
+        Ok(Self { client, reported: 0, deaf: Duration::ZERO, listened: Duration::ZERO })
     }
 
     /// The node's client.
@@ -60,8 +62,23 @@ impl<'a> Sniffer<'a> {
                 }))
             }
             Some(Event::Notice(notice)) => Some(Heard::Notice(notice)),
+            Some(Event::Deaf { at_most, of }) => {
+                (self.deaf, self.listened) = (self.deaf + at_most, self.listened + of);
+                None
+            }
             _ => None,
         })
+    }
+
+    /// Stops listening, and gives an upper bound on the share of the time for which frames kept the receiver
+    /// stopped. The firmware of version 0.1.0 does not say.
+    pub fn stop(&mut self) -> Result<Option<f64>> {
+        let outcome = self.client.request(Command::Stop);
+        self.client.unless_interrupted(outcome)?;
+        while self.client.has_event() {
+            self.poll(Duration::ZERO)?;
+        }
+        Ok((!self.listened.is_zero()).then(|| self.deaf.div_duration_f64(self.listened).min(1.0)))
     }
 }
 

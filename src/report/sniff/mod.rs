@@ -5,7 +5,8 @@ mod listing;
 use std::io::{self, Read};
 use std::time::Duration;
 
-use color_eyre::Result;
+use color_eyre::eyre::eyre;
+use color_eyre::{Report, Result};
 use nanoloc_formats::capture::{self, Frame};
 use nanoloc_link::{Limit, Notice, Progress, Time};
 
@@ -39,11 +40,17 @@ pub struct FrameReport {
     kept: u64,
     /// Frames lost since the last that was kept.
     lost: u64,
+    patience: Option<Duration>,
 }
 
 impl FrameReport {
     pub fn new(filter: Filter, sinks: Sinks) -> Self {
-        Self { filter, sinks, kept: 0, lost: 0 }
+        Self { filter, sinks, kept: 0, lost: 0, patience: None }
+    }
+
+    /// Has listening fail if no frame is kept for this long.
+    pub(crate) fn with_patience(self, patience: Option<Duration>) -> Self {
+        Self { patience, ..self }
     }
 
     /// Listens to the limit or to Ctrl-C, and returns how many frames were kept.
@@ -55,6 +62,7 @@ impl FrameReport {
         mut tell: impl FnMut(Trouble),
     ) -> Result<u64> {
         let (mut time, mut has_dropped) = (Time::ZERO, false);
+        let mut last_kept = (self.kept, sniffer.client().time());
         while !interrupt::requested() && !progress.is_over(time) {
             if !sniffer.client().has_event() {
                 self.flush()?;
@@ -63,6 +71,12 @@ impl FrameReport {
                 }
                 time = sniffer.client().time();
                 traffic.iter_mut().try_for_each(Traffic::poll)?;
+            }
+            if self.kept != last_kept.0 {
+                last_kept = (self.kept, time);
+            } else if self.patience.is_some_and(|patience| time.since(last_kept.1) > patience) {
+                self.flush()?;
+                return Err(self.nothing_comes(time.since(last_kept.1)));
             }
             match sniffer.poll(POLL_INTERVAL)? {
                 Some(Heard::Frame(frame)) => {
@@ -78,6 +92,15 @@ impl FrameReport {
         }
         self.flush()?;
         Ok(self.kept)
+    }
+
+    fn nothing_comes(&self, silence: Duration) -> Report {
+        let (what, advice) = if self.filter == Filter::default() {
+            ("been heard", "give the site a node that sends, in reach and on the sniffer's radio settings")
+        } else {
+            ("matched the filters", "leave the filters out to see what the site sends")
+        };
+        eyre!("no frame has {what} for {} s, so the count will not be reached; {advice}", silence.as_secs())
     }
 
     /// Reads a capture, with payloads cut to `snap` bytes, and returns how many frames it says were dropped. The

@@ -121,5 +121,5 @@ fn a_list_that_cannot_work_live_is_refused_before_the_port_is_opened() {
         "anchors.csv",
         (1..=17).fold("anchor,x,y\n".to_owned(), |list, n| list + &format!("{n},{n},0\n")),
     );
-    assert_mentions(&stderr_of(&mut yard.locate("--port no-port"), 1), &["limit of 16"]);
+    assert_mentions(&stderr_of(&mut yard.locate("--port no-port --per-round all"), 1), &["limit of 16"]);
 }

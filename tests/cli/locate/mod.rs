@@ -1,5 +1,6 @@
 //! `nanoloc locate`.
 
+mod building;
 mod detail;
 mod live;
 mod logs;

@@ -1,9 +1,12 @@
 //! The committed image, in what only a test with its hands on the board can see.
 
+use std::time::Duration;
+
 use nanoloc_emulator::{Emulator, Fault, Host, Program};
 use nanoloc_flash::{Image, Memory, hex};
 use nanoloc_protocol::link::{Baud, Command, Decoder, Record, Reply, ResetCause, Status};
 use nanoloc_protocol::{Address, Role, Settings, Wire};
+use nanoloc_sim::air::Frame;
 use nanoloc_sim::radio::Failure;
 use nanoloc_sim::setup::SENSOR_PINS;
 
@@ -303,4 +306,28 @@ fn a_node_that_has_been_idle_for_half_a_turn_of_its_clock_works_at_once() {
         pair.console(NODE, " ");
     }
     assert_eq!(pair.status().uptime_s, pair.0.now().elapsed().as_secs() as u32);
+}
+
+#[test]
+fn a_sniffer_that_misses_long_frames_says_for_how_long_it_was_deaf() {
+    const FRAMES: u32 = 500;
+    let mut pair = Pair::new("base", "anchor");
+    let mut host = pair.connect();
+    host.request(&mut pair.0, Command::Sniff { snap: u8::MAX }).unwrap();
+    let (start, radio) = (pair.0.now() + millis(20), pair.0[NODE].radio());
+    for number in 0..FRAMES {
+        let frame = Frame::data([3, 0, 0, 0, 0, 0], [4, 0, 0, 0, 0, 0], &[number as u8; 128]);
+        pair.0.air().inject(radio, start + Duration::from_micros(1620) * number, frame);
+    }
+    let (mut known, mut deaf_us) = (0, 0);
+    host.listen(&mut pair.0, millis(1200), |record| match record {
+        Record::Frame { .. } => known += 1,
+        Record::Dropped { count } => known += u32::from(count),
+        Record::Deaf { at_most, .. } => deaf_us += at_most.0,
+        _ => {}
+    });
+    let (missed, deaf) =
+        (1.0 - f64::from(known) / f64::from(FRAMES), f64::from(deaf_us) / f64::from(1620 * FRAMES));
+    println!("missed {missed:.3} of the frames, and was deaf for at most {deaf:.3} of the time");
+    assert!(missed > 0.0 && missed <= deaf && deaf < 0.5, "{missed} {deaf}");
 }

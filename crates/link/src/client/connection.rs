@@ -14,7 +14,7 @@ use super::inbox::Inbox;
 use crate::error::{Error, Result};
 use crate::event::{Event, Frame, Peer, Round, Sent};
 use crate::port::loss;
-use crate::time::{NodeClock, Time};
+use crate::time::{NodeClock, Time, span};
 use crate::transport::Transport;
 
 /// How long a command waits for its reply before it is sent again.
@@ -344,6 +344,8 @@ impl Connection {
             Record::Round { time, asker, ranges } => {
                 Event::Round(Round { time: self.time_of(time)?, asker, ranges: ranges.iter().collect() })
             }
+            Record::PeersWanted { initiator } => Event::PeersWanted(initiator),
+            Record::Deaf { at_most, of } => Event::Deaf { at_most: span(at_most), of: span(of) },
             Record::Finished => Event::Finished,
             Record::Frame { time, header, payload } => {
                 Event::Frame(Frame { time: self.time_of(time)?, header, payload: payload.to_vec() })

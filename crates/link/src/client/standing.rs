@@ -25,7 +25,7 @@ impl StandingCommands {
         let kind = match command {
             Command::Listen => Kind::Listen,
             Command::SetAskers { .. } => Kind::Initiators,
-            Command::SetPeers { .. } => Kind::Responders,
+            Command::SetPeers { .. } | Command::AskForPeers => Kind::Responders,
             Command::Range { .. } | Command::Sniff { .. } => Kind::Job,
             // A throughput test that was cut short cannot be taken up again.
             Command::Stop | Command::Blast { .. } => return drop(self.0.remove(&Kind::Job)),

@@ -1,18 +1,19 @@
 //! The live stream of ranges, from a network whose nodes come and go. It uses a client, and nothing below that.
 //!
 //! The node runs the schedule by itself. This stream only edits its lists, between rounds: it looks for late tags,
-//! and brings nodes that have restarted back to the run's radio settings.
+//! chooses their anchors, and brings nodes that have restarted back to the run's radio settings.
 
 mod plan;
 mod presence;
+mod selection;
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Range;
 use std::time::Duration;
 
 use nanoloc_protocol::air::Audience;
-use nanoloc_protocol::link::Command;
-use nanoloc_protocol::{Address, MAX_INITIATORS, MAX_PEERS, Role};
+use nanoloc_protocol::link::{Command, Refusal};
+use nanoloc_protocol::{Address, Cause, MAX_INITIATORS, MAX_PEERS, Role};
 
 use crate::client::Client;
 use crate::error::{Error, Result};
@@ -21,6 +22,8 @@ use crate::limit::Progress;
 use crate::time::Time;
 pub use plan::{Plan, check_ranging};
 use presence::Presence;
+pub use selection::Selection;
+use selection::Selector;
 
 /// Late tags are called for this often and this long, which takes about 1% of the air.
 const SEARCH_PERIOD: Duration = Duration::from_secs(2);
@@ -52,6 +55,7 @@ pub struct Ranging {
     plan: Plan,
     progress: Progress,
     presence: Presence,
+    selector: Option<Selector>,
     notices: VecDeque<Notice>,
     /// Tags that were removed, and are not to be found again.
     removed: BTreeSet<Address>,
@@ -62,6 +66,8 @@ pub struct Ranging {
     next_search: Time,
     next_retune: Time,
     last_round: Time,
+    /// When an initiator last answered.
+    last_answer: Time,
     paused: bool,
     running: bool,
     finished: bool,
@@ -71,10 +77,19 @@ impl Ranging {
     /// Sets up the nodes and starts. With no initiator or no responder yet, it waits for one.
     pub fn start(mut client: Client, mut plan: Plan) -> Result<Self> {
         plan.askers = distinct(&plan.askers, MAX_INITIATORS, Error::TooManyAskers)?;
-        plan.peers = distinct(&plan.peers, MAX_PEERS, Error::TooManyPeers)?;
+        let mut notices = VecDeque::new();
+        if plan.selection.is_some() && !can_ask_for_peers(&mut client)? {
+            if plan.peers.len() > MAX_PEERS {
+                return Err(Error::Refused(Refusal::Unknown));
+            }
+            let wanted =
+                plan.selection.take().is_some_and(|selection| plan.peers.len() > selection.per_round);
+            notices.extend(wanted.then_some(Notice::NoSelection));
+        }
+        let selector;
+        (plan.peers, selector) = arrange(&plan.peers, plan.selection.as_ref())?;
         let radio = plan.radio.unwrap_or(client.radio());
         check_ranging(&radio)?;
-        let mut notices = VecDeque::new();
         if radio != client.radio() || client.timing().is_some() {
             let everyone = plan.find_tags.then_some(&Address::BROADCAST);
             let nodes: BTreeSet<_> = plan.askers.iter().chain(&plan.peers).chain(everyone).copied().collect();
@@ -95,6 +110,7 @@ impl Ranging {
             client,
             plan,
             presence: Presence::default(),
+            selector,
             notices,
             removed: BTreeSet::new(),
             rejected: BTreeSet::new(),
@@ -102,6 +118,7 @@ impl Ranging {
             next_search: start + SEARCH_PERIOD,
             next_retune: start + RETUNE_PERIOD,
             last_round: start,
+            last_answer: start,
             paused: false,
             running: false,
             finished: false,
@@ -127,19 +144,18 @@ impl Ranging {
                 return Ok(Some(RangingEvent::Notice(notice)));
             }
             if !self.paused && !self.client.has_event() {
+                self.check_patience()?;
                 self.search()?;
             }
             match self.client.poll(deadline.saturating_sub(self.client.now()).min(POLL_INTERVAL))? {
                 Some(Event::Round(round)) if self.progress.is_over(round.time) => self.finished = true,
                 Some(Event::Round(round)) if !self.paused => {
-                    self.last_round = round.time;
-                    self.progress.count();
-                    self.finished = self.progress.is_over(round.time);
-                    self.notices.extend(self.presence.observe(&round));
+                    self.take_round(&round);
                     return Ok(Some(RangingEvent::Round(round)));
                 }
                 Some(Event::Notice(notice)) => return Ok(Some(RangingEvent::Notice(notice))),
                 Some(Event::Found(peer)) => self.add_late_tag(peer)?,
+                Some(Event::PeersWanted(tag)) => self.assign_peers(tag)?,
                 Some(_) => {}
                 None => self.finished = self.progress.is_over(self.client.time()),
             }
@@ -182,10 +198,28 @@ impl Ranging {
 
     /// Changes the responders.
     pub fn set_responders(&mut self, peers: &[Address]) -> Result<()> {
-        let peers = distinct(peers, MAX_PEERS, Error::TooManyPeers)?;
+        let peers = {
+            let (peers, selector) = arrange(peers, self.plan.selection.as_ref())?;
+            self.selector = selector;
+            peers
+        };
         let before = std::mem::replace(&mut self.plan.peers, peers);
         self.retune(self.plan.peers.iter().filter(|node| !before.contains(node)).copied().collect())?;
         self.send_plan()
+    }
+
+    /// Changes the responders, and their places for the plan's [`Selection`].
+    pub fn set_anchors(&mut self, places: BTreeMap<Address, [f64; 3]>) -> Result<()> {
+        let anchors = Vec::from_iter(places.keys().copied());
+        if let Some(selection) = &mut self.plan.selection {
+            selection.places = places;
+        }
+        self.set_responders(&anchors)
+    }
+
+    /// The most responders that it takes.
+    pub fn most_responders(&self) -> usize {
+        self.plan.most_responders()
     }
 
     /// Stops the rounds, or starts them again. Keep polling meanwhile.
@@ -208,6 +242,37 @@ impl Ranging {
         Ok(self.client)
     }
 
+    fn take_round(&mut self, round: &Round) {
+        self.last_round = round.time;
+        if round.ranges.iter().any(|(_, outcome)| *outcome != Err(Cause::TagSilent)) {
+            self.last_answer = round.time;
+        }
+        self.progress.count();
+        self.finished = self.progress.is_over(round.time);
+        if let Some(selector) = &mut self.selector {
+            selector.observe(round);
+        }
+        let expected =
+            |peer| self.selector.as_ref().is_none_or(|selector| selector.should_reach(round.asker, peer));
+        self.notices.extend(self.presence.observe(round, expected));
+    }
+
+    fn assign_peers(&mut self, initiator: Address) -> Result<()> {
+        let Some(selector) = &mut self.selector else { return Ok(()) };
+        let (peers, rounds) = selector.choose(initiator, self.client.time());
+        self.command(Command::AssignPeers { initiator, rounds, peers: peers[..].into() })
+    }
+
+    fn check_patience(&self) -> Result<()> {
+        let silence = self.client.time().since(self.last_answer);
+        match self.plan.patience {
+            Some(patience) if silence.saturating_sub(self.plan.interval) > patience => {
+                Err(Error::NoRounds(silence.as_secs()))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Tells the node the lists, and starts or stops its job to match.
     fn send_plan(&mut self) -> Result<()> {
         let (initiators, peers) = (self.plan.askers.clone(), self.plan.peers.clone());
@@ -219,7 +284,12 @@ impl Ranging {
             return self.command(Command::Stop);
         }
         self.command(Command::SetAskers { askers: initiators[..].into() })?;
-        self.command(Command::SetPeers { peers: peers[..].into() })?;
+        if let Some(selector) = &mut self.selector {
+            selector.retain(&initiators);
+            self.command(Command::AskForPeers)?;
+        } else {
+            self.command(Command::SetPeers { peers: peers[..].into() })?;
+        }
         if was_running { Ok(()) } else { self.command(Command::Range { job: self.plan.job() }) }
     }
 
@@ -320,6 +390,25 @@ impl Iterator for Ranging {
         self.finished |= matches!(event, Some(Err(_)));
         event
     }
+}
+
+/// The firmware of version 0.1.0 cannot.
+fn can_ask_for_peers(client: &mut Client) -> Result<bool> {
+    match client.request(Command::AskForPeers) {
+        Err(Error::Refused(Refusal::Unknown)) => Ok(false),
+        outcome => outcome.map(|_| true),
+    }
+}
+
+/// The responders, each once, and what chooses among them if a round is not to have them all.
+fn arrange(peers: &[Address], selection: Option<&Selection>) -> Result<(Vec<Address>, Option<Selector>)> {
+    if let Some(selection) = selection {
+        let peers = distinct(peers, Selection::MAX_ANCHORS, Error::TooManyAnchors)?;
+        if let Some(selector) = Selector::new(selection, &peers) {
+            return Ok((peers, Some(selector)));
+        }
+    }
+    Ok((distinct(peers, MAX_PEERS, Error::TooManyPeers)?, None))
 }
 
 fn distinct(nodes: &[Address], most: usize, too_many: fn(usize) -> Error) -> Result<Vec<Address>> {

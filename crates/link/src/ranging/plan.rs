@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use nanoloc_protocol::link::RangeJob;
-use nanoloc_protocol::{Address, Method, Micros, RadioSettings};
+use nanoloc_protocol::{Address, MAX_PEERS, Method, Micros, RadioSettings};
 
+use super::selection::Selection;
 use crate::error::{Error, Result};
 use crate::limit::Limit;
 use crate::time::span;
@@ -33,6 +34,10 @@ pub struct Plan {
     pub radio: Option<RadioSettings>,
     /// When to stop. The count is of rounds, of all initiators together.
     pub limit: Limit,
+    /// Give each initiator only some of the responders in a round, which allows more of them.
+    pub selection: Option<Selection>,
+    /// Fail if no initiator answers for this long beyond the interval.
+    pub patience: Option<Duration>,
 }
 
 impl Plan {
@@ -54,12 +59,19 @@ impl Plan {
             let_tags_sleep: true,
             radio: None,
             limit: Limit::default(),
+            selection: None,
+            patience: None,
         }
     }
 
     /// For locating: every tag that is alive ranges to `anchors`, and no dead node holds up the rest.
     pub fn locating(anchors: Vec<Address>) -> Self {
         Self { find_tags: true, attempts: 2, skip_silent: true, ..Self::measuring(Vec::new(), anchors) }
+    }
+
+    /// The most responders that it may have.
+    pub fn most_responders(&self) -> usize {
+        if self.selection.is_some() { Selection::MAX_ANCHORS } else { MAX_PEERS }
     }
 
     pub(super) fn job(&self) -> RangeJob {

@@ -25,14 +25,14 @@ struct Absence {
 }
 
 impl Presence {
-    /// Takes a round, and returns what has changed.
-    pub fn observe(&mut self, round: &Round) -> Vec<Notice> {
+    /// Takes a round, and returns what has changed. A miss counts only for a responder that is `expected` to answer.
+    pub fn observe(&mut self, round: &Round, expected: impl Fn(Address) -> bool) -> Vec<Notice> {
         if round.ranges.is_empty() {
             return Vec::new();
         }
         let initiator_answered = round.ranges.iter().any(|(_, outcome)| *outcome != Err(Cause::TagSilent));
         let peers = round.ranges.iter().filter_map(|&(peer, outcome)| match outcome {
-            Err(Cause::NoAck) => Some((peer, false)),
+            Err(Cause::NoAck) => expected(peer).then_some((peer, false)),
             Err(Cause::TagSilent | Cause::OutOfTime | Cause::RadioFault | Cause::Unsupported) => None,
             _ => Some((peer, true)),
         });

@@ -2,6 +2,7 @@
 //!
 //! They may use the driver and [`Outbox`], and know nothing of each other or of the host.
 
+mod deafness;
 mod discovery;
 mod energy;
 mod health;
@@ -9,6 +10,7 @@ mod lease;
 mod outbox;
 mod throughput;
 
+pub use deafness::Deafness;
 pub use discovery::Discovery;
 pub use energy::EnergySurvey;
 pub use health::RadioHealth;

@@ -45,6 +45,10 @@ impl Line {
         &self.bytes[..usize::from(self.length).min(LINE_LENGTH)]
     }
 
+    pub fn is_full(&self) -> bool {
+        usize::from(self.length) >= LINE_LENGTH
+    }
+
     /// Says whether there was room.
     pub fn push(&mut self, byte: u8) -> bool {
         let Some(place) = self.bytes.get_mut(usize::from(self.length)) else { return false };

@@ -6,6 +6,7 @@
 //!
 //! Answering another initiator's exchange needs nothing here: the driver does that.
 
+mod assignment;
 mod delegation;
 mod roster;
 mod round;
@@ -66,6 +67,29 @@ impl Ranging {
         self.schedule.set_peers(peers)
     }
 
+    pub fn ask_for_peers(&mut self) {
+        self.schedule.ask_for_peers();
+    }
+
+    pub fn assign_peers(
+        &mut self,
+        initiator: &Address,
+        rounds: u8,
+        peers: &List<'_, Address>,
+    ) -> Result<(), Refusal> {
+        self.schedule.assign_peers(initiator, rounds, peers)
+    }
+
+    #[inline(always)]
+    pub fn lacks_peers(&self) -> bool {
+        self.schedule.lacks_peers()
+    }
+
+    /// The initiator whose peers the host is to be asked for now.
+    pub fn take_question(&mut self, now: Instant) -> Option<Address> {
+        self.schedule.take_question(now, self.is_in_round())
+    }
+
     pub fn start_job(&mut self, now: Instant, job: &RangeJob) {
         self.has_warned = false;
         self.schedule.start(now, job);
@@ -88,7 +112,7 @@ impl Ranging {
     ) -> Progress {
         // Waiting for the radio keeps the round's time close to that of its ranges.
         let ready = outbox.is_empty() && (radio.is_idle() || radio.has_failed());
-        if ready && self.schedule.enter_cycle(now, alarm) {
+        if ready && self.schedule.enter_cycle(now, alarm) && self.schedule.has_peers() {
             match self.schedule.plan(now, own, &mut self.round) {
                 None => return self.schedule.end_cycle(now, radio.has_failed(), alarm),
                 Some(initiator) if initiator.address == *own => self.round.start(),
@@ -96,6 +120,7 @@ impl Ranging {
                     self.delegation.request(now, &remote, &self.schedule, &mut self.round, outbox)
                 }
             }
+            self.schedule.spend_peers(self.round.terms().repeats);
         }
         Progress::Running
     }

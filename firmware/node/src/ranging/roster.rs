@@ -27,9 +27,13 @@ impl<const N: usize> Roster<N> {
         &self.members[..usize::from(self.count).min(N)]
     }
 
+    pub fn can_hold(addresses: &List<'_, Address>) -> bool {
+        addresses.len() <= N && !addresses.iter().any(|address| address.is_broadcast())
+    }
+
     /// A node that keeps its place keeps its misses, so adding one at the end disturbs nothing.
     pub fn set(&mut self, addresses: &List<'_, Address>) -> Result<(), Refusal> {
-        if addresses.len() > N || addresses.iter().any(|address| address.is_broadcast()) {
+        if !Self::can_hold(addresses) {
             return Err(Refusal::Invalid);
         }
         for (member, address) in self.members.iter_mut().zip(addresses.iter()) {

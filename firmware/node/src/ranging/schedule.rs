@@ -1,5 +1,5 @@
 //! Whose turn it is. In each cycle every initiator has one round, so the air is shared evenly. It may use
-//! `round` and `roster`.
+//! `assignment`, `round` and `roster`.
 //!
 //! A node that does not answer costs many times as long as one that does. So it is left out once it counts as
 //! silent, and gets another chance now and then.
@@ -7,6 +7,7 @@
 use nanoloc_protocol::link::{RangeJob, Refusal};
 use nanoloc_protocol::{Address, Cause, Instant, List, MAX_INITIATORS, MAX_PEERS, Method, Micros};
 
+use super::assignment::Assignment;
 use super::roster::{Member, Roster};
 use super::round::{Client, Round};
 use crate::alarm::{Alarm, TICK};
@@ -45,6 +46,9 @@ pub struct Schedule {
     retrying_peers: bool,
     /// The round has a peer that missed its last one.
     has_missing_peer: bool,
+    /// The host chooses the peers of each round.
+    asks_for_peers: bool,
+    assignment: Assignment,
     job: RangeJob,
     next_cycle: Instant,
     last_retry: Instant,
@@ -62,6 +66,8 @@ impl Schedule {
         retry_turn: 0,
         retrying_peers: false,
         has_missing_peer: false,
+        asks_for_peers: false,
+        assignment: Assignment::NONE,
         job: RangeJob {
             method: Method::ThreeWayA,
             interval: Micros(0),
@@ -82,12 +88,65 @@ impl Schedule {
     }
 
     pub fn set_peers(&mut self, peers: &List<'_, Address>) -> Result<(), Refusal> {
-        self.back_to_back = false;
+        (self.back_to_back, self.asks_for_peers) = (false, false);
         self.peers.set(peers)
+    }
+
+    pub fn ask_for_peers(&mut self) {
+        (self.back_to_back, self.asks_for_peers, self.assignment) = (false, true, Assignment::NONE);
+    }
+
+    pub fn assign_peers(
+        &mut self,
+        initiator: &Address,
+        rounds: u8,
+        peers: &List<'_, Address>,
+    ) -> Result<(), Refusal> {
+        if rounds == 0 || peers.iter().all(|peer| peer == *initiator) || !Roster::<MAX_PEERS>::can_hold(peers)
+        {
+            return Err(Refusal::Invalid);
+        }
+        if self.asks_for_peers && self.assignment.accept(initiator, rounds) {
+            self.peers.set(peers)?;
+            self.peers.clear_misses();
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn lacks_peers(&self) -> bool {
+        self.asks_for_peers && self.assignment.rounds_left() == 0
+    }
+
+    /// The initiator whose peers the host is to be asked for now. Before a pause, the host first gets the last round.
+    pub fn take_question(&mut self, now: Instant, in_round: bool) -> Option<Address> {
+        let next_cycle = || {
+            let first = self.initiators.members().iter().find(|member| !self.is_silent(member));
+            first.filter(|_| !in_round || self.job.interval.0 == 0).map(|member| member.address)
+        };
+        let initiator = self.next_in_cycle().or_else(next_cycle)?;
+        self.assignment.ask(now, &initiator).then_some(initiator)
+    }
+
+    fn next_in_cycle(&self) -> Option<Address> {
+        let mut waiting = self.initiators.members().iter().skip(self.turn.into());
+        let next = waiting.find(|member| self.retrying_initiators || !self.is_silent(member));
+        next.filter(|_| self.in_cycle).map(|member| member.address)
+    }
+
+    /// Whether the cycle can go on without waiting for the host.
+    pub fn has_peers(&mut self) -> bool {
+        !self.asks_for_peers || self.next_in_cycle().is_none_or(|initiator| self.assignment.claim(&initiator))
+    }
+
+    /// A round has begun, with so many repeats.
+    pub fn spend_peers(&mut self, repeats: u8) {
+        self.assignment.spend(if self.has_one_initiator_at_full_speed() { repeats + 1 } else { u8::MAX });
     }
 
     pub fn start(&mut self, now: Instant, job: &RangeJob) {
         (self.job, self.next_cycle, self.last_retry, self.in_cycle) = (*job, now, now, false);
+        self.assignment = Assignment::NONE;
         self.initiators.clear_misses();
         self.peers.clear_misses();
     }
@@ -161,7 +220,8 @@ impl Schedule {
                 self.back_to_back = initiator.address == *own
                     && self.has_one_initiator_at_full_speed()
                     && self.job.cycles != 1
-                    && !self.job.skip_silent;
+                    && !self.job.skip_silent
+                    && !self.asks_for_peers;
                 return Some(initiator);
             }
         }
@@ -172,7 +232,13 @@ impl Schedule {
     pub fn repeats_for(&self, initiator: &Member) -> u8 {
         let worthwhile =
             self.has_one_initiator_at_full_speed() && initiator.misses == 0 && !self.has_missing_peer;
-        if worthwhile { self.job.cycles.wrapping_sub(1).min(MOST_REPEATS.into()) as u8 } else { 0 }
+        let assigned =
+            if self.asks_for_peers { self.assignment.rounds_left().saturating_sub(1) } else { u8::MAX };
+        if worthwhile {
+            self.job.cycles.wrapping_sub(1).min(MOST_REPEATS.min(assigned).into()) as u8
+        } else {
+            0
+        }
     }
 
     fn has_one_initiator_at_full_speed(&self) -> bool {
@@ -182,7 +248,7 @@ impl Schedule {
     /// Counts who has answered in a complete round.
     pub fn note_answers(&mut self, round: &Round) {
         self.initiators.note(round.partner(), round.was_heard());
-        if !self.job.skip_silent {
+        if !self.job.skip_silent || self.asks_for_peers {
             return;
         }
         for (peer, outcome) in round.ranges() {

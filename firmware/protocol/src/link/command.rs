@@ -148,6 +148,18 @@ wire_enum! {
             /// How.
             job: RangeJob,
         },
+        /// Until the next `SetPeers`, has the node ask for each initiator's peers with a `PeersWanted` record. A round
+        /// waits for the answer.
+        0x24 => AskForPeers,
+        /// Answers `PeersWanted`. An answer to any but the last question is ignored.
+        0x25 => AssignPeers {
+            /// As in the question.
+            initiator: Address,
+            /// A lone initiator at full speed runs this many rounds with them, at least 1. Any other runs one.
+            rounds: u8,
+            /// Up to [`MAX_PEERS`](crate::MAX_PEERS), and at least one besides the initiator.
+            peers: List<'a, Address>,
+        },
         /// Starts the job of passing on every frame as a `Frame` record, and sending nothing on the air.
         0x30 => Sniff {
             /// The most payload bytes to pass on.

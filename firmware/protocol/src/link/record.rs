@@ -223,6 +223,11 @@ wire_enum! {
             /// Its stored offset for FEC.
             offset: Millimetres,
         },
+        /// After `AskForPeers`: the next round needs an `AssignPeers`. This is repeated until one comes.
+        0x14 => PeersWanted {
+            /// That round's initiator.
+            initiator: Address,
+        },
         /// A frame was received.
         0x20 => Frame {
             /// When it ended.
@@ -247,6 +252,13 @@ wire_enum! {
         0x22 => Blasted {
             /// The sender's counts.
             result: ThroughputResult,
+        },
+        /// How long a sniffer's receiver was stopped on frames. It comes every second, and when the job ends.
+        0x23 => Deaf {
+            /// An upper bound, since the chip does not say when it stopped.
+            at_most: Micros,
+            /// The time since the last such record, or the start of the job.
+            of: Micros,
         },
     }
 }

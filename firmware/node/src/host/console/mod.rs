@@ -136,10 +136,21 @@ impl Console {
         } else if self.mode == Mode::Storing {
             return None;
         } else {
-            key = Some(board.serial_read()?);
+            key = Some(self.next_key(board, line)?);
         }
         alarm.wake_by(now);
         key
+    }
+
+    /// Skips what a full line has no room for. At one byte a poll, a long paste would overrun the queue and lose its Enter.
+    fn next_key(&self, board: &mut impl Board, line: &Line) -> Option<u8> {
+        let is_text = |key| matches!(key, b' '..=b'~');
+        loop {
+            let key = board.serial_read()?;
+            if !(line.is_full() && is_text(self.last_key) && is_text(key)) {
+                return Some(key);
+            }
+        }
     }
 
     #[inline(never)]
