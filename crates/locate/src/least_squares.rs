@@ -8,6 +8,10 @@ const RIVAL_CHI_SQUARE: f64 = 4.0;
 const MOST_ITERATIONS: usize = 100;
 /// A step shorter than this ends the search. Rows give millimetres.
 const TOLERANCE_M: f64 = 1e-4;
+/// Searches that end this near each other have found one minimum.
+const SAME_MINIMUM_M: f64 = 0.01;
+/// A start that fits this many times worse than a minimum is not near a better one.
+const HOPELESS: f64 = 30.0;
 
 /// A minimum of the sum of squares.
 #[derive(Clone, Copy, Debug)]
@@ -41,22 +45,23 @@ pub fn solve(layout: &Layout, observations: &[Observation]) -> (Fit, Option<Fit>
     let [linear, one_side, other_side] = intersections(layout, observations, 0.0);
     let cost =
         |position: &Vector| observations.iter().map(|seen| residual(seen, position).powi(2)).sum::<f64>();
-    let sides = [one_side, other_side].map(|position| Fit { position, sum_of_squares: cost(&position) });
-    let [near, far] =
-        if sides[0].sum_of_squares <= sides[1].sum_of_squares { sides } else { [sides[1], sides[0]] };
-    let first = descend(
-        layout,
-        observations,
-        if cost(&linear) < near.sum_of_squares { linear } else { near.position },
-    );
-    // A start that fits so much worse than a minimum is not near a better one.
-    if far.sum_of_squares > 30.0 * first.sum_of_squares + 1.0 {
-        return (first, None);
+    let mut starts = [linear, one_side, other_side, layout.middle(observations).centre]
+        .map(|position| Fit { position, sum_of_squares: cost(&position) });
+    starts.sort_by(|a, b| a.sum_of_squares.total_cmp(&b.sum_of_squares));
+    let (mut best, mut other) = (descend(layout, observations, starts[0].position), None::<Fit>);
+    for start in &starts[1..] {
+        if start.sum_of_squares > HOPELESS * best.sum_of_squares + 1.0 {
+            break;
+        }
+        let mut found = descend(layout, observations, start.position);
+        if (found.position - best.position).norm() > SAME_MINIMUM_M {
+            if found.sum_of_squares < best.sum_of_squares {
+                std::mem::swap(&mut found, &mut best);
+            }
+            other = other.filter(|other| other.sum_of_squares < found.sum_of_squares).or(Some(found));
+        }
     }
-    let second = descend(layout, observations, far.position);
-    let (best, other) =
-        if second.sum_of_squares < first.sum_of_squares { (second, first) } else { (first, second) };
-    (best, Some(other).filter(|other| (other.position - best.position).norm() > 100.0 * TOLERANCE_M))
+    (best, other)
 }
 
 pub fn residual(seen: &Observation, position: &Vector) -> f64 {
