@@ -169,8 +169,9 @@ fn a_dead_radio_ends_a_wait_for_frames_too() {
         let (mut client, simulation) = attach(ROW);
         client.request(command).unwrap();
         simulation.first_board().set_radio_failure(Some(Failure::Dead));
-        let outcome = client.poll(Duration::from_secs(15));
-        assert!(matches!(outcome, Err(Error::RadioDead { .. })), "{outcome:?}");
+        // A sniffer reports its deaf time every second meanwhile.
+        let error = (0..15).find_map(|_| client.poll(Duration::from_secs(2)).err());
+        assert!(matches!(error, Some(Error::RadioDead { .. })), "{error:?}");
         assert!(!client.status().unwrap().radio_ready, "the node still answers");
     }
 }

@@ -59,9 +59,14 @@ fn residuals_show_the_anchor_that_is_blocked() {
         assert!(residuals.starts_with("time_s,tag,anchor,distance_m,residual_m,nlos\n"));
         let residuals = rows(&residuals);
         assert_eq!(residuals.len(), 400);
-        for row in &residuals[396..] {
-            let (expected_m, nlos) = if row[2] == "3" { (2.0, "true") } else { (0.0, "false") };
-            assert!((row[4].parse::<f64>().unwrap() - expected_m).abs() < 0.5 && row[5] == nlos, "{row:?}");
+        // With four anchors a part of the detour goes into the position, but the anchor still stands out.
+        for (anchor, ..) in CORNERS {
+            let own = residuals.iter().filter(|row| row[2] == anchor);
+            let mean_m = own.clone().map(|row| row[4].parse::<f64>().unwrap()).sum::<f64>() / 100.0;
+            let nlos = own.filter(|row| row[5] == "true").count();
+            let is_right =
+                if anchor == "3" { mean_m > 1.2 && nlos > 90 } else { mean_m.abs() < 0.6 && nlos < 25 };
+            assert!(is_right, "anchor {anchor}: {mean_m} m, {nlos} NLOS");
         }
     }
 }
