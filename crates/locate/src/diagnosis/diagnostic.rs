@@ -2,7 +2,7 @@
 
 use crate::types::{AnchorId, TagId};
 
-const METRES_PER_FOOT: f64 = 0.3048;
+pub(super) const METRES_PER_FOOT: f64 = 0.3048;
 
 /// A reason to doubt the fixes.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 //!
 //! Plain least squares judges the fit, so that nothing the tracker has come to believe can hide a fault.
 
-use super::Diagnostic;
+use super::diagnostic::{Diagnostic, METRES_PER_FOOT};
 use crate::geometry::{Layout, Observation, Vector, common_offset};
 use crate::least_squares::{residual, solve};
 use crate::types::AnchorId;
@@ -24,7 +24,7 @@ const MOST_SUSPECTS: usize = 8;
 /// An anchor is judged by no fewer rounds than this.
 const LEAST_ROUNDS: usize = 8;
 /// Feet, inches, centimetres and millimetres, in metres.
-const UNITS_M: [f64; 4] = [0.3048, 0.0254, 0.01, 0.001];
+const UNITS_M: [f64; 4] = [METRES_PER_FOOT, 0.0254, 0.01, 0.001];
 
 pub struct Inquiry<'a> {
     pub layout: &'a Layout,

@@ -20,7 +20,7 @@ use uncertainty::Review;
 use crate::filter::MOST_LINKS;
 use crate::geometry::{Layout, Matrix, Observation, Vector, horizontal, intersections};
 use crate::model::SiteModel;
-use crate::model::calibration::predict;
+use crate::model::calibration::{Calibration, predict};
 use crate::recent::RecentRanges;
 use crate::snapshot::{Guess, Problem, Snapshot};
 use crate::solution::{Solution, covering};
@@ -177,7 +177,8 @@ impl Track {
         let guess = Guess { position: first.position, variance: first.position_covariance().trace() };
         let snapshot = self.learning.solve(layout, epoch.site, &observations, guess).unwrap_or(first);
         self.followed = Some(Followed::at(epoch, &observations, &snapshot));
-        self.seek_rivals(epoch, &observations, &snapshot);
+        let cavity = self.learning.cavity(layout, epoch.site);
+        self.seek_rivals(epoch, &observations, &cavity, &snapshot);
         Some(())
     }
 
@@ -188,13 +189,14 @@ impl Track {
         };
         let (layout, position, covariance) = (epoch.layout, path.position(epoch.layout), path.covariance());
         let guess = Guess { position, variance: (covariance + *lasting_covariance).trace() };
-        let snapshot = self.learning.solve(layout, epoch.site, observations, guess);
-        let agrees = |snapshot: &Snapshot| snapshot.separation(&position, &covariance) <= CONTRADICTION;
-        *disputed_way = snapshot
-            .as_ref()
-            .filter(|snapshot| !agrees(snapshot))
-            .map(|snapshot| snapshot.position - position);
-        let Some(snapshot) = snapshot.filter(agrees) else { return !schedule.contradict() };
+        let snapshot = match self.learning.solve(layout, epoch.site, observations, guess) {
+            Some(snapshot) if snapshot.separation(&position, &covariance) <= CONTRADICTION => snapshot,
+            other => {
+                *disputed_way = other.map(|snapshot| snapshot.position - position);
+                return !schedule.contradict();
+            }
+        };
+        *disputed_way = None;
 
         let (cavity, calibration) =
             (self.learning.cavity(layout, epoch.site), self.learning.posterior(layout, epoch.site));
@@ -214,7 +216,7 @@ impl Track {
         if is_over {
             path.start_interval();
         }
-        self.seek_rivals(epoch, observations, &snapshot);
+        self.seek_rivals(epoch, observations, &cavity, &snapshot);
         if is_over {
             self.learning.end_interval(epoch.site);
             self.mirror.end_interval();
@@ -223,9 +225,15 @@ impl Track {
         true
     }
 
-    fn seek_rivals(&mut self, epoch: &mut Epoch, observations: &[Observation], leader: &Snapshot) {
-        let (cavity, site) = (self.learning.cavity(epoch.layout, epoch.site), &*epoch.site);
-        let problem = Problem::new(epoch.layout, site, observations, &cavity);
+    fn seek_rivals(
+        &mut self,
+        epoch: &mut Epoch,
+        observations: &[Observation],
+        cavity: &Calibration,
+        leader: &Snapshot,
+    ) {
+        let site = &*epoch.site;
+        let problem = Problem::new(epoch.layout, site, observations, cavity);
         if let Some((snapshot, found)) = site
             .is_learning
             .then(|| self.offset.seek(&problem, site.regimes.prior_mixture(), leader))
