@@ -1,6 +1,6 @@
 //! Runs ATmega128 programs in simavr, as DK boards on the radios and air of nanoloc's simulator.
 //!
-//! Imports run one way, from the first of these to the last: `gdb`, `real_time` and `host`, `emulator`,
+//! Imports run one way, from the first of these to the last: `gdb`, `real_time`, `host` and `port`, `emulator`,
 //! `board`, `probe`, `profile` and `program`, `mcu`.
 //!
 //! ```
@@ -23,6 +23,7 @@ pub mod gdb;
 mod host;
 mod incident;
 mod mcu;
+mod port;
 mod probe;
 mod profile;
 mod program;
@@ -35,6 +36,7 @@ pub use emulator::Emulator;
 pub use host::{Host, HostError};
 pub use incident::{Fault, Incident};
 pub use mcu::{CLOCK_HZ, Cycles, RamUse};
+pub use port::Port;
 pub use profile::{FunctionTime, Profile};
 pub use program::{LoadError, Program, load_eeprom};
 pub use real_time::RealTime;

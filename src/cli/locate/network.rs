@@ -1,5 +1,6 @@
 //! The flags that describe a site and its live network, which `locate` and `serve` share.
 
+use std::fmt::{self, Display, Formatter};
 use std::path::{Path, PathBuf};
 
 use color_eyre::eyre::{bail, eyre};
@@ -32,6 +33,15 @@ enum PerRound {
     All,
 }
 
+impl Display for PerRound {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::Best(count) => count.fmt(f),
+            Self::All => f.pad("all"),
+        }
+    }
+}
+
 fn per_round(text: &str) -> Result<PerRound, String> {
     let least = Selection::LEAST_PER_ROUND;
     match text.parse() {
@@ -60,7 +70,7 @@ pub struct NetworkArgs {
     method: MethodName,
 
     /// Live, how many anchors a tag ranges to in a round: those that shrink its error most
-    #[arg(long, value_name = "N|all", value_parser = per_round, default_value = "6")]
+    #[arg(long, value_name = "N|all", value_parser = per_round, default_value_t = PerRound::Best(Selection::DEFAULT_PER_ROUND))]
     per_round: PerRound,
 
     /// The tags to locate live, or the tag of log lines that name none [default: all that are alive]

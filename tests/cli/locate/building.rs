@@ -15,15 +15,6 @@ fn grid(side: u32, air: &str, tag: &str) -> String {
     site + &format!("[[node]]\naddress = 200\nrole = 'tag'\n{tag}\n")
 }
 
-/// The fixes a second at full speed, once the tag is found.
-fn rate(side: u32) -> f64 {
-    let yard = Yard::new();
-    yard.write("site.toml", grid(side, "", "position = [6, 4, 2]"));
-    let positions = stdout_of(&mut yard.command("locate --sim=site.toml --interval 0 --duration 2s"));
-    let times: Vec<f64> = rows(&positions).iter().skip(20).map(|row| row[0].parse().unwrap()).collect();
-    (times.len() - 1) as f64 / (times[times.len() - 1] - times[0])
-}
-
 const LOOP: [(f64, f64); 4] = [(3.0, 3.0), (27.0, 3.0), (27.0, 27.0), (3.0, 27.0)];
 
 /// The mean error of a tag that walks through sixteen rooms, each with one anchor.
@@ -47,16 +38,6 @@ fn walking_error_m(flags: &str, seconds: u32) -> f64 {
         error_m(row, (from.0 + sides.fract() * (to.0 - from.0), from.1 + sides.fract() * (to.1 - from.1)))
     };
     rows(&positions).iter().map(error).sum::<f64>() / rows(&positions).len() as f64
-}
-
-#[test]
-fn more_anchors_keep_most_of_the_rate_of_four() {
-    let among_four = rate(2);
-    for side in [4, 8] {
-        let share = rate(side) / among_four;
-        println!("among {} anchors: {share:.2} of {among_four:.0} fixes a second", side * side);
-        assert!(share >= 0.6);
-    }
 }
 
 #[test]

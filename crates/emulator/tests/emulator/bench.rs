@@ -8,6 +8,13 @@ fn bench(args: &str) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+/// Each row's figure at 115200 baud.
+fn figures<const ROWS: usize>(args: &str) -> [f64; ROWS] {
+    let table = bench(&format!("table {args}"));
+    let figures = table.lines().filter_map(|line| line.split('|').nth(2)?.trim().parse().ok());
+    figures.collect::<Vec<_>>().try_into().expect(&table)
+}
+
 #[test]
 fn the_image_survives_a_short_soak_with_every_kind_of_fault() {
     let report = bench("soak --seconds 30 --seed 1");
@@ -33,13 +40,19 @@ fn the_image_keeps_its_speed() {
 #[test]
 fn a_lost_frame_in_twenty_costs_under_a_third_of_the_rate() {
     for timing in ["safe", "fast"] {
-        for (row, least_share) in [("3w-a", 0.78), ("tags-2w-pp", 0.67)] {
-            let table = bench(&format!("table --seconds 2 --timing {timing} {row} lossy-{row}"));
-            let rates: Vec<f64> =
-                table.lines().filter_map(|line| line.split('|').nth(2)?.trim().parse().ok()).collect();
-            assert!(rates[0] > 80.0 && rates[1] / rates[0] >= least_share, "{table}");
+        for (row, least_share) in [("lossy-3w-a", 0.78), ("lossy-tags-2w-pp", 0.67)] {
+            let [whole, lossy, share] = figures(&format!("--seconds 2 --timing {timing} {row}"));
+            assert!(whole > 80.0 && share >= least_share, "{timing} {row}: {lossy} of {whole}");
         }
     }
+}
+
+#[test]
+fn more_anchors_keep_most_of_the_rate_among_four() {
+    let [among_4, _, share_16, _, share_64, four_tags] =
+        figures("--seconds 1 among-16 among-64 tags-among-16");
+    assert!(among_4 >= 85.0 && four_tags >= 45.0, "{among_4}, {four_tags}");
+    assert!(share_16 >= 0.64 && share_64 >= 0.64, "{share_16}, {share_64}");
 }
 
 #[test]

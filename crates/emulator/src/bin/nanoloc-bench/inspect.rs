@@ -21,17 +21,20 @@ const SETTLING: Duration = Duration::from_millis(50);
 const BYTES_SHOWN: usize = 16;
 /// How far each node's lines are indented from those of the one before.
 const INDENT: usize = 8;
+/// On a larger site, nodes share an indent.
+const COLUMNS: usize = 8;
 
 pub fn profile(
     workload: Workload,
-    mut network: Network,
+    network: Network,
     node: Address,
     symbols: &Symbols,
     function: Option<&str>,
 ) -> Result<String> {
     ensure!(network.site.node(node).is_some(), "this workload has no node {node}");
-    network.emulator[node].start_profile();
-    let results = workload.run(&mut network, PROFILED_TIME)?.count.max(1) as f64;
+    let (measured, network) =
+        workload.run(network, PROFILED_TIME, |emulator| emulator[node].start_profile())?;
+    let results = measured.count.max(1) as f64;
     let profile = network.emulator[node].profile().expect("it was started");
     let (awake, asleep) = (profile.awake() as f64, profile.asleep() as f64);
 
@@ -67,16 +70,18 @@ pub fn profile(
     Ok(text)
 }
 
-pub fn trace(workload: Workload, mut network: Network, time: Duration) -> Result<String> {
-    let start = network.emulator.now() + SETTLING;
-    network.emulator.boards().iter_mut().for_each(Board::start_trace);
-    network.emulator.air().take_frames();
-    workload.run(&mut network, SETTLING + time)?;
+pub fn trace(workload: Workload, network: Network, time: Duration) -> Result<String> {
+    let mut start = Time::ZERO;
+    let (_, mut network) = workload.run(network, SETTLING + time, |emulator| {
+        start = emulator.now() + SETTLING;
+        emulator.boards().iter_mut().for_each(Board::start_trace);
+        emulator.air().take_frames();
+    })?;
 
     let mut lines: Vec<_> =
         network.emulator.air().take_frames().iter().map(|sent| (sent.start, frame(sent))).collect();
     for (index, board) in network.emulator.boards().iter().enumerate() {
-        let margin = format!("{:1$}{2}:", "", INDENT * (index + 1), board.address());
+        let margin = format!("{:1$}{2}:", "", INDENT * (index % COLUMNS + 1), board.address());
         lines.extend(bus_lines(board.trace()).map(|(at, line)| (at, format!("{margin} {line}"))));
     }
     lines.sort_by_key(|&(at, _)| at);

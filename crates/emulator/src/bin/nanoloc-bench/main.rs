@@ -1,7 +1,10 @@
 //! The `nanoloc-bench` command: speed, profiles and endurance of the nanoloc image, in emulated time.
 
 mod inspect;
+mod locating;
 mod network;
+mod ranges;
+mod sites;
 mod sniffing;
 mod soak;
 mod table;
@@ -23,7 +26,7 @@ use crate::workload::Workload;
 
 const EXAMPLES: &str = "\
 Examples:
-  # The whole table, over 60 emulated seconds
+  # The whole table
   nanoloc-bench
   # The same for the fast timing
   nanoloc-bench --timing fast
@@ -61,9 +64,9 @@ enum Task {
     Table {
         /// Only these rows
         rows: Vec<Workload>,
-        /// Emulated seconds for each figure
-        #[arg(long, default_value = "60", value_parser = seconds)]
-        seconds: Duration,
+        /// Emulated seconds for each figure [default: 60, or 20 with more than five nodes]
+        #[arg(long, value_parser = seconds)]
+        seconds: Option<Duration>,
     },
     /// Count one node's cycles by function
     Profile {
@@ -135,7 +138,7 @@ fn run(Args { image, timing, task }: Args) -> Result<String> {
     let load = |path: Option<&Path>| -> Result<Firmware> {
         Ok(Firmware { program: path.map_or_else(|| Ok(Program::committed()), Program::load)?, timing })
     };
-    match task.unwrap_or(Task::Table { rows: Vec::new(), seconds: Duration::from_secs(60) }) {
+    match task.unwrap_or(Task::Table { rows: Vec::new(), seconds: None }) {
         Task::Table { rows, seconds } => table::measure(&load(image.as_deref())?, &rows, seconds),
         Task::Profile { run, node, function } => {
             let elf = image.unwrap_or(BUILT_ELF.into());

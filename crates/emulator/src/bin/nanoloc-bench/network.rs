@@ -3,57 +3,19 @@
 use std::time::Duration;
 
 use color_eyre::Result;
-use color_eyre::eyre::{bail, eyre};
+use color_eyre::eyre::{WrapErr, eyre};
 use nanoloc_emulator::{Emulator, Host, HostError, Program, RamUse};
-use nanoloc_formats::site::{Air, Chip, Node, Site};
+use nanoloc_formats::site::{Chip, Site};
 use nanoloc_protocol::air::{MESSAGE, Message, TestCount};
 use nanoloc_protocol::link::{Baud, Command, RangeJob, Record, Reply};
 use nanoloc_protocol::settings::Stored;
-use nanoloc_protocol::{Address, Method, Micros, Outcome, Role, Timing, Wire};
+use nanoloc_protocol::{Address, Method, Micros, Outcome, Timing, Wire};
 
-/// The node that the host is attached to.
-pub const BASE: Address = address(1);
-pub const ANCHORS: [Address; 4] = [BASE, address(2), address(3), address(4)];
-pub const TAG: Address = address(17);
-pub const TAGS: [Address; 4] = [TAG, address(18), address(19), address(20)];
-pub const NODES: [Address; 5] = [ANCHORS[0], ANCHORS[1], ANCHORS[2], ANCHORS[3], TAG];
+use crate::ranges::Ranges;
+use crate::sites::BASE;
 
-/// With no noise on the air, a distance that is further out than this is wrong.
-const TOLERANCE_M: f64 = 0.05;
 /// Long enough for every radio to be calibrated and listening.
 const BOOT: Duration = Duration::from_millis(100);
-
-const fn address(number: u8) -> Address {
-    Address([number, 0, 0, 0, 0, 0])
-}
-
-/// The first `count` of four anchors and four tags, standing still in air that loses nothing. Their crystals
-/// are as far apart as the radio allows.
-fn site(count: usize) -> Site {
-    let nodes = [
-        (ANCHORS[0], Role::Anchor, [0.0, 0.0, 2.0], 40.0),
-        (ANCHORS[1], Role::Anchor, [20.0, 0.0, 2.0], -40.0),
-        (ANCHORS[2], Role::Anchor, [20.0, 12.0, 2.0], 15.0),
-        (ANCHORS[3], Role::Anchor, [0.0, 12.0, 2.0], 0.0),
-        (TAG, Role::Tag, [6.0, 4.0, 1.0], -25.0),
-        (TAGS[1], Role::Tag, [15.0, 3.0, 1.0], 30.0),
-        (TAGS[2], Role::Tag, [11.0, 9.0, 1.0], -10.0),
-        (TAGS[3], Role::Tag, [3.0, 8.0, 1.0], 5.0),
-    ];
-    let nodes = nodes.into_iter().take(count);
-    let nodes =
-        nodes.map(|(address, role, at, ppm)| Node { clock_ppm: Some(ppm), ..Node::new(address, role, at) });
-    Site { air: Some(Air::default()), walls: Vec::new(), nodes: nodes.collect() }
-}
-
-/// What a stretch of ranging has delivered to the host.
-#[derive(Default)]
-pub struct Ranges {
-    pub good: u64,
-    pub failed: u64,
-    /// Rounds with a distance to every peer.
-    pub whole_rounds: u64,
-}
 
 /// What is measured: an image, in one of its timings.
 pub struct Firmware {
@@ -62,7 +24,8 @@ pub struct Firmware {
 }
 
 pub struct Setup<'a> {
-    /// One for each node.
+    pub site: Site,
+    /// Those of the site's first nodes. The rest have no quirks.
     pub chips: &'a [Chip],
     pub seed: u64,
     pub baud: Baud,
@@ -74,14 +37,19 @@ pub struct Network {
     pub site: Site,
     pub emulator: Emulator,
     pub host: Host,
+    pub baud: Baud,
 }
 
 impl Network {
-    pub fn start(firmware: &Firmware, Setup { chips, seed, baud, light_sensors }: Setup<'_>) -> Result<Self> {
-        let site = site(chips.len());
+    pub fn start(
+        firmware: &Firmware,
+        Setup { site, chips, seed, baud, light_sensors }: Setup<'_>,
+    ) -> Result<Self> {
         let mut emulator = Emulator::new(&site, seed, &firmware.program);
         for (node, &chip) in site.nodes.iter().zip(chips) {
             emulator.set_chip_of(node.address, chip);
+        }
+        for node in &site.nodes {
             let area =
                 emulator[node.address].eeprom().first_chunk_mut().expect("the settings fit the EEPROM");
             let mut settings = Stored::load(area).expect("a site gives its nodes settings").settings;
@@ -91,7 +59,11 @@ impl Network {
         emulator.run_for(BOOT);
         let mut host = Host::connect(&mut emulator, BASE)?;
         host.set_baud(&mut emulator, baud)?;
-        Ok(Self { site, emulator, host })
+        Ok(Self { site, emulator, host, baud })
+    }
+
+    pub fn tags(&self) -> Vec<Address> {
+        self.site.tags().map(|tag| tag.address).collect()
     }
 
     pub fn request(&mut self, command: Command<'_>) -> Result<Reply, HostError> {
@@ -128,28 +100,11 @@ impl Network {
         });
         let mut total = Ranges::default();
         for (initiator, round) in rounds {
-            total.whole_rounds += u64::from(round.iter().all(|(_, outcome)| outcome.is_ok()));
-            for (peer, outcome) in round {
-                let Ok(distance) = outcome else {
-                    total.failed += 1;
-                    continue;
-                };
-                let (measured, real) = (distance.metres(), self.distance(initiator, peer));
-                if real.is_none_or(|real| (measured - real).abs() > TOLERANCE_M) {
-                    let now = self.emulator.now();
-                    bail!(
-                        "before {now}, node {initiator} measured {measured} m to node {peer}; it is {real:.3?}"
-                    );
-                }
-                total.good += 1;
-            }
+            total
+                .add(&self.site, initiator, &round)
+                .wrap_err_with(|| format!("before {}", self.emulator.now()))?;
         }
         Ok(total)
-    }
-
-    fn distance(&self, from: Address, to: Address) -> Option<f64> {
-        let [from, to] = [from, to].map(|node| Some(self.site.node(node)?.position?.xyz()));
-        Some(from?.iter().zip(to?).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt())
     }
 
     pub fn send(&mut self, to: Address, message: Message<'_>) -> Result<(), HostError> {

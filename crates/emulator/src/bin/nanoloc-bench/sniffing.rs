@@ -9,7 +9,8 @@ use nanoloc_protocol::link::{Command, Record};
 use nanoloc_sim::Time;
 use nanoloc_sim::air::Frame;
 
-use crate::network::{ANCHORS, BASE, Network};
+use crate::network::Network;
+use crate::sites::{ANCHORS, BASE};
 
 const PAYLOAD_BYTES: usize = 12;
 /// A frame is 354 µs long, and a radio leaves 24 µs before each.

@@ -1,5 +1,6 @@
 //! The table of rates and sizes, in Markdown.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::thread;
 use std::time::Duration;
@@ -24,6 +25,10 @@ fn describe(workload: Workload) -> [String; 3] {
         Workload::PingPong => ["2W_PP ranges a second", "325", "887"],
         Workload::Goodput => ["Acknowledged goodput, kbit/s", "446", "686"],
         Workload::Location => ["Location rounds a second", "", "under 148"],
+        Workload::Among4 => ["One tag's fixes, 4 anchors", "", "148"],
+        Workload::Among16 => ["One tag's fixes, 16 anchors", "", "98"],
+        Workload::Among64 => ["One tag's fixes, 64 anchors", "", "98"],
+        Workload::TagsAmong16 => ["Four tags' fixes, 16 anchors", "", "98"],
         Workload::TagsThreeWayA => ["Four tags' rounds, 3W_A", "", "148"],
         Workload::TagsPingPong => ["Four tags' rounds, 2W_PP", "", "222"],
         Workload::LossyThreeWayA => ["3W_A ranges at 5% loss", "", "about 470"],
@@ -35,8 +40,21 @@ fn describe(workload: Workload) -> [String; 3] {
     .map(String::from)
 }
 
-/// Measures `rows`, or with none all of them.
-pub fn measure(firmware: &Firmware, rows: &[Workload], time: Duration) -> Result<String> {
+/// The row of which this one is also given as a share, that share's title, and its value at the air limit.
+fn share(workload: Workload) -> Option<(Workload, &'static str, &'static str)> {
+    let loss_free = |whole| (whole, "  share of the loss-free", "about 0.8");
+    match workload {
+        Workload::Among16 | Workload::Among64 => {
+            Some((Workload::Among4, "  share of those among 4", "about 0.7"))
+        }
+        Workload::LossyThreeWayA => Some(loss_free(Workload::ThreeWayA)),
+        Workload::LossyTagsPingPong => Some(loss_free(Workload::TagsPingPong)),
+        _ => None,
+    }
+}
+
+/// Measures `rows`, or with none all of them. A row that has a share brings the row of its whole along.
+pub fn measure(firmware: &Firmware, rows: &[Workload], time: Option<Duration>) -> Result<String> {
     let mut text = String::new();
     let mut row = |[title, slow, fast, vendor, limit]: [&str; 5]| {
         writeln!(text, "| {title:<28} | {slow:>11} | {fast:>11} | {vendor:>6} | {limit:>9} |")
@@ -46,7 +64,14 @@ pub fn measure(firmware: &Firmware, rows: &[Workload], time: Duration) -> Result
     row(["---", "---:", "---:", "---:", "---:"])?;
 
     let mut ram = RamUse::default();
-    for &workload in if rows.is_empty() { Workload::value_variants() } else { rows } {
+    let mut figures = BTreeMap::new();
+    let rows = if rows.is_empty() { Workload::value_variants() } else { rows };
+    for workload in rows.iter().flat_map(|&row| share(row).map(|(whole, ..)| whole).into_iter().chain([row]))
+    {
+        if figures.contains_key(&workload) {
+            continue;
+        }
+        let time = time.unwrap_or(workload.usual_time());
         let [title, vendor, limit] = describe(workload);
         let [slow, fast] = thread::scope(|scope| {
             let runs = SPEEDS.map(|baud| scope.spawn(move || figure(firmware, workload, baud, time)));
@@ -55,6 +80,11 @@ pub fn measure(firmware: &Firmware, rows: &[Workload], time: Duration) -> Result
         let ((slow, slow_ram), (fast, fast_ram)) = (slow?, fast?);
         ram = ram.max(slow_ram).max(fast_ram);
         row([&title, &format!("{slow:.0}"), &format!("{fast:.0}"), &vendor, &limit])?;
+        figures.insert(workload, [slow, fast]);
+        if let Some((whole, title, limit)) = share(workload) {
+            let [slow, fast] = [0, 1].map(|speed| figures[&workload][speed] / figures[&whole][speed]);
+            row([title, &format!("{slow:.2}"), &format!("{fast:.2}"), "", limit])?;
+        }
     }
 
     writeln!(text, "\nFlash: {} bytes", firmware.program.flash().len())?;
@@ -67,6 +97,6 @@ fn figure(firmware: &Firmware, workload: Workload, baud: Baud, time: Duration) -
         return sniffing::highest_rate(|| workload.network(firmware, baud), time)
             .map(|(rate, ram)| (rate.into(), ram));
     }
-    let mut network = workload.network(firmware, baud)?;
-    Ok((workload.run(&mut network, time)?.rate, network.ram_use()))
+    let (measured, mut network) = workload.run(workload.network(firmware, baud)?, time, |_| {})?;
+    Ok((measured.rate, network.ram_use()))
 }

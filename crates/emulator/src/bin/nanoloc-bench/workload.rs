@@ -4,12 +4,14 @@ use std::time::Duration;
 
 use color_eyre::Result;
 use color_eyre::eyre::{OptionExt, ensure};
-use nanoloc_formats::site::Chip;
+use nanoloc_emulator::Emulator;
+use nanoloc_formats::site::Site;
 use nanoloc_protocol::link::{Baud, Command, Record, ThroughputJob};
 use nanoloc_protocol::{Address, Method, Micros};
 
-use crate::network::{ANCHORS, BASE, Firmware, Network, Setup, TAG, TAGS};
-use crate::sniffing;
+use crate::network::{Firmware, Network, Setup};
+use crate::sites::{self, ANCHORS, BASE};
+use crate::{locating, sniffing};
 
 const PEER: Address = ANCHORS[1];
 /// The share of frames and acknowledgements that the lossy rows lose.
@@ -18,7 +20,7 @@ const PAYLOAD_BYTES: u8 = 128;
 /// The rate at which `profile` and `trace` offer frames to the sniffer.
 const INSPECTED_FRAME_RATE: u32 = 400;
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum Workload {
     /// Node 1 ranges to node 2 in 3W_A
     #[value(name = "3w-a")]
@@ -33,7 +35,19 @@ pub enum Workload {
     Goodput,
     /// Tag 17 ranges to anchors 1 to 4 in 3W_A, and reports to node 1
     Location,
-    /// Tags 17 to 20 take turns at that
+    /// Tag 201 is located among 4 anchors as by `nanoloc locate`, in 3W_A
+    #[value(name = "among-4")]
+    Among4,
+    /// The same among 16, of which the host chooses six for each round
+    #[value(name = "among-16")]
+    Among16,
+    /// The same among 64
+    #[value(name = "among-64")]
+    Among64,
+    /// Tags 201 to 204 take turns among 16
+    #[value(name = "tags-among-16")]
+    TagsAmong16,
+    /// Tags 17 to 20 take turns to range to anchors 1 to 4 in 3W_A
     #[value(name = "tags-3w-a")]
     TagsThreeWayA,
     /// The same in 2W_PP
@@ -58,43 +72,69 @@ pub struct Measured {
 }
 
 impl Workload {
+    fn site(self) -> Site {
+        match self {
+            Self::Sniff => sites::room(1),
+            Self::ThreeWayA | Self::ThreeWayB | Self::PingPong | Self::Goodput | Self::LossyThreeWayA => {
+                sites::room(2)
+            }
+            Self::Location => sites::room(5),
+            Self::TagsThreeWayA | Self::TagsPingPong | Self::LossyTagsPingPong => sites::room(8),
+            Self::Among4 => sites::hall(2, 1),
+            Self::Among16 => sites::hall(4, 1),
+            Self::Among64 => sites::hall(8, 1),
+            Self::TagsAmong16 => sites::hall(4, 4),
+        }
+    }
+
     /// The nodes that it needs, started and idle, with no quirks.
     pub fn network(self, firmware: &Firmware, baud: Baud) -> Result<Network> {
-        let nodes = match self {
-            Self::Sniff => 1,
-            Self::Location => 5,
-            Self::TagsThreeWayA | Self::TagsPingPong | Self::LossyTagsPingPong => 8,
-            _ => 2,
-        };
-        Network::start(
-            firmware,
-            Setup { chips: &vec![Chip::default(); nodes], seed: 0, baud, light_sensors: false },
-        )
+        Network::start(firmware, Setup { site: self.site(), chips: &[], seed: 0, baud, light_sensors: false })
+    }
+
+    /// How long it is measured unless a time is given. Each node adds to the cost of an emulated second.
+    pub fn usual_time(self) -> Duration {
+        Duration::from_secs(if self.site().nodes.len() > 5 { 20 } else { 60 })
     }
 
     /// The node whose speed matters most.
     pub fn bottleneck(self) -> Address {
-        if self == Self::Location { TAG } else { BASE }
+        match self.site().tags().collect::<Vec<_>>()[..] {
+            [tag] => tag.address,
+            _ => BASE,
+        }
     }
 
-    pub fn run(self, network: &mut Network, time: Duration) -> Result<Measured> {
+    /// Calls `on_start` as the measured time begins, and gives the network back as the work has left it.
+    pub fn run(
+        self,
+        mut network: Network,
+        time: Duration,
+        on_start: impl FnOnce(&mut Emulator),
+    ) -> Result<(Measured, Network)> {
         if matches!(self, Self::LossyThreeWayA | Self::LossyTagsPingPong) {
             network.emulator.air().conditions_mut().loss = LOSS;
         }
-        let measured = match self {
-            Self::ThreeWayA | Self::LossyThreeWayA => ranges(network, Method::ThreeWayA, time),
-            Self::ThreeWayB => ranges(network, Method::ThreeWayB, time),
-            Self::PingPong => ranges(network, Method::PingPong, time),
-            Self::Goodput => goodput(network, time),
-            Self::Location => rounds(network, Method::ThreeWayA, &[TAG], time),
-            Self::TagsThreeWayA => rounds(network, Method::ThreeWayA, &TAGS, time),
-            Self::TagsPingPong | Self::LossyTagsPingPong => rounds(network, Method::PingPong, &TAGS, time),
-            Self::Sniff => {
-                Ok(Measured::over(time, sniffing::offer(network, INSPECTED_FRAME_RATE, time)?.seen))
+        let job: fn(&mut Network, Duration) -> Result<Measured> = match self {
+            Self::Among4 | Self::Among16 | Self::Among64 | Self::TagsAmong16 => {
+                return fixes(network, time, on_start);
             }
+            Self::ThreeWayA | Self::LossyThreeWayA => {
+                |network, time| ranges(network, Method::ThreeWayA, time)
+            }
+            Self::ThreeWayB => |network, time| ranges(network, Method::ThreeWayB, time),
+            Self::PingPong => |network, time| ranges(network, Method::PingPong, time),
+            Self::Goodput => goodput,
+            Self::Location | Self::TagsThreeWayA => |network, time| rounds(network, Method::ThreeWayA, time),
+            Self::TagsPingPong | Self::LossyTagsPingPong => {
+                |network, time| rounds(network, Method::PingPong, time)
+            }
+            Self::Sniff => frames,
         };
+        on_start(&mut network.emulator);
+        let measured = job(&mut network, time);
         network.check_incidents()?;
-        measured
+        Ok((measured?, network))
     }
 }
 
@@ -109,9 +149,24 @@ fn ranges(network: &mut Network, method: Method, time: Duration) -> Result<Measu
     Ok(Measured::over(time, network.collect_ranges(time)?.good))
 }
 
-fn rounds(network: &mut Network, method: Method, tags: &[Address], time: Duration) -> Result<Measured> {
-    network.range(method, tags, &ANCHORS)?;
-    Ok(Measured::over(time, network.collect_ranges(time)?.whole_rounds))
+fn rounds(network: &mut Network, method: Method, time: Duration) -> Result<Measured> {
+    let tags = network.tags();
+    network.range(method, &tags, &ANCHORS)?;
+    Ok(Measured::over(time, network.collect_ranges(time)?.fair_rounds(&tags)?))
+}
+
+fn fixes(
+    network: Network,
+    time: Duration,
+    on_start: impl FnOnce(&mut Emulator),
+) -> Result<(Measured, Network)> {
+    let (ranges, mut network) = locating::collect_ranges(network, time, on_start)?;
+    network.check_incidents()?;
+    Ok((Measured::over(time, ranges.fair_rounds(&network.tags())?), network))
+}
+
+fn frames(network: &mut Network, time: Duration) -> Result<Measured> {
+    Ok(Measured::over(time, sniffing::offer(network, INSPECTED_FRAME_RATE, time)?.seen))
 }
 
 /// Counts the payloads that the receiver found right in every byte.

@@ -30,6 +30,8 @@ pub struct Selection {
 impl Selection {
     /// The most anchors to choose from.
     pub const MAX_ANCHORS: usize = 128;
+    /// The anchors in a round of `nanoloc locate`, unless it is told otherwise.
+    pub const DEFAULT_PER_ROUND: usize = 6;
     /// The fewest anchors in a round.
     pub const LEAST_PER_ROUND: usize = 3;
 

@@ -10,7 +10,8 @@ use nanoloc_sim::radio::Failure;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::network::{NODES, Network};
+use crate::network::Network;
+use crate::sites::NODES;
 
 /// Faults are injected this often.
 pub const SLICE: Duration = Duration::from_millis(50);

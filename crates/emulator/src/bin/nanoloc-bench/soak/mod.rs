@@ -16,7 +16,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use self::faults::{Faults, SLICE};
-use crate::network::{ANCHORS, BASE, Firmware, NODES, Network, Ranges, Setup, TAG};
+use crate::network::{Firmware, Network, Setup};
+use crate::ranges::Ranges;
+use crate::sites::{self, ANCHORS, BASE, NODES, TAG};
 
 const RAM_BUDGET: usize = 3328;
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
@@ -50,7 +52,13 @@ pub fn run(firmware: &Firmware, time: Duration, seed: u64) -> Result<String> {
     let chips =
         quirks.iter().map(|names| Chip::with_quirks(names.iter().copied())).collect::<Result<Vec<_>, _>>()?;
     let quirk_lines = faults::describe_quirks(&quirks);
-    let setup = Setup { chips: &chips, seed, baud: Baud::default(), light_sensors: true };
+    let setup = Setup {
+        site: sites::room(NODES.len()),
+        chips: &chips,
+        seed,
+        baud: Baud::default(),
+        light_sensors: true,
+    };
     let mut soak = Soak {
         network: Network::start(firmware, setup)?,
         timing: firmware.timing,
@@ -177,10 +185,10 @@ impl Soak {
 
     /// Lets time pass, and returns the number of whole rounds.
     fn collect(&mut self, time: Duration) -> Result<u64> {
-        let Ranges { good, failed, whole_rounds } = self.network.collect_ranges(time)?;
-        self.ranges.good += good;
-        self.ranges.failed += failed;
-        Ok(whole_rounds)
+        let ranges = self.network.collect_ranges(time)?;
+        self.ranges.good += ranges.good;
+        self.ranges.failed += ranges.failed;
+        Ok(ranges.whole_rounds())
     }
 
     fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
