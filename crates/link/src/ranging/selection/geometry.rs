@@ -5,6 +5,8 @@ pub type Place = [f64; 3];
 const STEPS: usize = 8;
 /// Keeps a matrix invertible while the anchors leave a direction open.
 const DAMPING: f64 = 0.02;
+/// Ranges that differ by this much are not mistaken for each other.
+const CLEAR_DIFFERENCE_M: f64 = 5.0;
 
 pub fn distance(from: Place, to: Place) -> f64 {
     let [x, y, z] = [from[0] - to[0], from[1] - to[1], from[2] - to[2]];
@@ -15,6 +17,24 @@ pub fn distance(from: Place, to: Place) -> f64 {
 pub fn gradient(tag: Place, anchor: Place) -> [f64; 2] {
     let range = distance(tag, anchor).max(0.1);
     [(tag[0] - anchor[0]) / range, (tag[1] - anchor[1]) / range]
+}
+
+/// The image of `tag` across the line that fits `anchors` best, if their ranges can hardly tell the two apart.
+pub fn rival_mirror_image(tag: Place, anchors: &[Place]) -> Option<Place> {
+    let mean = |value: &dyn Fn(&Place) -> f64| anchors.iter().map(value).sum::<f64>() / anchors.len() as f64;
+    let middle = [0, 1].map(|axis| mean(&|anchor| anchor[axis]));
+    let moment = |a: usize, b: usize| mean(&|anchor| (anchor[a] - middle[a]) * (anchor[b] - middle[b]));
+    let (sin, cos) = (0.5 * (2.0 * moment(0, 1)).atan2(moment(0, 0) - moment(1, 1))).sin_cos();
+    let across = 2.0 * ((tag[1] - middle[1]) * cos - (tag[0] - middle[0]) * sin);
+    let image = [tag[0] + across * sin, tag[1] - across * cos, tag[2]];
+    let evidence: f64 = anchors.iter().map(|&anchor| contrast(tag, image, anchor)).sum();
+    // An image that is merely close to the tag is ordinary error.
+    (evidence.sqrt() < CLEAR_DIFFERENCE_M.min(across.abs() / 2.0)).then_some(image)
+}
+
+/// How well the range to `anchor` tells two places apart: the square of its difference.
+pub fn contrast(one: Place, other: Place, anchor: Place) -> f64 {
+    (distance(one, anchor) - distance(other, anchor)).powi(2)
 }
 
 /// The inverse of a horizontal covariance.

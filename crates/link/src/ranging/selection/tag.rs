@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use nanoloc_protocol::MAX_PEERS;
 
-use super::geometry::{Information, Place, distance, gradient, rough_place};
+use super::geometry::{Information, Place, contrast, distance, gradient, rival_mirror_image, rough_place};
 use super::layout::Layout;
 use crate::time::Time;
 
@@ -28,7 +28,7 @@ const SMOOTHING: f64 = 0.2;
 #[derive(Clone, Copy)]
 struct Link {
     called: Option<Time>,
-    answered_last: bool,
+    has_answered: bool,
     misses: u8,
     answer_rate: f64,
     /// By how much its ranges exceed the distance from the rough place, as on a blocked path.
@@ -37,10 +37,18 @@ struct Link {
 
 impl Link {
     const UNTRIED: Self =
-        Self { called: None, answered_last: false, misses: 0, answer_rate: 0.7, excess_m: 0.0 };
+        Self { called: None, has_answered: false, misses: 0, answer_rate: 0.7, excess_m: 0.0 };
 
     fn is_silent(&self) -> bool {
         self.misses >= MISSES
+    }
+
+    fn is_proven(&self) -> bool {
+        self.has_answered && !self.is_silent()
+    }
+
+    fn answered_last(&self) -> bool {
+        self.has_answered && self.misses == 0
     }
 
     fn weight(&self, range_m: f64) -> f64 {
@@ -48,12 +56,21 @@ impl Link {
     }
 }
 
+struct Candidate {
+    anchor: usize,
+    is_proven: bool,
+    gradient: [f64; 2],
+    weight: f64,
+}
+
 pub struct Tag {
     links: Vec<Link>,
     /// None while the tag is new or lost.
     place: Option<Place>,
-    /// The anchors that have answered lately, with their ranges, the latest last.
+    /// The ranges that the place rests on, or that a search has gathered so far.
     heard: Vec<(usize, f64)>,
+    /// The last anchors to have answered, wherever they stand, the latest first.
+    contacts: Vec<usize>,
     poor_rounds: u8,
     searches: usize,
     next_turn: Time,
@@ -62,14 +79,22 @@ pub struct Tag {
 impl Tag {
     pub fn new(layout: &Layout) -> Self {
         let links = vec![Link::UNTRIED; layout.len()];
-        Self { links, place: None, heard: Vec::new(), poor_rounds: 0, searches: 0, next_turn: Time::ZERO }
+        Self {
+            links,
+            place: None,
+            heard: Vec::new(),
+            contacts: Vec::new(),
+            poor_rounds: 0,
+            searches: 0,
+            next_turn: Time::ZERO,
+        }
     }
 
     /// Takes a round's calls: each anchor, and its range if it gave one.
     pub fn observe(&mut self, layout: &Layout, calls: &[(usize, Option<f64>)], height_m: Option<f64>) {
         for &(anchor, range) in calls {
             let link = &mut self.links[anchor];
-            link.answered_last = range.is_some();
+            link.has_answered |= range.is_some();
             link.misses = if range.is_some() { 0 } else { link.misses.saturating_add(1) };
             link.answer_rate += SMOOTHING * (f64::from(u8::from(range.is_some())) - link.answer_rate);
         }
@@ -93,6 +118,11 @@ impl Tag {
     }
 
     fn settle(&mut self, layout: &Layout, height_m: Option<f64>) {
+        for &(anchor, _) in &self.heard {
+            self.contacts.retain(|&contact| contact != anchor);
+            self.contacts.insert(0, anchor);
+        }
+        self.contacts.truncate(MAX_PEERS);
         let ranges: Vec<_> =
             self.heard.iter().map(|&(anchor, range)| (layout.place(anchor), range)).collect();
         let level = || ranges.iter().map(|(anchor, _)| anchor[2]).sum::<f64>() / ranges.len() as f64;
@@ -115,50 +145,81 @@ impl Tag {
         let (Some(place), Some(&(start, _))) = (self.place, self.heard.first()) else {
             return (self.search(layout), 1);
         };
-        let mut nearby = layout.around(place, start).to_vec();
-        nearby.extend(self.heard.iter().map(|&(anchor, _)| anchor));
-        nearby.sort_unstable();
-        nearby.dedup();
-        let mut chosen = self.best(layout, place, &nearby, count);
+        let nearby = layout.around(place, start);
+        let further = self.contacts.iter().filter(|contact| !nearby.contains(contact));
+        let mut chosen = self.best(layout, place, nearby.iter().chain(further).copied(), count);
+        // A tag that is short of anchors looks further afield, around those that it has.
+        let afield =
+            chosen.iter().filter(|_| chosen.len() < count).flat_map(|&anchor| layout.neighbours(anchor));
         if now >= self.next_turn
-            && let Some(waiting) = self.longest_waiting(&nearby, &chosen, now)
+            && let Some(waiting) = self.longest_waiting(nearby.iter().chain(afield).copied(), &chosen, now)
         {
             self.next_turn = now + TURN_INTERVAL;
             // An anchor in doubt must not leave the round with too few ranges.
-            chosen.truncate((count - 1).max(if self.links[waiting].answered_last { 0 } else { ENOUGH }));
+            chosen.truncate((count - 1).max(if self.links[waiting].answered_last() { 0 } else { ENOUGH }));
             chosen.push(waiting);
         }
         chosen.iter().for_each(|&anchor| self.links[anchor].called = Some(now));
-        let steady = chosen.iter().all(|&anchor| self.links[anchor].answered_last);
+        let steady = chosen.iter().all(|&anchor| self.links[anchor].answered_last());
         (chosen, if steady { STEADY_ROUNDS } else { 1 })
     }
 
-    /// Takes, one by one, the anchor that shrinks the error most.
-    fn best(&self, layout: &Layout, place: Place, nearby: &[usize], count: usize) -> Vec<usize> {
-        let term = |anchor: usize| {
-            let at = layout.place(anchor);
-            (anchor, gradient(place, at), self.links[anchor].weight(distance(place, at)))
+    /// Takes, one by one, the anchor that shrinks the error most. The first few must have answered before, so that
+    /// no number of dead anchors can cost the tag its place.
+    fn best(
+        &self,
+        layout: &Layout,
+        place: Place,
+        candidates: impl Iterator<Item = usize>,
+        count: usize,
+    ) -> Vec<usize> {
+        let candidate = |anchor: usize| {
+            let (at, link) = (layout.place(anchor), &self.links[anchor]);
+            let weight = link.weight(distance(place, at));
+            Candidate { anchor, is_proven: link.is_proven(), gradient: gradient(place, at), weight }
         };
         let mut left: Vec<_> =
-            nearby.iter().copied().filter(|&anchor| !self.links[anchor].is_silent()).map(term).collect();
+            candidates.filter(|&anchor| !self.links[anchor].is_silent()).map(candidate).collect();
         let (mut chosen, mut information) = (Vec::new(), Information::VAGUE);
         while chosen.len() < count {
-            let variances =
-                left.iter().map(|&(_, gradient, weight)| information.with(gradient, weight).variance());
-            let Some((index, _)) = variances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) else { break };
-            let (anchor, gradient, weight) = left.swap_remove(index);
-            information = information.with(gradient, weight);
-            chosen.push(anchor);
+            let ranks = left.iter().map(|next| {
+                let is_risky = chosen.len() < ENOUGH && !next.is_proven;
+                (is_risky, information.with(next.gradient, next.weight).variance())
+            });
+            let best = ranks.enumerate().min_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+            let Some((index, _)) = best else { break };
+            let next = left.swap_remove(index);
+            information = information.with(next.gradient, next.weight);
+            chosen.push(next.anchor);
+        }
+
+        // The variance does not show that anchors in one line fit a second place.
+        let places: Vec<_> = chosen.iter().map(|&anchor| layout.place(anchor)).collect();
+        if let Some(image) = rival_mirror_image(place, &places) {
+            let worth =
+                |anchor: usize| candidate(anchor).weight * contrast(place, image, layout.place(anchor));
+            let proven = left.iter().filter(|other| other.is_proven).map(|other| other.anchor);
+            let off_the_line = proven.max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
+            if let Some(anchor) =
+                off_the_line.filter(|&new| chosen.iter().all(|&old| worth(new) > worth(old)))
+            {
+                chosen.pop();
+                chosen.insert(0, anchor);
+            }
         }
         chosen
     }
 
-    fn longest_waiting(&self, nearby: &[usize], chosen: &[usize], now: Time) -> Option<usize> {
+    fn longest_waiting(
+        &self,
+        candidates: impl Iterator<Item = usize>,
+        chosen: &[usize],
+        now: Time,
+    ) -> Option<usize> {
         let is_due = |link: &Link| {
             !link.is_silent() || link.called.is_none_or(|time| now.since(time) >= SILENT_INTERVAL)
         };
-        let others =
-            nearby.iter().copied().filter(|anchor| !chosen.contains(anchor) && is_due(&self.links[*anchor]));
+        let others = candidates.filter(|anchor| !chosen.contains(anchor) && is_due(&self.links[*anchor]));
         others.min_by_key(|&anchor| self.links[anchor].called)
     }
 

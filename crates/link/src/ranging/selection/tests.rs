@@ -7,7 +7,7 @@ use super::*;
 
 const REACH_M: f64 = 30.0;
 
-/// A tag at the default pace among anchors that stand 12 m apart, in rows of eight.
+/// A tag at the default pace among anchors 1 and up.
 struct Hall {
     selector: Selector,
     places: BTreeMap<Address, Place>,
@@ -16,8 +16,13 @@ struct Hall {
 }
 
 impl Hall {
+    /// The anchors stand 12 m apart, in rows of eight.
     fn new(anchors: u32, per_round: usize) -> Self {
-        let place = |n: u32| (Address::from(n + 1), [f64::from(n % 8) * 12.0, f64::from(n / 8) * 12.0, 2.0]);
+        Self::with_plan(anchors, per_round, |n| [f64::from(n % 8) * 12.0, f64::from(n / 8) * 12.0, 2.0])
+    }
+
+    fn with_plan(anchors: u32, per_round: usize, place: impl Fn(u32) -> Place) -> Self {
+        let place = |n: u32| (Address::from(n + 1), place(n));
         let places: BTreeMap<_, _> = (0..anchors).map(place).collect();
         let selection = Selection::new(per_round, places.clone());
         let selector = Selector::new(&selection, &Vec::from_iter(places.keys().copied())).unwrap();
@@ -90,4 +95,42 @@ fn a_tag_out_of_all_reach_keeps_searching_the_whole_site() {
     let rounds = Hall::new(128, 3).rounds(10, [500.0, 500.0]);
     let called: BTreeMap<_, _> = rounds.into_iter().flat_map(|round| round.ranges).collect();
     assert_eq!(called.len(), 128);
+}
+
+#[test]
+fn a_tag_whose_nearest_anchors_are_all_dead_keeps_to_further_ones() {
+    for per_round in [3, 4, 6] {
+        let mut hall =
+            Hall::with_plan(64, per_round, |n| [f64::from(n % 8) * 4.0, f64::from(n / 8) * 4.0, 2.0]);
+        hall.rounds(30, [3.0, 5.0]);
+        hall.dead = (0..64).filter(|n| n % 8 < 5 && n / 8 < 5).map(|n| Address::from(n + 1)).collect();
+        for round in hall.rounds(100, [3.0, 5.0]).split_off(19) {
+            assert!(round.ranges.len() <= per_round.max(4) && answers(&round) >= 3, "{round:?}");
+        }
+        assert_eq!(hall.rounds(2, [3.0, 5.0]).iter().map(answers).max(), Some(per_round));
+    }
+}
+
+#[test]
+fn a_dense_row_of_anchors_does_not_hide_those_that_rule_out_the_mirror_image() {
+    for per_round in [3, 4, 6] {
+        let mut hall =
+            Hall::with_plan(64, per_round, |n| [f64::from(n % 32) * 1.5, f64::from(n / 32) * 28.0, 2.0]);
+        for spot in [[20.0, 6.0], [35.0, 23.0], [10.0, 4.0]] {
+            for round in hall.rounds(80, spot).split_off(50) {
+                let has_row =
+                    |y| round.ranges.iter().any(|call| call.1.is_ok() && hall.places[&call.0][1] == y);
+                assert!(has_row(0.0) && has_row(28.0), "{spot:?}: {round:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_tag_that_moves_to_another_cluster_takes_up_its_anchors() {
+    let mut hall = Hall::with_plan(40, 6, |n| [f64::from(n / 20 * 20 + n % 5), f64::from(n % 20 / 5), 2.0]);
+    hall.rounds(50, [2.0, 6.0]);
+    for round in hall.rounds(40, [22.0, 6.0]).split_off(19) {
+        assert!(round.ranges.iter().filter(|call| hall.places[&call.0][0] >= 20.0).count() >= 3, "{round:?}");
+    }
 }
