@@ -3,6 +3,7 @@
 mod cables;
 mod client;
 mod commands;
+mod finding;
 mod network;
 mod noise;
 mod pipes;

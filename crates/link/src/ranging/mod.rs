@@ -25,9 +25,11 @@ use presence::Presence;
 pub use selection::Selection;
 use selection::Selector;
 
-/// Late tags are called for this often and this long, which takes about 1% of the air.
-const SEARCH_PERIOD: Duration = Duration::from_secs(2);
-const SEARCH_WINDOW_MS: u8 = 20;
+/// Late tags are called for this often and this long, which takes under 2% of the air.
+const SEARCH_PERIOD: Duration = Duration::from_secs(1);
+const SEARCH_WINDOW_MS: u8 = 10;
+/// Tags that are switched on together drown each other out, so one that is found brings a longer call at once.
+const CROWD_WINDOW_MS: u8 = 40;
 /// On leased radio settings, the stored ones are visited this often for nodes that have started there.
 const RETUNE_PERIOD: Duration = Duration::from_secs(10);
 /// From this interval on, that visit waits for the idle time after a cycle's last round.
@@ -64,6 +66,7 @@ pub struct Ranging {
     /// Nodes that have arrived or come back since the last retuning, and may be on their stored timing.
     newcomers: BTreeSet<Address>,
     next_search: Time,
+    search_window_ms: u8,
     next_retune: Time,
     last_round: Time,
     /// When an initiator last answered.
@@ -102,7 +105,10 @@ impl Ranging {
         let mut found = Vec::new();
         if plan.find_tags {
             found.push(Peer { address: client.address(), role: client.settings().role });
-            found.extend(client.discover(Audience::Everyone)?);
+            // Tags that an earlier run has just left answer only the call for everyone. But the anchors of a
+            // large site would take seconds over that, and the search for late tags finds those tags as soon.
+            let audience = if plan.peers.len() > MAX_PEERS { Audience::IdleTags } else { Audience::Everyone };
+            found.extend(client.discover(audience)?);
         }
         let start = client.read_clock()?;
         let mut ranging = Self {
@@ -116,6 +122,7 @@ impl Ranging {
             rejected: BTreeSet::new(),
             newcomers: BTreeSet::new(),
             next_search: start + SEARCH_PERIOD,
+            search_window_ms: SEARCH_WINDOW_MS,
             next_retune: start + RETUNE_PERIOD,
             last_round: start,
             last_answer: start,
@@ -198,11 +205,8 @@ impl Ranging {
 
     /// Changes the responders.
     pub fn set_responders(&mut self, peers: &[Address]) -> Result<()> {
-        let peers = {
-            let (peers, selector) = arrange(peers, self.plan.selection.as_ref())?;
-            self.selector = selector;
-            peers
-        };
+        let (peers, selector) = arrange(peers, self.plan.selection.as_ref())?;
+        self.selector = selector;
         let before = std::mem::replace(&mut self.plan.peers, peers);
         self.retune(self.plan.peers.iter().filter(|node| !before.contains(node)).copied().collect())?;
         self.send_plan()
@@ -334,7 +338,8 @@ impl Ranging {
         }
         if time >= self.next_search && self.plan.find_tags {
             self.next_search = time + SEARCH_PERIOD;
-            self.command(Command::Discover { audience: Audience::IdleTags, window_ms: SEARCH_WINDOW_MS })?;
+            let window_ms = std::mem::replace(&mut self.search_window_ms, SEARCH_WINDOW_MS);
+            self.command(Command::Discover { audience: Audience::IdleTags, window_ms })?;
         }
         Ok(())
     }
@@ -350,8 +355,7 @@ impl Ranging {
     fn add_late_tag(&mut self, peer: Peer) -> Result<()> {
         if self.plan.find_tags && self.admit(peer) {
             self.notices.push_back(Notice::Arrived(peer.address));
-            // Tags that are switched on together drown each other out, so call again at once.
-            self.next_search = Time::ZERO;
+            (self.next_search, self.search_window_ms) = (Time::ZERO, CROWD_WINDOW_MS);
             self.send_plan()?;
         }
         Ok(())
