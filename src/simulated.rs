@@ -79,9 +79,10 @@ impl Simulated {
 }
 
 /// A time after which a site that has given nothing never will: every board has been switched on, has walked its
-/// loop, and has had time to be found.
+/// loop, and has had time to be found. A site that takes longer than ten minutes over that is not waited for.
 pub(crate) fn settling_time(site: &Site) -> Duration {
     const DISCOVERY_S: f64 = 10.0;
+    const LONGEST_S: f64 = 600.0;
     let lap_s = |node: &Node| {
         let corners: Vec<_> = node.position.iter().chain(&node.path).map(|corner| corner.xyz()).collect();
         let sides = corners.iter().zip(corners.iter().cycle().skip(1));
@@ -91,7 +92,7 @@ pub(crate) fn settling_time(site: &Site) -> Duration {
     let returns_s = site.nodes.iter().flat_map(|node| &node.off).filter_map(|outage| outage.until_s);
     let seconds =
         returns_s.fold(0.0, f64::max) + site.nodes.iter().map(lap_s).fold(0.0, f64::max) + DISCOVERY_S;
-    Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
+    Duration::from_secs_f64(seconds.min(LONGEST_S))
 }
 
 impl Transport for Simulated {

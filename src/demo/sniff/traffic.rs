@@ -10,6 +10,8 @@ use nanoloc_protocol::{Address, Method, Micros, Role};
 use crate::simulated::Neighbour;
 
 const INTERVAL: Duration = Duration::from_millis(250);
+/// A range, a ping, a range and a line of chat.
+const PHASES: u16 = 4;
 const RANGE_ONCE: RangeJob = RangeJob {
     method: Method::ThreeWayA,
     interval: Micros(0),
@@ -50,6 +52,11 @@ impl Traffic {
         Self::new(client, peers).map(Some)
     }
 
+    /// The time in which it sends every kind of frame that it ever will, to every peer.
+    pub(crate) fn period(&self) -> Duration {
+        INTERVAL * u32::from(PHASES) * self.peers.len() as u32
+    }
+
     /// Takes the next turn if it is due. Call it often.
     pub fn poll(&mut self) -> Result<()> {
         while self.client.poll(Duration::ZERO)?.is_some() {}
@@ -57,7 +64,7 @@ impl Traffic {
             return Ok(());
         }
         self.due = self.client.now() + INTERVAL;
-        let (sequence, phase) = (self.turn / 4, self.turn % 4);
+        let (sequence, phase) = (self.turn / PHASES, self.turn % PHASES);
         let peer = usize::from(self.turn).checked_rem(self.peers.len()).map(|index| self.peers[index]);
         self.turn = self.turn.wrapping_add(1);
         self.client.request(Command::Stop)?;

@@ -48,7 +48,7 @@ impl FrameReport {
         Self { filter, sinks, kept: 0, lost: 0, patience: None }
     }
 
-    /// Has listening fail if no frame is kept for this long.
+    /// Has listening fail if no frame is kept for this long, beyond the time in which the traffic repeats.
     pub(crate) fn with_patience(self, patience: Option<Duration>) -> Self {
         Self { patience, ..self }
     }
@@ -63,6 +63,8 @@ impl FrameReport {
     ) -> Result<u64> {
         let (mut time, mut has_dropped) = (Time::ZERO, false);
         let mut last_kept = (self.kept, sniffer.client().time());
+        let patience =
+            self.patience.map(|time| time + traffic.as_ref().map_or(Duration::ZERO, Traffic::period));
         while !interrupt::requested() && !progress.is_over(time) {
             if !sniffer.client().has_event() {
                 self.flush()?;
@@ -74,7 +76,7 @@ impl FrameReport {
             }
             if self.kept != last_kept.0 {
                 last_kept = (self.kept, time);
-            } else if self.patience.is_some_and(|patience| time.since(last_kept.1) > patience) {
+            } else if patience.is_some_and(|patience| time.since(last_kept.1) > patience) {
                 self.flush()?;
                 return Err(self.nothing_comes(time.since(last_kept.1)));
             }
@@ -100,7 +102,7 @@ impl FrameReport {
         } else {
             ("matched the filters", "leave the filters out to see what the site sends")
         };
-        eyre!("no frame has {what} for {} s, so the count will not be reached; {advice}", silence.as_secs())
+        eyre!("no frame has {what} for {} s; {advice}, or give --duration to wait longer", silence.as_secs())
     }
 
     /// Reads a capture, with payloads cut to `snap` bytes, and returns how many frames it says were dropped. The

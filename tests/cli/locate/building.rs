@@ -85,13 +85,20 @@ fn a_count_that_cannot_be_reached_ends_with_the_reason() {
     yard.write("late.toml", &site)
         .write("empty.toml", &site[..site.find("[[node]]\naddress = 200").unwrap()]);
     yard.write("alone.toml", &site[..site.find("[[node]]\naddress = 2\n").unwrap()]);
+    yard.write("far.toml", grid(2, "", "position = [9000, 4]"))
+        .write("slow.toml", grid(1, "", "path = [[9000, 4], [9900, 4]]\nspeed_mps = 0.0001"));
     for (command, reason) in [
+        ("locate --sim=far.toml --count 300", "no tag has answered"),
+        ("sniff --sim=slow.toml --count 3", "no frame has been heard for 600 s"),
         ("locate --sim=empty.toml --count 3", "no tag has answered"),
         ("sniff --sim=alone.toml --count 3", "no frame has been heard"),
         ("sniff --sim --from 99 --count 3", "matched the filters"),
     ] {
         assert_mentions(&stderr_of(&mut yard.command(command), 1), &[reason]);
     }
+    // The simulated traffic comes to this anchor only after more than ten seconds.
+    yard.write("large.toml", grid(7, "", "position = [6, 4]"));
+    assert_eq!(rows(&stdout_of(&mut yard.command("sniff --sim=large.toml --to 48 --count 1"))).len(), 1);
     let late = stdout_of(&mut yard.command("locate --sim=late.toml --anchors empty.toml --count 3"));
     assert_eq!(rows(&late).len(), 3);
 }
