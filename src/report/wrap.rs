@@ -6,9 +6,20 @@ use terminal_size::terminal_size_of;
 use unicode_width::UnicodeWidthStr;
 
 /// `text` as it fits on standard output when it starts `indent` columns in, as do its further lines.
+/// If that leaves it too little room, it starts on a line of its own.
 pub fn hanging(text: &str, indent: usize) -> String {
     let width = terminal_size_of(io::stdout()).map_or(usize::MAX, |(width, _)| width.0.into());
-    wrap(text, width.saturating_sub(indent)).join(&format!("\n{:indent$}", ""))
+    hang(text, indent, width)
+}
+
+fn hang(text: &str, indent: usize, width: usize) -> String {
+    const LEAST_ROOM: usize = 24;
+    const SMALL_INDENT: usize = 4;
+    let is_cramped = indent > SMALL_INDENT && indent + text.width().min(LEAST_ROOM) > width;
+    let indent = if is_cramped { SMALL_INDENT } else { indent };
+    let line_break = format!("\n{:indent$}", "");
+    let lines = wrap(text, width.saturating_sub(indent)).join(&line_break);
+    if is_cramped { line_break + &lines } else { lines }
 }
 
 /// The parts of `line`, each at most `width` columns wide if its words allow that. Text between backticks is
@@ -33,7 +44,15 @@ pub fn wrap(line: &str, width: usize) -> Vec<&str> {
 
 #[cfg(test)]
 mod tests {
-    use super::wrap;
+    use super::{hang, wrap};
+
+    #[test]
+    fn text_with_little_room_starts_on_its_own_line() {
+        let text = "3W_A step 2 (values) status 06; round trip 94.25 us";
+        assert_eq!(hang(text, 6, 40), "3W_A step 2 (values) status 06;\n      round trip 94.25 us");
+        assert_eq!(hang(text, 70, 80), format!("\n    {text}"));
+        assert_eq!(hang("ping 1", 70, 80), "ping 1");
+    }
 
     #[test]
     fn a_line_breaks_at_the_last_space_that_fits() {

@@ -9,6 +9,7 @@ use nanoloc_protocol::Address;
 
 use crate::demo::sniff::{FrameType, Summary};
 use crate::report::rows::Rows;
+use crate::report::wrap::hanging;
 
 /// The columns of [`write_row`].
 pub const COLUMNS: &[&str] = &["time_s", "source", "destination", "type", "length", "payload", "summary"];
@@ -80,7 +81,8 @@ impl<W: Write> Listing<W> {
 
     fn line(&mut self, [time, from, to, kind, length, summary]: [&dyn Display; 6]) -> io::Result<()> {
         let width = self.time_width.unwrap_or_default();
-        writeln!(self.out, "{time:>width$}  {from:>4}  {to:>4}  {kind:<10} {length:>6}  {summary}")
+        let columns = format!("{time:>width$}  {from:>4}  {to:>4}  {kind:<10} {length:>6}  ");
+        writeln!(self.out, "{columns}{}", hanging(&summary.to_string(), columns.len()))
     }
 
     fn write_dump(&mut self, payload: &[u8]) -> io::Result<()> {

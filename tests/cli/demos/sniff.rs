@@ -84,6 +84,27 @@ fn the_vendors_exchanges_are_decoded() {
     assert!(rows.iter().any(|row| row["summary"].starts_with("3W_A step 2 (values) status 06")), "{rows:?}");
 }
 
+#[test]
+fn a_busy_air_ends_with_a_warning_of_the_deaf_time() {
+    let stock = |address| node(address, "base", f64::from(address)) + "stock_demo = true\n";
+    // They start one after another, or all their frames would collide.
+    let pair = |n: u32| {
+        format!("{}{}peer = {}\noff = [[0, {}e-3]]\n", stock(2 * n), stock(2 * n + 1), 2 * n, 14 * n)
+    };
+    let pairs = (1..=8).map(pair);
+    let dir = Scratch::with_site(&(node(1, "base", 0.0) + &pairs.collect::<String>()));
+    let output = dir.nanoloc("sniff --sim=site.toml --duration 3s").output().unwrap();
+    let notes = String::from_utf8(output.stderr).unwrap();
+    let percent =
+        notes.split_once("deaf for up to ").and_then(|(_, rest)| rest.split_once('%')?.0.parse().ok());
+    // Each frame stops the receiver for 190 µs at least.
+    let least = 100.0 * parse_rows(&String::from_utf8(output.stdout).unwrap()).len() as f64 * 190e-6 / 3.0;
+    assert!(least > 1.0 && (least..2.0 * least + 1.0).contains(&percent.expect(&notes)), "{least}: {notes}");
+
+    assert_eq!(stderr_of(&mut dir.nanoloc("sniff --sim=site.toml --duration 1s --quiet"), 0), "");
+    assert!(!stderr_of(&mut run("sniff --sim --duration 3s"), 0).contains("deaf"));
+}
+
 /// A pinger calls the sniffer itself, which must neither acknowledge nor answer.
 #[cfg(unix)]
 fn the_sniffer_is_silent(start: Start) {

@@ -140,3 +140,11 @@ fn messages_and_reports_fit_80_columns() {
         assert!(screen.lines().all(|line| line.trim_end().chars().count() <= 80), "{screen}");
     }
 }
+
+#[test]
+#[ignore = "needs tmux"]
+fn a_long_summary_of_a_frame_stays_in_its_column() {
+    let terminal = Terminal::run("stty cols 80; nanoloc sniff --sim --count 3 --quiet; stty cols 100");
+    let screen = terminal.wait_for("status 0");
+    assert!(screen.contains("step 2") && screen.lines().all(|line| line.len() <= 80), "{screen}");
+}
