@@ -177,7 +177,10 @@ impl Network {
         if self.known_tags().contains(&anchor) {
             return Err(format!("{anchor} is a tag; remove tag {anchor} first"));
         } else if self.plan.anchors.len() >= self.most_anchors && !self.plan.anchors.contains_key(&anchor) {
-            return Err(format!("the network takes at most {} anchors; remove one first", self.most_anchors));
+            let most = self.most_anchors;
+            let other_way =
+                if most == MAX_PEERS { ", or restart the server with a number for --per-round" } else { "" };
+            return Err(format!("the network takes at most {most} anchors; remove one first{other_way}"));
         }
         let verb = if self.plan.anchors.insert(anchor, place).is_some() { "moved" } else { "added" };
         Ok(format!("{verb} anchor {anchor}"))

@@ -33,11 +33,16 @@ struct Server {
 
 impl Server {
     fn start() -> Self {
+        Self::start_on(SITE, &[])
+    }
+
+    fn start_on(site: &str, flags: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        std::fs::write(folder.path().join("site.toml"), SITE).unwrap();
+        std::fs::write(folder.path().join("site.toml"), site).unwrap();
         let mut command = nanoloc();
         command
             .args(["serve", "--sim=site.toml", "--listen", "0", "--duration", "10min"])
+            .args(flags)
             .current_dir(&folder);
         Self::launch(command, folder)
     }
@@ -144,6 +149,34 @@ fn anchors_can_be_added_removed_and_moved() {
         client.order(&format!("add anchor {anchor} {x} {y} 0"));
     }
     client.finds(17.0, [103.0, 4.0]);
+}
+
+#[test]
+fn a_seventeenth_anchor_is_used_unless_every_round_has_them_all() {
+    let node = |address, role, x, y| {
+        format!("[[node]]\naddress = {address}\nrole = '{role}'\nposition = [{x}, {y}]\n")
+    };
+    let mut site = "[air]\n".to_owned();
+    site.extend((0..16).map(|n| node(n + 1, "anchor", n % 4 * 10, n / 4 * 10)));
+    site.extend([node(17, "tag", 33, 14), node(40, "base", 36, 18)]);
+
+    let server = Server::start_on(&site, &[]);
+    let mut client = server.connect();
+    client.order("add anchor 40 36 18");
+    client.order("raw");
+    let is_to_it = |line: &String| line.starts_with("range,17,") && line.split(',').nth(3) == Some("40");
+    for line in client.lines().filter(is_to_it).take(3).collect::<Vec<_>>().first_chunk::<3>().unwrap() {
+        let metres: f64 = line.split(',').nth(4).unwrap().parse().unwrap();
+        assert!((metres - 5.0).abs() < 0.1, "{line}");
+    }
+    client.order("raw off");
+    client.finds(17.0, [33.0, 14.0]);
+
+    let server = Server::start_on(&site, &["--per-round", "all"]);
+    let mut client = server.connect();
+    writeln!(client.0.get_mut(), "add anchor 40 36 18").unwrap();
+    let refusal = client.wait_for("error: ");
+    assert!(refusal.contains("at most 16 anchors") && refusal.contains("--per-round"), "{refusal}");
 }
 
 #[test]
