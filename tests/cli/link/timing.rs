@@ -102,6 +102,20 @@ fn the_timing_comes_back_after_any_node_has_been_away() {
 }
 
 #[test]
+fn a_run_with_its_own_timing_does_not_stop_for_a_tag_that_stays_away() {
+    let (mut client, simulation) = attach(ROW);
+    client.set_timing(Timing::Fast).unwrap();
+    let mut plan = Plan::locating(addresses([1]));
+    (plan.askers, plan.interval) = (addresses([2, 3]), Duration::ZERO);
+    let mut ranging = Ranging::start(client, plan).unwrap();
+    simulation.board(Address::from(3)).unwrap().set_powered(false);
+    assert_eq!(gather(&mut ranging, 3.0).1, [Notice::Silent(Address::from(3))]);
+    let rounds = gather(&mut ranging, 12.0).0;
+    let longest_pause = rounds.windows(2).map(|pair| pair[1].time.since(pair[0].time)).max().unwrap();
+    assert!(longest_pause < Duration::from_millis(60), "{longest_pause:?}");
+}
+
+#[test]
 fn a_friendly_chip_wins_every_bet_even_with_lost_frames() {
     for loss in [0.0, 0.1] {
         let site = ROW.replace("[air]", &format!("[air]\nnoise_m = 0.5\nloss = {loss:?}"));

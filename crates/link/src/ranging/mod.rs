@@ -330,7 +330,8 @@ impl Ranging {
         if time >= self.next_retune && keeps_the_pace {
             self.next_retune = time + RETUNE_PERIOD;
             let called = self.plan.askers.iter().chain(&self.plan.peers).copied();
-            let silent = called.filter(|&node| self.presence.is_silent(node));
+            // On the stored radio settings a silent node is heard once it is back, so nobody waits for it here.
+            let silent = called.filter(|&node| self.client.is_tuned() && self.presence.is_silent(node));
             let known = silent.chain(std::mem::take(&mut self.newcomers)).collect();
             // On the stored radio settings, the search below hears new tags by itself.
             let calls_everyone = self.plan.find_tags && self.client.is_tuned();
