@@ -37,6 +37,9 @@ pub enum Loaded {
     BlankRequest,
     /// Step 1 or 2 of 3W_A.
     Answer,
+    /// A frame that waits for its start, with its header in place: step 0 of an exchange, or the caller's.
+    PreparedRequest,
+    PreparedSend,
 }
 
 /// The chip stops receiving after each frame, and a start given twice could re-arm it over an unread one.
@@ -382,6 +385,11 @@ impl<P: Port> Chip<P> {
         self.loaded = loaded;
     }
 
+    #[inline(always)]
+    pub fn has_prepared_frame(&self) -> bool {
+        matches!(self.loaded, Loaded::PreparedRequest | Loaded::PreparedSend)
+    }
+
     /// Brings the chip into step with the copies, after a reset.
     pub fn write_frame_defaults(&mut self, baseband: Baseband) {
         self.set_baseband(baseband);
@@ -440,6 +448,11 @@ impl<P: Port> Chip<P> {
         if self.copies.kind != kind.0 || self.copies.mac != mac.0 {
             self.force_mac(kind, mac);
         }
+    }
+
+    #[inline(always)]
+    pub fn destination(&self) -> &Address {
+        &self.copies.destination
     }
 
     #[inline(always)]

@@ -187,6 +187,10 @@ impl<B: Board, P: Port> App<B, P> {
             self.run_discovery(now);
         }
         self.run_outbox(now);
+        if self.ranging.may_prepare(&self.radio) {
+            let own = &self.store.settings().address;
+            self.ranging.prepare(now, own, &mut self.radio, &mut self.outbox, &mut self.alarm);
+        }
         if self.ranging.lacks_peers() && self.job == Job::Range {
             self.ask_for_peers(now);
         }
@@ -257,14 +261,17 @@ impl<B: Board, P: Port> App<B, P> {
     fn change_job(&mut self, job: Job) {
         match core::mem::replace(&mut self.job, job) {
             Job::Range => self.ranging.stop_job(),
-            Job::ThroughputTest => {
-                let result = self.throughput.end(&mut self.radio);
-                self.host.report(&mut self.board, Record::Blasted { result });
-            }
+            Job::ThroughputTest => self.end_throughput_test(),
             Job::Sniff { .. } => self.report_deafness(),
             Job::None => {}
         }
         self.configure_radio();
+    }
+
+    #[inline(never)]
+    fn end_throughput_test(&mut self) {
+        let result = self.throughput.end(&mut self.radio);
+        self.host.report(&mut self.board, Record::Blasted { result });
     }
 
     /// Back to how the node is with no host.
@@ -280,6 +287,7 @@ impl<B: Board, P: Port> App<B, P> {
     fn take_event(&mut self, now: Instant, event: Event) {
         match event {
             Event::Ranged => self.end_exchange(now),
+            Event::Received if self.radio.is_prepared() => self.take_cue(now),
             Event::Received => self.take_frame(now),
             Event::Sent if self.throughput.is_sending() => {
                 self.throughput.take_confirm(now, &mut self.radio, &self.outbox);
@@ -390,11 +398,7 @@ impl<B: Board, P: Port> App<B, P> {
             |message: Message<'_>| _ = self.outbox.post(now, from, &message, Purpose::Unreported);
         match message {
             Message::RoundRequest { .. } if for_us => {
-                if self.ranging.take_request(now, from, &message)
-                    && let Some(offset) = self.ranging.outdated_offset()
-                {
-                    answer(Message::OutdatedOffset { offset });
-                }
+                self.ranging.take_request(now, from, &message, payload, &mut self.outbox)
             }
             Message::RoundReport { round, outcomes } if for_us => {
                 self.ranging.take_report(from, round, &outcomes, &mut self.outbox)
@@ -459,6 +463,22 @@ impl<B: Board, P: Port> App<B, P> {
         }
     }
 
+    /// A frame has come while another is prepared.
+    #[inline(always)]
+    fn take_cue(&mut self, now: Instant) {
+        let may_hand_over = |peers| {
+            !self.discovery.is_searching()
+                && !self.lease.owes_renewal(now)
+                && self.host.has_room_for_round(&mut self.board, peers)
+        };
+        let handed_over = self.ranging.take_cue(now, &mut self.radio, &mut self.outbox, may_hand_over);
+        self.take_frame(now);
+        if handed_over {
+            self.close_round(now);
+            self.ranging.begin_planned_round(now, &self.store.settings().address);
+        }
+    }
+
     #[inline(never)]
     fn ask_for_peers(&mut self, now: Instant) {
         if let Some(initiator) = self.ranging.take_question(now) {
@@ -485,7 +505,9 @@ impl<B: Board, P: Port> App<B, P> {
         if turn.round_restarted {
             self.host.report(&mut self.board, self.ranging.record());
             self.ranging.close_restarted_round(now);
-        } else if self.ranging.report_to_client(now, &mut self.outbox) {
+        } else if !self.ranging.send_prepared_report(now, turn, &mut self.radio, &mut self.outbox)
+            && self.ranging.report_to_client(now, &mut self.outbox)
+        {
             // The air is idle until the report starts, so it does not wait for the next poll.
             self.run_outbox(now);
         }

@@ -6,4 +6,5 @@ mod command;
 mod image;
 mod quirks;
 mod support;
+mod tags;
 mod timing;

@@ -6,7 +6,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use nanoloc_emulator::{Emulator, Program};
-use nanoloc_formats::site::Site;
+use nanoloc_formats::site::{Chip, Site};
 use nanoloc_protocol::Address;
 use tempfile::TempDir;
 
@@ -19,6 +19,12 @@ pub fn millis(count: u64) -> Duration {
 
 pub fn site(text: &str) -> Site {
     Site::parse(text, "the test's site").unwrap()
+}
+
+/// Every quirk at once, with each of the two answers to a send during an acknowledgement.
+pub fn least_friendly() -> [Chip; 2] {
+    ["send_cuts_ack", "send_lost_in_ack"]
+        .map(|other| Chip::with_quirks(Chip::quirk_names().filter(|name| *name != other)).unwrap())
 }
 
 /// Assembles a program that starts at `main`, into `program.elf` in `dir`. `$` separates instructions.

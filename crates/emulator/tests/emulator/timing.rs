@@ -7,16 +7,10 @@ use nanoloc_protocol::settings::Stored;
 use nanoloc_protocol::{Address, Finding, Method, Micros, Quirk, Timing};
 use nanoloc_sim::setup::SENSOR_PINS;
 
-use crate::support::{NODE, millis, site};
+use crate::support::{NODE, least_friendly, millis, site};
 
 const OTHER: Address = Address([2, 0, 0, 0, 0, 0]);
 const METHODS: [Method; 3] = [Method::ThreeWayA, Method::ThreeWayB, Method::PingPong];
-
-/// Every quirk at once, with each of the two answers to a send during an acknowledgement.
-fn least_friendly() -> [Chip; 2] {
-    ["send_cuts_ack", "send_lost_in_ack"]
-        .map(|other| Chip::with_quirks(Chip::quirk_names().filter(|name| *name != other)).unwrap())
-}
 
 /// A friendly chip, one with each quirk, and the least friendly.
 fn chips() -> impl Iterator<Item = Chip> {

@@ -14,6 +14,8 @@ use crate::registers::{
 /// A payload up to this long is read before the receiver is restarted, within the acknowledgement's air time.
 /// For a longer one the buffers are swapped first.
 const READ_IN_PLACE: u8 = 16;
+/// The same while a swap would cost a prepared frame, whose start the payload may well call for.
+const READ_IN_PLACE_IF_PREPARED: u8 = 64;
 
 /// What a collected frame has turned out to be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -174,7 +176,8 @@ impl Inbox {
         }
         let page = chip.rx_page();
         // With no acknowledgement to fill the time, even a short payload keeps the receiver deaf for too long.
-        if (length > READ_IN_PLACE || own.is_none()) && may_swap {
+        let in_place = if chip.has_prepared_frame() { READ_IN_PLACE_IF_PREPARED } else { READ_IN_PLACE };
+        if (length > in_place || own.is_none()) && may_swap {
             chip.swap_buffers();
             chip.restart_receiver();
         }

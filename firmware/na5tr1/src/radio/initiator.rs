@@ -1,9 +1,12 @@
 //! The initiator's end of a ranging exchange. It may use the transmitter and the inbox.
 //!
 //! Each copy of a repeated frame has its own arrival time, and values from two copies give a distance that is
-//! wrong by up to 19 m. A responder that [signs](StepFrame::is_signed_reply) its reply keeps the copies of step 0
+//! wrong by up to 19 m. A responder that [signs](StepFrame::is_signed) its reply keeps the copies of step 0
 //! apart, and starts no frame of an exchange once it has the next request. With any other, step 0 counts only if it
 //! was acknowledged at the first try, and after a failure the initiator holds off until the leftovers have passed.
+//!
+//! In 2W_PP the initiator signs its request in turn: it voids a round whose reply comes twice, so the responder need
+//! not void one whose reply it had to repeat.
 
 use super::inbox::Inbox;
 use super::parameters::Parameters;
@@ -21,6 +24,8 @@ use crate::time::{Instant, Micros};
 /// After a pause this long 2W_PP starts afresh, so that no round is reported long after it was measured. It
 /// outlasts three other tags' first rounds, which are twice as long as later ones.
 const ROUND_LIFE: Micros = Micros::from_millis(70);
+/// The most responders whose rounds 2W_PP remembers.
+const RESPONDERS: usize = 6;
 /// After an unsigned reply, so many exchanges allow for such a responder. It outlasts a round of any size.
 const CAUTIOUS_EXCHANGES: u8 = 100;
 
@@ -46,6 +51,10 @@ pub struct Initiator {
     /// The chip's destination and settings are as for the last exchange.
     can_repeat: bool,
     method: Method,
+    /// That of the request that was [prepared](Self::prepare) last.
+    prepared_method: Method,
+    /// That request holds the values of a round, and so goes out of date with it.
+    prepared_values: bool,
     round: u8,
     /// The responder marks its frames, and so will report.
     peer_is_ours: bool,
@@ -57,7 +66,7 @@ pub struct Initiator {
     /// The start of the wait or the hold-off.
     since: Instant,
     result: Measurement,
-    memory: Memory,
+    memory: Memory<{ RESPONDERS - 1 }>,
     /// When a request was last repeated, or an exchange failed.
     disturbed: Instant,
 }
@@ -67,6 +76,8 @@ impl Initiator {
         stage: Stage::Idle,
         can_repeat: false,
         method: Method::ThreeWayA,
+        prepared_method: Method::ThreeWayA,
+        prepared_values: false,
         round: 0,
         peer_is_ours: false,
         last_was_valid: false,
@@ -101,6 +112,16 @@ impl Initiator {
     #[inline(always)]
     pub fn can_repeat(&self) -> bool {
         self.can_repeat && self.is_idle()
+    }
+
+    /// Whether the exchange under way, if any, has sent its last frame.
+    #[inline(always)]
+    pub fn has_sent_all(&self) -> bool {
+        match self.stage {
+            Stage::Idle | Stage::AwaitingValues | Stage::AwaitingReport => true,
+            Stage::AwaitingReply => self.method != Method::ThreeWayB,
+            _ => false,
+        }
     }
 
     /// Someone else has used the transmitter.
@@ -139,15 +160,62 @@ impl Initiator {
         now: Instant,
         user_data: &[u8],
     ) {
-        self.round = (self.round + 1) & 0x7F;
+        self.round = self.next_round();
         if self.method == Method::ThreeWayA && chip.loaded() == Loaded::BlankRequest && user_data.is_empty() {
             tx.send_step(chip, now, Sender::Initiator, StepFrame::LENGTH as u8);
         } else {
             self.load_and_send(chip, tx, now, ExchangeStep::Request, user_data);
         }
+        self.note_request();
+    }
+
+    #[inline(always)]
+    fn next_round(&self) -> u8 {
+        (self.round + 1) & 0x7F
+    }
+
+    #[inline(always)]
+    fn note_request(&mut self) {
         (self.stage, self.can_repeat) = (Stage::Requesting, true);
         self.last_was_valid = core::mem::take(&mut self.memory.current.valid);
         self.cautious_exchanges = self.cautious_exchanges.saturating_sub(1);
+    }
+
+    /// Loads step 0 of the next exchange, and says so, unless it would need the values of the one under way.
+    pub fn prepare(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        tx: &Transmitter,
+        peer: &Address,
+        method: Method,
+    ) -> bool {
+        if self.is_active() && self.memory.current.peer.is(peer) {
+            return false;
+        }
+        let mut length = StepFrame::LENGTH as u8;
+        chip.set_destination(peer);
+        if method != Method::ThreeWayA || chip.loaded() != Loaded::BlankRequest {
+            let last = self.memory.find(peer).filter(|_| method == Method::PingPong);
+            let (last, mark) = (
+                last.unwrap_or(&RoundTimings::NONE),
+                (method != Method::ThreeWayA).then_some(self.next_round()),
+            );
+            length = self.load(chip, method, ExchangeStep::Request, last, mark, &[]);
+            self.prepared_values = last.valid;
+        }
+        tx.set_step_header(chip, length);
+        chip.set_loaded(Loaded::PreparedRequest);
+        (self.prepared_method, self.can_repeat) = (method, false);
+        true
+    }
+
+    /// That frame has been started. Its peer's values are looked up while it is on the air.
+    #[inline(never)]
+    pub fn note_prepared_request(&mut self, chip: &mut Chip<impl Port>) {
+        (self.method, self.round) = (self.prepared_method, self.next_round());
+        chip.set_loaded(if self.method == Method::ThreeWayA { Loaded::BlankRequest } else { Loaded::Other });
+        self.memory.turn_to(chip.destination(), self.method == Method::PingPong);
+        self.note_request();
     }
 
     /// Sends step 2 of 3W_B.
@@ -166,19 +234,37 @@ impl Initiator {
         step: ExchangeStep,
         user_data: &[u8],
     ) {
-        let RoundTimings { valid, ack, frame, .. } = self.memory.current;
-        let has_values = valid || step == ExchangeStep::Values;
-        let status = Status(if has_values { Status::REQUEST_SENT | Status::REPLY_HEARD } else { 0 });
         let blank = self.method == Method::ThreeWayA;
         let marked = if step == ExchangeStep::Values { self.peer_is_ours } else { !blank };
-        let mark = marked.then_some(Mark { round: self.round, carries_last: valid });
-        let ack = if blank { StepFrame::SIGNATURE } else { ack };
-        let frame = StepFrame { method: self.method, ack, frame, status, step };
-        let length = load_step(chip, &frame, mark, 0, user_data);
+        let length =
+            self.load(chip, self.method, step, &self.memory.current, marked.then_some(self.round), user_data);
         tx.send_step(chip, now, Sender::Initiator, length);
         if blank {
             chip.set_loaded(Loaded::BlankRequest);
         }
+    }
+
+    /// Loads a frame with the values of `round`, marked with `number` if there is one, and gives its length.
+    #[inline(always)]
+    fn load(
+        &self,
+        chip: &mut Chip<impl Port>,
+        method: Method,
+        step: ExchangeStep,
+        round: &RoundTimings,
+        number: Option<u8>,
+        user_data: &[u8],
+    ) -> u8 {
+        let RoundTimings { valid, ack, frame, .. } = *round;
+        let has_values = valid || step == ExchangeStep::Values;
+        let mut status = Status(if has_values { Status::REQUEST_SENT | Status::REPLY_HEARD } else { 0 });
+        // The vendor's responder would take the extra bit for a fault.
+        if valid && self.cautious_exchanges == 0 {
+            status.0 |= Status::SIGNED;
+        }
+        let mark = number.map(|round| Mark { round, carries_last: valid });
+        let ack = if method == Method::ThreeWayA { StepFrame::SIGNATURE } else { ack };
+        load_step(chip, &StepFrame { method, ack, frame, status, step }, mark, 0, user_data)
     }
 
     /// Step 0, or step 2 of 3W_B, is over.
@@ -231,11 +317,12 @@ impl Initiator {
         if self.stage == Stage::HoldingOff {
             self.since = now;
         }
-        if !inbox.header().source.is(&self.memory.current.peer)
+        let source = &inbox.header().source;
+        if !source.is(&self.memory.current.peer)
             || frame.method != self.method
             || mark.is_some_and(|mark| mark.round != self.round)
         {
-            return;
+            return self.take_stray(source);
         }
         match (self.stage, frame.step) {
             (Stage::AwaitingValues, ExchangeStep::Values)
@@ -247,7 +334,7 @@ impl Initiator {
             }
             // In 3W_A the responder times the acknowledgement that it hears, which is that of the last copy.
             (Stage::AwaitingReply | Stage::AwaitingValues, ExchangeStep::Reply) => {
-                if !frame.is_signed_reply() {
+                if !frame.is_signed() {
                     self.cautious_exchanges = CAUTIOUS_EXCHANGES;
                     if self.expects_leftovers {
                         return self.conclude(Some(Failure::Repeated));
@@ -265,8 +352,15 @@ impl Initiator {
             (Stage::AwaitingReply, ExchangeStep::Values) if !self.expects_leftovers => {
                 self.conclude(Some(Failure::NoReply))
             }
-            _ => {}
+            _ => self.take_stray(source),
         }
+    }
+
+    /// It may be another copy of a reply, whose acknowledgement the responder has now timed in place of the first's.
+    #[inline(never)]
+    fn take_stray(&mut self, source: &Address) {
+        self.last_was_valid &= *source != self.memory.current.peer;
+        self.memory.forget_peer(source);
     }
 
     #[inline(always)]
@@ -335,7 +429,12 @@ impl Initiator {
     }
 
     /// Ends a wait that has run out, and gives the time at which the next one will.
-    pub fn enforce_limit(&mut self, now: Instant, parameters: &Parameters) -> Option<Instant> {
+    pub fn enforce_limit(
+        &mut self,
+        chip: &mut Chip<impl Port>,
+        now: Instant,
+        parameters: &Parameters,
+    ) -> Option<Instant> {
         let answer_limit =
             if self.is_cautious() { parameters.answer_limit() } else { parameters.prompt_answer_limit() };
         let waited = now.since(self.since);
@@ -343,6 +442,10 @@ impl Initiator {
             Stage::Idle => {
                 if waited >= ROUND_LIFE {
                     self.memory.forget();
+                    if core::mem::take(&mut self.prepared_values) && chip.loaded() == Loaded::PreparedRequest
+                    {
+                        chip.set_loaded(Loaded::Other);
+                    }
                 }
                 return None;
             }

@@ -44,12 +44,12 @@ use self::responder::Responder;
 use self::transmitter::{Sender, Transmitter};
 use self::upkeep::{Maintenance, Upkeep};
 use crate::address::Address;
-use crate::chip::Chip;
+use crate::chip::{Chip, Loaded};
 use crate::config::Config;
 use crate::error::Error;
 use crate::frame::Confirm;
 use crate::port::Port;
-use crate::ranging::{ExchangeStep, Mark, Method, Scale, StepFrame};
+use crate::ranging::{ExchangeStep, Mark, Method, Scale};
 use crate::registers::{Page, TxEvents};
 use crate::time::Instant;
 
@@ -240,6 +240,9 @@ impl<P: Port> Radio<P> {
         if !self.events.is_empty() {
             return Ok(());
         }
+        if self.responder.has_ended_turn() && self.tx.is_free() {
+            self.expect_next_initiator();
+        }
         // With time to spare, turn to the page that the next frame needs first.
         if self.chip.is_listening() && !self.responder.has_next_frame() {
             self.chip.select(Page::HEADER);
@@ -300,9 +303,7 @@ impl<P: Port> Radio<P> {
             self.events.raise(Event::Received);
         }
         match (frame.step, frame.method) {
-            (ExchangeStep::Request, method) => {
-                self.take_request(now, method, mark, frame.ack.round_trip == StepFrame::SIGNATURE.round_trip)
-            }
+            (ExchangeStep::Request, method) => self.take_request(now, method, mark, frame.is_signed()),
             (ExchangeStep::Values, Method::ThreeWayB) => {
                 if self.responder.take_values(&self.inbox.header().source, mark) {
                     self.events.raise(Event::Answered);
@@ -329,13 +330,23 @@ impl<P: Port> Radio<P> {
         }
     }
 
+    #[inline(never)]
+    fn expect_next_initiator(&mut self) {
+        if let Some(next) = self.responder.turn_to_next()
+            && !self.chip.has_prepared_frame()
+        {
+            self.chip.set_destination(next);
+            self.initiator.forget_destination();
+        }
+    }
+
     /// Looks at the time limits and the chip's health, and stops the receiver if something waits for that.
     #[inline(never)]
     fn keep_up(&mut self, now: Instant) -> Result<(), Error> {
         self.upkeep.begin_look(now);
         self.tx.enforce_limit(&mut self.chip, now)?;
         self.responder.enforce_limit(now, self.tx.parameters());
-        if let Some(deadline) = self.initiator.enforce_limit(now, self.tx.parameters()) {
+        if let Some(deadline) = self.initiator.enforce_limit(&mut self.chip, now, self.tx.parameters()) {
             self.upkeep.look_again_by(deadline);
         }
         if self.upkeep.take_health_check(now) {
@@ -388,6 +399,7 @@ impl<P: Port> Radio<P> {
         self.tx.set_parameters(Parameters::of(&self.config));
         self.initiator.set_scale(Scale::of(self.config.mode, self.config.fec));
         self.initiator.forget_destination();
+        self.chip.set_loaded(Loaded::Other);
         self.chip.set_keep_listening(self.receiver_wanted);
         if self.receiver_wanted {
             self.tx.drop_preloaded();

@@ -3,7 +3,7 @@
 use super::Radio;
 use super::pins::{DigitalPin, PinMode};
 use super::services::{Gain, PowerDown, Request, TestSignal, Wake};
-use super::transmitter::checked_length;
+use super::transmitter::{Sender, checked_length};
 use super::upkeep::Maintenance;
 use crate::address::Address;
 use crate::chip::Loaded;
@@ -98,9 +98,7 @@ impl<P: Port> Radio<P> {
         method: Method,
         user_data: &[u8],
     ) -> Result<(), Refused> {
-        if !self.can_range || !self.receiver_wanted || peer.is_broadcast() {
-            return Err(Refused::Unsupported);
-        }
+        self.check_peer(peer)?;
         let mark_length = if method == Method::ThreeWayA { 0 } else { Mark::LENGTH };
         if user_data.len() > MAX_PAYLOAD - StepFrame::LENGTH - mark_length {
             return Err(Refused::Length);
@@ -112,6 +110,12 @@ impl<P: Port> Radio<P> {
         self.initiator.turn_to(&mut self.chip, peer, method);
         self.initiator.request(&mut self.chip, &mut self.tx, now, user_data);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn check_peer(&self, peer: &Address) -> Result<(), Refused> {
+        let possible = self.can_range && self.receiver_wanted && !peer.is_broadcast();
+        if possible { Ok(()) } else { Err(Refused::Unsupported) }
     }
 
     /// Starts another exchange like the last, with no user data. Straight after
@@ -139,6 +143,80 @@ impl<P: Port> Radio<P> {
     /// acknowledgement such a result can be some metres out.
     pub fn answered(&self) -> Measurement {
         self.responder.measurement(&self.inbox, self.measurement().scale)
+    }
+}
+
+/// Preparing a frame. The air is idle while a frame is loaded, unless that is done while another station has it.
+///
+/// The chip holds one prepared frame. It is lost to any other frame that this station sends, an answer included,
+/// to a long frame or a broadcast that it receives, and whenever the receiver is stopped.
+impl<P: Port> Radio<P> {
+    /// Whether a frame can be prepared now: this station has nothing more to send, though it may wait for an answer.
+    #[inline(always)]
+    pub fn can_prepare(&self) -> bool {
+        self.tx.is_free()
+            && self.running
+            && !self.chip.has_frame()
+            && !self.responder.is_active()
+            && self.initiator.has_sent_all()
+    }
+
+    /// Whether the chip still holds the frame that was prepared last.
+    #[inline(always)]
+    pub fn is_prepared(&self) -> bool {
+        self.chip.has_prepared_frame()
+    }
+
+    /// Loads the first frame of an exchange with no user data, for [`Self::range_prepared`]. The peer of an exchange
+    /// under way is refused as busy.
+    pub fn prepare_range(&mut self, peer: &Address, method: Method) -> Result<(), Refused> {
+        self.check_peer(peer)?;
+        let prepared = self.can_prepare() && self.initiator.prepare(&mut self.chip, &self.tx, peer, method);
+        if prepared { Ok(()) } else { Err(Refused::Busy) }
+    }
+
+    /// Starts that exchange. Where this is refused, use [`Self::range`].
+    #[inline(always)]
+    pub fn range_prepared(&mut self, now: Instant) -> Result<(), Refused> {
+        if self.chip.loaded() != Loaded::PreparedRequest || !self.initiator.is_idle() {
+            return Err(Refused::Busy);
+        }
+        self.claim_transmitter()?;
+        self.tx.launch(&mut self.chip, now, Sender::Initiator);
+        self.initiator.note_prepared_request(&mut self.chip);
+        Ok(())
+    }
+
+    /// Loads a frame of 1 to 128 bytes for [`Self::send_prepared`].
+    pub fn prepare_send(&mut self, to: &Destination, flags: Flags, payload: &[u8]) -> Result<(), Refused> {
+        let length = checked_length(payload)?;
+        if !self.can_prepare() {
+            return Err(Refused::Busy);
+        }
+        self.chip.write_page(self.chip.tx_page(), 0, payload);
+        self.tx.set_header(&mut self.chip, to, flags, length);
+        self.chip.set_loaded(Loaded::PreparedSend);
+        self.initiator.forget_destination();
+        Ok(())
+    }
+
+    /// Starts sending that frame, with `late_bytes` in place of those from `offset` on.
+    /// Where this is refused, use [`Self::send`].
+    #[inline(always)]
+    pub fn send_prepared(&mut self, now: Instant, offset: u8, late_bytes: &[u8]) -> Result<(), Refused> {
+        if usize::from(offset) + late_bytes.len() > MAX_PAYLOAD {
+            return Err(Refused::Length);
+        }
+        if self.chip.loaded() != Loaded::PreparedSend {
+            return Err(Refused::Busy);
+        }
+        self.claim_transmitter()?;
+        if !late_bytes.is_empty() {
+            self.chip.write_page(self.chip.tx_page(), offset, late_bytes);
+        }
+        self.tx.launch(&mut self.chip, now, Sender::Caller);
+        self.chip.set_loaded(Loaded::Other);
+        Ok(())
     }
 }
 

@@ -10,6 +10,7 @@ use crate::chip::{Chip, Loaded};
 use crate::frame::Confirm;
 use crate::port::Port;
 use crate::ranging::memory::{Memory, RoundTimings};
+use crate::ranging::rotation::{self, Rotation};
 use crate::ranging::{
     AckTiming, ExchangeStep, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, StepFrame,
 };
@@ -27,20 +28,30 @@ enum Stage {
     AwaitingValues,
 }
 
+/// Whether initiators take turns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turns {
+    None,
+    Possible,
+    /// One ends with the exchange under way, or has ended with the last.
+    Ending,
+}
+
 #[repr(C)]
 pub struct Responder {
     stage: Stage,
     method: Method,
     status: Status,
-    /// The initiator may run the vendor's firmware, which reads the reply's timing late. This driver reads it
-    /// before it restarts its receiver, so that no frame can clear it.
-    peer_reads_late: bool,
+    /// The request is known to be [signed](StepFrame::is_signed).
+    signed: bool,
+    turns: Turns,
     /// For the reply, if the request had one.
     mark: Option<Mark>,
     since: Instant,
     /// For the result: this station's timing of step 0 in the round that it is about, if that round is valid.
     request_heard: Option<FrameTiming>,
-    memory: Memory,
+    memory: Memory<{ rotation::INITIATORS - 1 }>,
+    rotation: Rotation,
 }
 
 impl Responder {
@@ -48,11 +59,13 @@ impl Responder {
         stage: Stage::Idle,
         method: Method::ThreeWayA,
         status: Status(0),
-        peer_reads_late: false,
+        signed: false,
+        turns: Turns::None,
         mark: None,
         since: Instant(0),
         request_heard: None,
         memory: Memory::EMPTY,
+        rotation: Rotation::EMPTY,
     };
 
     #[inline(always)]
@@ -90,12 +103,11 @@ impl Responder {
         result
     }
 
-    /// Takes step 0, and says whether it completes the round before, as it can in 2W_PP. It is `signed` if it
-    /// is known to have this driver's [signature](StepFrame::SIGNATURE).
+    /// Takes step 0, and says whether it completes the round before, as it can in 2W_PP.
     #[inline(always)]
     pub fn take_request(&mut self, inbox: &Inbox, method: Method, mark: Option<Mark>, signed: bool) -> bool {
         let mut timing = inbox.timing();
-        self.memory.turn_to(&inbox.header().source, method == Method::PingPong);
+        let is_expected = self.memory.turn_to(&inbox.header().source, method == Method::PingPong);
         if method == Method::PingPong
             && let Some(Mark { round, .. }) = mark
             && self.memory.current.number.replace(round) == Some(round)
@@ -105,10 +117,16 @@ impl Responder {
         }
         let carries_last = core::mem::take(&mut self.memory.current.valid);
         if carries_last {
-            self.request_heard = Some(self.memory.current.frame);
+            self.request_heard = (!self.memory.current.repeated).then_some(self.memory.current.frame);
+        }
+        if !is_expected || self.turns != Turns::None {
+            // An initiator that gets no distance asks again.
+            let completes =
+                method != Method::PingPong || carries_last && mark.is_some_and(|mark| mark.carries_last);
+            self.turns = if completes { Turns::Ending } else { Turns::Possible };
         }
         (self.stage, self.method, self.status) = (Stage::OwingReply, method, Status(0));
-        self.peer_reads_late = !signed && mark.is_none();
+        self.signed = signed;
         self.mark = mark.map(|mark| Mark { carries_last, ..mark });
         if let Some(timing) = timing {
             (self.status, self.memory.current.frame) = (Status(Status::REQUEST_HEARD), timing);
@@ -183,11 +201,10 @@ impl Responder {
         now: Instant,
         confirm: Confirm,
     ) {
-        if self.peer_reads_late {
+        if self.peer_reads_late() {
             tx.hold(now, |_| AFTER_REPLY);
         }
-        // Only in 3W_A does the initiator wait for the last copy before it uses its timing.
-        let counts = confirm.delivered && (confirm.retries == 0 || self.method == Method::ThreeWayA);
+        let counts = confirm.delivered && (confirm.retries == 0 || self.may_repeat_reply());
         if counts && let Some(ack) = tx.ack_timing(chip) {
             if self.method == Method::ThreeWayA && !chip.has_frame() {
                 return self.send_values(chip, tx, now, ack);
@@ -205,15 +222,29 @@ impl Responder {
             }
             Method::PingPong => {
                 self.memory.current.valid = self.has_both_timings();
+                self.memory.current.repeated = confirm.retries != 0;
                 Stage::Idle
             }
         };
     }
 
+    /// The initiator may run the vendor's firmware, which reads the reply's timing late. This driver reads it
+    /// before it restarts its receiver, so that no frame can clear it.
+    #[inline(always)]
+    fn peer_reads_late(&self) -> bool {
+        !self.signed && self.mark.is_none()
+    }
+
+    /// Whether the initiator never mixes the values of two copies of the reply. In 3W_A it times the last.
+    #[inline(always)]
+    fn may_repeat_reply(&self) -> bool {
+        self.method == Method::ThreeWayA || self.method == Method::PingPong && self.signed
+    }
+
     /// The fast timing has not read the request's signature, which is still in the receive buffer.
     #[inline(never)]
     fn initiator_is_ours(&self, chip: &mut Chip<impl Port>) -> bool {
-        !self.peer_reads_late || {
+        !self.peer_reads_late() || {
             chip.select(chip.rx_page());
             let round_trip = chip.read_block(ReadBlock(WINDOW + StepFrame::ROUND_TRIP_AT));
             u16::from_le_bytes(round_trip) == StepFrame::SIGNATURE.round_trip
@@ -242,6 +273,21 @@ impl Responder {
         chip.write_page(chip.tx_page(), StepFrame::ACK_AT, &bytes[StepFrame::ACK_AT.into()..]);
         tx.send_step(chip, now, Sender::Detached, StepFrame::LENGTH as u8);
         self.stage = Stage::Idle;
+    }
+
+    #[inline(always)]
+    pub fn has_ended_turn(&self) -> bool {
+        self.turns == Turns::Ending && !self.is_active()
+    }
+
+    /// Turns to the initiator that is likely to be next, and gives it. Done later, that would hold up its reply.
+    #[inline(never)]
+    pub fn turn_to_next(&mut self) -> Option<&Address> {
+        self.turns = Turns::None;
+        let next = self.rotation.note_turn(&self.memory.current.peer)?;
+        self.memory.turn_to(next, self.method == Method::PingPong);
+        self.turns = Turns::Possible;
+        Some(next)
     }
 
     pub fn enforce_limit(&mut self, now: Instant, parameters: &Parameters) {

@@ -161,6 +161,12 @@ impl Transmitter {
         flags: Flags,
         length: u8,
     ) {
+        self.set_header(chip, to, flags, length);
+        self.launch(chip, now, Sender::Caller);
+    }
+
+    #[inline(always)]
+    pub fn set_header(&self, chip: &mut Chip<impl Port>, to: &Destination, flags: Flags, length: u8) {
         let (kind, address) = match to {
             Destination::Station(address) => (FrameKind::Data, Some(address)),
             Destination::Broadcast(group) => (FrameKind::Broadcast, Some(group)),
@@ -176,19 +182,24 @@ impl Transmitter {
         chip.set_length(length, flags);
         let unwanted = if kind == FrameKind::Data { 0 } else { TxMac::WAIT_FOR_ACK.0 };
         chip.set_mac(self.parameters.kind | TxKind(kind as u8), TxMac(self.parameters.mac.0 & !unwanted));
-        self.launch(chip, now, Sender::Caller);
     }
 
     /// Sends the loaded ranging frame to the destination that is set.
     #[inline(always)]
     pub fn send_step(&mut self, chip: &mut Chip<impl Port>, now: Instant, sender: Sender, length: u8) {
-        chip.set_length(length, Flags::RANGING);
-        chip.set_mac(self.parameters.kind, self.parameters.mac);
+        self.set_step_header(chip, length);
         self.launch(chip, now, sender);
     }
 
     #[inline(always)]
-    fn launch(&mut self, chip: &mut Chip<impl Port>, now: Instant, sender: Sender) {
+    pub fn set_step_header(&self, chip: &mut Chip<impl Port>, length: u8) {
+        chip.set_length(length, Flags::RANGING);
+        chip.set_mac(self.parameters.kind, self.parameters.mac);
+    }
+
+    /// Sends the frame that is loaded, with the header that is set.
+    #[inline(always)]
+    pub fn launch(&mut self, chip: &mut Chip<impl Port>, now: Instant, sender: Sender) {
         if self.parameters.safe {
             self.start_safely(chip, now);
         } else {

@@ -4,14 +4,13 @@
 use super::distance::{AckTiming, FrameTiming, Leg};
 use crate::address::Address;
 
-/// A peer that has dropped out of these costs one extra round.
-const PEERS: usize = 4;
-
 /// One round with one peer.
 #[derive(Clone, Copy, Debug)]
 pub struct RoundTimings {
     /// A 2W_PP round in which both of this station's values are known to belong together.
     pub valid: bool,
+    /// At the responder: it repeated its reply. Only the initiator knows then whether they timed the same copy.
+    pub repeated: bool,
     /// At the responder: the number in the request's mark.
     pub number: Option<u8>,
     pub peer: Address,
@@ -24,6 +23,7 @@ pub struct RoundTimings {
 impl RoundTimings {
     pub const NONE: Self = Self {
         valid: false,
+        repeated: false,
         number: None,
         peer: Address::BROADCAST,
         ack: Leg::EMPTY.sender,
@@ -32,47 +32,48 @@ impl RoundTimings {
     };
 }
 
+/// The rounds with the present peer and with so many before it. A peer that has dropped out costs one extra round.
 #[derive(Debug)]
 #[repr(C)]
-pub struct Memory {
+pub struct Memory<const EARLIER: usize> {
     /// The round under way, or the last one.
     pub current: RoundTimings,
     /// The place in `earlier` that the next new peer takes.
     next_to_drop: u8,
-    earlier: [RoundTimings; PEERS - 1],
+    earlier: [RoundTimings; EARLIER],
 }
 
-impl Memory {
+impl<const EARLIER: usize> Memory<EARLIER> {
     pub const EMPTY: Self =
-        Self { current: RoundTimings::NONE, next_to_drop: 0, earlier: [RoundTimings::NONE; PEERS - 1] };
+        Self { current: RoundTimings::NONE, next_to_drop: 0, earlier: [RoundTimings::NONE; EARLIER] };
 
-    /// Makes `peer`'s last round the current one.
-    #[inline(always)]
-    pub fn turn_to(&mut self, peer: &Address, ping_pong: bool) {
+    /// `peer`'s last round, if it is remembered.
+    pub fn find(&self, peer: &Address) -> Option<&RoundTimings> {
         if self.current.peer.is(peer) {
+            return Some(&self.current);
+        }
+        self.earlier.iter().find(|round| round.peer.is(peer))
+    }
+
+    /// Makes `peer`'s last round the current one, and says whether it was already.
+    #[inline(always)]
+    pub fn turn_to(&mut self, peer: &Address, ping_pong: bool) -> bool {
+        let is_current = self.current.peer.is(peer);
+        if is_current {
             self.current.valid &= ping_pong;
         } else if ping_pong {
-            self.recall(peer);
+            recall(peer, &mut self.current, &mut self.earlier, &mut self.next_to_drop);
         } else {
             // An exchange by another method spoils the rounds that its peer remembers.
             self.forget();
             self.current.peer = *peer;
         }
+        is_current
     }
 
-    #[inline(never)]
-    fn recall(&mut self, peer: &Address) {
-        if let Some(round) = self.earlier.iter_mut().find(|round| round.peer.is(peer)) {
-            return core::mem::swap(round, &mut self.current);
-        }
-        // The air waits for this, so the rounds are not kept in order of age. One that is void goes first.
-        let void = self.earlier.iter().position(|round| !round.valid);
-        self.next_to_drop =
-            if usize::from(self.next_to_drop) + 2 < PEERS { self.next_to_drop + 1 } else { 0 };
-        if let Some(round) = self.earlier.get_mut(void.unwrap_or(self.next_to_drop.into())) {
-            *round = self.current;
-        }
-        (self.current.peer, self.current.valid, self.current.number) = (*peer, false, None);
+    pub fn forget_peer(&mut self, peer: &Address) {
+        self.current.valid &= self.current.peer != *peer;
+        self.earlier.iter_mut().for_each(|round| round.valid &= round.peer != *peer);
     }
 
     pub fn forget(&mut self) {
@@ -81,11 +82,26 @@ impl Memory {
     }
 }
 
+/// Apart from [`Memory`], so that its sizes share the code.
+#[inline(never)]
+fn recall(peer: &Address, current: &mut RoundTimings, earlier: &mut [RoundTimings], next_to_drop: &mut u8) {
+    if let Some(round) = earlier.iter_mut().find(|round| round.peer.is(peer)) {
+        return core::mem::swap(round, current);
+    }
+    // The air waits for this, so the rounds are not kept in order of age. One that is void goes first.
+    let void = earlier.iter().position(|round| !round.valid);
+    *next_to_drop = if usize::from(*next_to_drop) + 1 < earlier.len() { *next_to_drop + 1 } else { 0 };
+    if let Some(round) = earlier.get_mut(void.unwrap_or((*next_to_drop).into())) {
+        *round = *current;
+    }
+    (current.peer, current.valid, current.number) = (*peer, false, None);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn valid_round(memory: &mut Memory, peer: u32) -> bool {
+    fn valid_round(memory: &mut Memory<3>, peer: u32) -> bool {
         memory.turn_to(&Address::from(peer), true);
         core::mem::replace(&mut memory.current.valid, true)
     }

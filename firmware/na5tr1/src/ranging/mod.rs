@@ -18,6 +18,7 @@ mod failure;
 mod measurement;
 pub(crate) mod memory;
 mod method;
+pub(crate) mod rotation;
 pub(crate) mod step;
 
 pub use distance::{AckTiming, FrameTiming, Leg, Millimetres, Scale};

@@ -30,7 +30,7 @@ impl Status {
     pub const REPLY_SENT: u8 = 0x04;
     /// The initiator timed the arrival of step 1.
     pub const REPLY_HEARD: u8 = 0x08;
-    /// In a step 1 with a [`Mark`], which has no room for the [signature](StepFrame::SIGNATURE).
+    /// In a frame with a [`Mark`], which has no room for the [signature](StepFrame::SIGNATURE).
     pub(crate) const SIGNED: u8 = 0x10;
 
     /// Whether all of `bits` are set.
@@ -118,10 +118,10 @@ impl StepFrame {
         Some((frame, user_data))
     }
 
-    /// Whether this step 1 comes from a responder that answers promptly, and never lets a repeated request mix the
-    /// values of two copies.
+    /// Whether this step 0 or 1 comes from a station that acts promptly, and never lets a frame that the other end
+    /// has repeated mix the values of two copies.
     #[inline(always)]
-    pub(crate) fn is_signed_reply(&self) -> bool {
+    pub(crate) fn is_signed(&self) -> bool {
         match self.method {
             Method::ThreeWayA => self.ack.round_trip == Self::SIGNATURE.round_trip,
             Method::ThreeWayB | Method::PingPong => self.status.has(Status::SIGNED),

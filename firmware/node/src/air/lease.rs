@@ -125,6 +125,11 @@ impl RadioLease {
         }
     }
 
+    #[inline(always)]
+    pub fn owes_renewal(&self, now: Instant) -> bool {
+        self.holder == Holder::HostWithPeers && now.has_reached(self.time)
+    }
+
     /// Renews the peers' leases if that is due. The broadcast is neither acknowledged nor repeated, so it waits
     /// while other nodes have the air, but for one interval at most.
     pub fn renew_peers(&mut self, now: Instant, air_is_taken: bool, outbox: &mut Outbox) {

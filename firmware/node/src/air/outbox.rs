@@ -13,6 +13,10 @@ use crate::random::Random;
 const ATTEMPTS: u8 = 3;
 const LEAST_PAUSE_MS: u8 = 5;
 const PAUSE_SPREAD_MS: u8 = 4;
+/// Most failed reports have only lost their acknowledgements, and each further attempt spoils the next initiator's
+/// frames. So there is one, late enough to outlast a recalibration.
+const REPORT_ATTEMPTS: u8 = 2;
+const REPORT_PAUSE_MS: u8 = 11;
 
 /// Why a frame is sent, and so who is told how it fared.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,7 +25,7 @@ pub enum Purpose {
     /// The command with this id.
     Host(u8),
     /// An initiator whose acknowledgement was lost is already ranging, and a repeat would spoil its exchanges. So
-    /// the pause is as long as the round, and the report [withdraws](Outbox::withdraw_request) the request.
+    /// the pause is as long as the round, and the report [withdraws](Outbox::withdraw_answered) the request.
     RoundRequest {
         attempts: u8,
         pause_ms: u8,
@@ -52,6 +56,12 @@ struct QueuedFrame {
     payload: [u8; MAX_PAYLOAD],
 }
 
+impl QueuedFrame {
+    fn payload(&self) -> &[u8] {
+        self.payload.get(..self.length.into()).unwrap_or_default()
+    }
+}
+
 /// Two frames, so that the host can hand over one while the other is on the air. RAM allows no more.
 #[repr(C)]
 pub struct Outbox {
@@ -59,6 +69,8 @@ pub struct Outbox {
     second_is_oldest: bool,
     /// The oldest is with the radio.
     sending: bool,
+    /// The next free frame holds a [draft](Self::draft).
+    has_draft: bool,
     frames: [QueuedFrame; 2],
 }
 
@@ -74,8 +86,13 @@ impl Outbox {
         not_before: Instant(0),
         payload: [0; MAX_PAYLOAD],
     };
-    pub const EMPTY: Self =
-        Self { count: 0, second_is_oldest: false, sending: false, frames: [Self::BLANK; 2] };
+    pub const EMPTY: Self = Self {
+        count: 0,
+        second_is_oldest: false,
+        sending: false,
+        has_draft: false,
+        frames: [Self::BLANK; 2],
+    };
 
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
@@ -88,16 +105,13 @@ impl Outbox {
     }
 
     pub fn clear(&mut self) {
-        self.count = 0;
-        self.sending = false;
+        (self.count, self.sending, self.has_draft) = (0, false, false);
     }
 
     /// Queues a message, and says whether there was room.
     #[inline(never)]
     pub fn post(&mut self, now: Instant, to: &Address, message: &Message<'_>, purpose: Purpose) -> bool {
-        let Some(frame) = self.next_free() else { return false };
-        let Some(length) = message.emit(&mut frame.payload).map(<[u8]>::len) else { return false };
-        self.enqueue(now, to, air::MESSAGE, length as u8, purpose)
+        self.draft(to, message, purpose) && self.post_draft(now)
     }
 
     /// The same for any payload.
@@ -113,7 +127,54 @@ impl Outbox {
             return false;
         };
         place.copy_from_slice(payload);
-        self.enqueue(now, to, flags, payload.len() as u8, purpose)
+        self.complete_draft(to, flags, payload.len() as u8, purpose) && self.post_draft(now)
+    }
+
+    /// Writes a message ahead of its time, and says whether there was room. The next frame that is posted takes its
+    /// place.
+    #[inline(never)]
+    pub fn draft(&mut self, to: &Address, message: &Message<'_>, purpose: Purpose) -> bool {
+        self.has_draft = false;
+        let Some(frame) = self.next_free() else { return false };
+        let Some(length) = message.emit(&mut frame.payload).map(<[u8]>::len) else { return false };
+        self.complete_draft(to, air::MESSAGE, length as u8, purpose)
+    }
+
+    #[inline(always)]
+    pub fn has_draft(&self) -> bool {
+        self.has_draft
+    }
+
+    /// Has the radio prepare the draft.
+    pub fn prepare_draft(&mut self, radio: &mut Radio<impl Port>) {
+        if let Some(frame) = self.next_free() {
+            _ = radio.prepare_send(&frame.to, frame.flags, frame.payload());
+        }
+    }
+
+    /// Starts the draft that the radio has prepared, with `late_bytes` from `offset` on, and says whether it could.
+    #[inline(always)]
+    pub fn send_draft(
+        &mut self,
+        now: Instant,
+        offset: u8,
+        late_bytes: &[u8],
+        radio: &mut Radio<impl Port>,
+    ) -> bool {
+        let started =
+            self.has_draft && self.is_empty() && radio.send_prepared(now, offset, late_bytes).is_ok();
+        if started {
+            self.note_draft_sent(now, offset, late_bytes);
+        }
+        started
+    }
+
+    #[inline(never)]
+    fn note_draft_sent(&mut self, now: Instant, offset: u8, late_bytes: &[u8]) {
+        self.sending = self.post_draft(now);
+        let frame = self.oldest();
+        frame.first_sent = now;
+        frame.payload.iter_mut().skip(offset.into()).zip(late_bytes).for_each(|(old, new)| *old = *new);
     }
 
     /// Offers the oldest frame to the radio, once its pause is over. If the radio has failed, so has the
@@ -127,8 +188,7 @@ impl Outbox {
         if frame.attempts_made == 0 {
             frame.first_sent = now;
         }
-        let payload = frame.payload.get(..frame.length.into()).unwrap_or_default();
-        self.sending = radio.has_failed() || radio.send(now, &frame.to, frame.flags, payload).is_ok();
+        self.sending = radio.has_failed() || radio.send(now, &frame.to, frame.flags, frame.payload()).is_ok();
         radio.has_failed().then(Confirm::default)
     }
 
@@ -143,6 +203,7 @@ impl Outbox {
         frame.attempts_made += 1;
         let (attempts, pause_ms) = match frame.purpose {
             Purpose::RoundRequest { attempts, pause_ms } => (attempts, pause_ms.max(LEAST_PAUSE_MS)),
+            Purpose::RoundReport => (REPORT_ATTEMPTS, REPORT_PAUSE_MS),
             _ => (ATTEMPTS, LEAST_PAUSE_MS),
         };
         if frame.attempts_made < attempts && (!confirm.delivered || frame.purpose == Purpose::Release) {
@@ -155,9 +216,11 @@ impl Outbox {
         Some(Delivery { purpose, first_sent, delivered: confirm.delivered, retries })
     }
 
-    /// Drops a round request that waits for another attempt.
-    pub fn withdraw_request(&mut self) {
-        if self.wants_transmitter() && matches!(self.oldest().purpose, Purpose::RoundRequest { .. }) {
+    /// Drops a round's request or report that waits for another attempt, now that its answer has come.
+    pub fn withdraw_answered(&mut self) {
+        if self.wants_transmitter()
+            && matches!(self.oldest().purpose, Purpose::RoundRequest { .. } | Purpose::RoundReport)
+        {
             self.drop_oldest();
         }
     }
@@ -182,11 +245,18 @@ impl Outbox {
     }
 
     /// Completes the frame whose payload has been written in place.
-    fn enqueue(&mut self, now: Instant, to: &Address, flags: Flags, length: u8, purpose: Purpose) -> bool {
+    fn complete_draft(&mut self, to: &Address, flags: Flags, length: u8, purpose: Purpose) -> bool {
         let Some(frame) = self.next_free() else { return false };
         (frame.purpose, frame.to, frame.flags, frame.length) = (purpose, (*to).into(), flags, length);
+        self.has_draft = true;
+        true
+    }
+
+    /// Queues the draft that has just been written.
+    pub fn post_draft(&mut self, now: Instant) -> bool {
+        let Some(frame) = self.next_free() else { return false };
         (frame.attempts_made, frame.retries, frame.not_before) = (0, 0, now);
-        self.count += 1;
+        (self.count, self.has_draft) = (self.count + 1, false);
         true
     }
 }

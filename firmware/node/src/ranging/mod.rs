@@ -2,12 +2,15 @@
 //!
 //! The node at the host keeps the [`Schedule`]: it gives each initiator its turn, so that only one exchange is
 //! on the air at a time. A [`Round`] is one initiator's exchanges with each peer. A remote initiator gets its
-//! round by [`Delegation`], runs it as a [`RoundService`], and reports back.
+//! round by [`Delegation`], runs it as a [`RoundService`], and reports back. `preparation` shortens the pauses
+//! between all these.
 //!
 //! Answering another initiator's exchange needs nothing here: the driver does that.
 
 mod assignment;
 mod delegation;
+mod layout;
+mod preparation;
 mod roster;
 mod round;
 mod schedule;
@@ -37,20 +40,24 @@ pub struct Turn {
     pub round_restarted: bool,
 }
 
+#[repr(C)]
 pub struct Ranging {
+    /// The outbox's draft, if it still has one, is the message that is to follow the round under way.
+    has_draft: bool,
     /// The offset in force makes up for an error that the driver no longer has.
     outdated_offset: Option<Millimetres>,
     /// The host's job has had a round of this node's own, and been told of that offset.
     has_warned: bool,
-    service: RoundService,
     delegation: Delegation,
     round: Round,
+    service: RoundService,
     schedule: Schedule,
 }
 
 /// The host's job.
 impl Ranging {
     pub const IDLE: Self = Self {
+        has_draft: false,
         outdated_offset: None,
         has_warned: false,
         service: RoundService::NONE,
@@ -60,14 +67,17 @@ impl Ranging {
     };
 
     pub fn set_initiators(&mut self, initiators: &List<'_, Address>) -> Result<(), Refusal> {
+        self.has_draft = false;
         self.schedule.set_initiators(initiators)
     }
 
     pub fn set_peers(&mut self, peers: &List<'_, Address>) -> Result<(), Refusal> {
+        self.has_draft = false;
         self.schedule.set_peers(peers)
     }
 
     pub fn ask_for_peers(&mut self) {
+        self.has_draft = false;
         self.schedule.ask_for_peers();
     }
 
@@ -96,7 +106,8 @@ impl Ranging {
     }
 
     pub fn stop_job(&mut self) {
-        self.schedule.stop();
+        self.has_draft = false;
+        self.schedule.forget_plans();
         self.round.disown();
     }
 
@@ -113,16 +124,33 @@ impl Ranging {
         // Waiting for the radio keeps the round's time close to that of its ranges.
         let ready = outbox.is_empty() && (radio.is_idle() || radio.has_failed());
         if ready && self.schedule.enter_cycle(now, alarm) && self.schedule.has_peers() {
-            match self.schedule.plan(now, own, &mut self.round) {
-                None => return self.schedule.end_cycle(now, radio.has_failed(), alarm),
-                Some(initiator) if initiator.address == *own => self.round.start(),
-                Some(remote) => {
-                    self.delegation.request(now, &remote, &self.schedule, &mut self.round, outbox)
-                }
+            let Some(plan) = self.schedule.plan() else {
+                return self.schedule.end_cycle(now, radio.has_failed(), alarm);
+            };
+            let can_run = self.schedule.is_turn_of(own, plan)
+                || self.delegation.draft(now, plan, &self.schedule, &self.round, outbox)
+                    && outbox.post_draft(now);
+            self.begin_planned_round(now, own);
+            if !can_run {
+                self.round.give_up();
             }
-            self.schedule.spend_peers(self.round.terms().repeats);
         }
         Progress::Running
+    }
+
+    /// A remote initiator's request must be on its way.
+    #[inline(never)]
+    pub fn begin_planned_round(&mut self, now: Instant, own: &Address) {
+        self.has_draft = false;
+        if !self.schedule.begin_round(now, own, &mut self.round) {
+            return;
+        }
+        if self.round.partner() == own {
+            self.round.start();
+        } else {
+            self.delegation.begin(&mut self.round);
+        }
+        self.schedule.spend_peers(self.round.terms().repeats);
     }
 
     /// The outdated offset, once in a job, if this node is about to add it for its own host.
@@ -147,7 +175,7 @@ impl Ranging {
     ) {
         self.round.take_report(from, number, outcomes);
         if self.round.stage() == Stage::Complete {
-            outbox.withdraw_request();
+            outbox.withdraw_answered();
         }
     }
 
@@ -209,10 +237,6 @@ impl Ranging {
         self.outdated_offset = (radio.fec && offsets.fec_is_outdated()).then_some(offsets.fec);
     }
 
-    pub fn outdated_offset(&self) -> Option<Millimetres> {
-        self.outdated_offset
-    }
-
     pub fn cancel_round(&mut self) {
         self.round.cancel();
     }
@@ -266,7 +290,7 @@ impl Ranging {
             && may_restart(round.peer_count())
             && round.start_again(now, radio);
         if round.stage() == Stage::Due && outbox.is_empty() {
-            round.start_exchange(now, radio, alarm);
+            round.start_next_exchange(now, radio, alarm);
         }
         Some(Turn { place, round_restarted })
     }
@@ -284,9 +308,25 @@ impl Ranging {
         self.service.is_in_use()
     }
 
-    /// Says whether it starts a round.
-    pub fn take_request(&mut self, now: Instant, from: &Address, request: &Message<'_>) -> bool {
-        self.service.accept(now, from, request, &mut self.round)
+    /// Starts the round that `request`, which was parsed from `bytes`, asks for.
+    pub fn take_request(
+        &mut self,
+        now: Instant,
+        from: &Address,
+        request: &Message<'_>,
+        bytes: &[u8],
+        outbox: &mut Outbox,
+    ) {
+        if !self.service.accept(now, from, request, &mut self.round) {
+            return;
+        }
+        self.has_draft = false;
+        outbox.withdraw_answered();
+        if let Some(offset) = self.outdated_offset {
+            outbox.post(now, from, &Message::OutdatedOffset { offset }, Purpose::Unreported);
+        } else if self.round.terms().repeats == 0 {
+            self.service.keep(bytes);
+        }
     }
 
     /// Says whether a remote client's round is complete, and then posts its report if the outbox has room.
@@ -301,9 +341,7 @@ impl Ranging {
 
     #[inline(never)]
     fn post_report(&mut self, now: Instant, outbox: &mut Outbox) {
-        let outcomes = List::seconds(self.round.ranges());
-        let report = Message::RoundReport { round: self.round.terms().number, outcomes };
-        if outbox.post(now, self.round.partner(), &report, Purpose::RoundReport) {
+        if outbox.post(now, self.round.partner(), &self.round.report(), Purpose::RoundReport) {
             self.round.await_delivery();
         }
     }

@@ -9,6 +9,7 @@
 
 use na5tr1::ranging::{Failure, Measurement};
 use na5tr1::{Port, Radio, Refused};
+use nanoloc_protocol::air::Message;
 use nanoloc_protocol::link::Record;
 use nanoloc_protocol::settings::Offsets;
 use nanoloc_protocol::{Address, Cause, Instant, List, MAX_PEERS, Method, Micros, Millimetres, Outcome};
@@ -17,6 +18,8 @@ use crate::alarm::Alarm;
 
 /// A round request gives the time to the next one in units of two to this power microseconds.
 pub const NEXT_IN_SHIFT: u32 = 15;
+
+const NO_TURN: u8 = u8::MAX;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
@@ -53,6 +56,15 @@ pub struct Terms {
     pub budget: Micros,
 }
 
+impl Terms {
+    pub const NONE: Self = Self { number: 0, repeats: 0, budget: Micros(0) };
+}
+
+/// In 2W_PP a distance takes two good exchanges in a row.
+pub fn exchanges_per_peer(method: Method, attempts: u8) -> u8 {
+    if method == Method::PingPong { attempts.saturating_mul(2) } else { attempts }
+}
+
 #[repr(C)]
 pub struct Round {
     stage: Stage,
@@ -62,6 +74,8 @@ pub struct Round {
     turn: u8,
     /// The turns go round the list from here.
     first_turn: u8,
+    /// The turn whose exchange the radio has prepared, if it still has one.
+    prepared_turn: u8,
     attempts: u8,
     attempts_left: u8,
     terms: Terms,
@@ -80,9 +94,10 @@ impl Round {
         count: 0,
         turn: 0,
         first_turn: 0,
+        prepared_turn: NO_TURN,
         attempts: 0,
         attempts_left: 0,
-        terms: Terms { number: 0, repeats: 0, budget: Micros(0) },
+        terms: Terms::NONE,
         started: Instant(0),
         offset: Millimetres(0),
         partner: Address([0; 6]),
@@ -129,8 +144,12 @@ impl Round {
         !matches!(self.ranges[0].1, Err(Cause::TagSilent))
     }
 
-    pub fn most_exchanges(&self) -> u16 {
-        u16::from(self.count) * u16::from(self.attempts)
+    pub fn report(&self) -> Message<'_> {
+        Message::RoundReport { round: self.terms.number, outcomes: List::seconds(self.ranges()) }
+    }
+
+    pub fn age(&self, now: Instant) -> Micros {
+        now.since(self.started)
     }
 
     /// Sets what is added to each distance that this node measures.
@@ -140,11 +159,10 @@ impl Round {
 
     /// Makes an empty round, which stays free until it is started or delegated.
     pub fn prepare(&mut self, now: Instant, client: Client, partner: &Address, method: Method, attempts: u8) {
-        // In 2W_PP a distance takes two good exchanges in a row.
-        let attempts = if method == Method::PingPong { attempts.saturating_mul(2) } else { attempts };
+        let attempts = exchanges_per_peer(method, attempts);
         (self.started, self.client, self.partner, self.method) = (now, client, *partner, method);
         (self.count, self.turn, self.first_turn, self.terms.repeats) = (0, 0, 0, 0);
-        (self.attempts, self.attempts_left) = (attempts, attempts);
+        (self.attempts, self.attempts_left, self.prepared_turn) = (attempts, attempts, NO_TURN);
     }
 
     /// Adds a peer, with the outcome that stands if its turn never comes.
@@ -213,17 +231,68 @@ impl Round {
             Client::Host | Client::Nobody => (Stage::Delegated, Cause::TagSilent),
         };
         (self.terms.repeats, self.terms.number) = (repeats, self.terms.number.wrapping_add(1));
+        self.rewind(now, stage, until_then);
+        true
+    }
+
+    /// Starts a remote client's last round once more, under a new number, and says whether the radio took it.
+    #[inline(always)]
+    pub fn restart(&mut self, now: Instant, number: u8, radio: &mut Radio<impl Port>) -> bool {
+        let started = self.prepared_turn == self.first_turn && radio.range_prepared(now).is_ok();
+        if started {
+            self.terms.number = number;
+            self.rewind(now, Stage::Exchanging, Cause::OutOfTime);
+        }
+        started
+    }
+
+    #[inline(never)]
+    fn rewind(&mut self, now: Instant, stage: Stage, until_then: Cause) {
         (self.stage, self.turn, self.attempts_left, self.started) =
             (stage, self.first_turn, self.attempts, now);
         self.ranges.iter_mut().take(self.count.into()).for_each(|range| range.1 = Err(until_then));
-        true
+    }
+
+    #[inline(always)]
+    pub fn is_last_turn(&self) -> bool {
+        self.turn_after(self.turn) == self.first_turn
+    }
+
+    /// Has the radio prepare the exchange after the one under way, or with none the round's first.
+    pub fn prepare_exchange(&mut self, radio: &mut Radio<impl Port>) {
+        let turn = if self.stage == Stage::Exchanging { self.turn_after(self.turn) } else { self.first_turn };
+        if let Some((peer, _)) = self.ranges.get(usize::from(turn))
+            && radio.prepare_range(peer, self.method).is_ok()
+        {
+            self.prepared_turn = turn;
+        }
+    }
+
+    #[inline(always)]
+    fn turn_after(&self, place: u8) -> u8 {
+        if place + 1 < self.count { place + 1 } else { 0 }
+    }
+
+    #[inline(always)]
+    fn is_out_of_time(&self, now: Instant) -> bool {
+        self.client == Client::Remote && self.age(now) >= self.terms.budget
+    }
+
+    /// Starts the exchange that is due, by the quickest way if it has been prepared.
+    #[inline(always)]
+    pub fn start_next_exchange(&mut self, now: Instant, radio: &mut Radio<impl Port>, alarm: &mut Alarm) {
+        if self.prepared_turn == self.turn && !self.is_out_of_time(now) && radio.range_prepared(now).is_ok() {
+            self.stage = Stage::Exchanging;
+        } else {
+            self.start_exchange(now, radio, alarm);
+        }
     }
 
     /// Starts the exchange that is due, unless the radio is busy.
     #[inline(never)]
     pub fn start_exchange(&mut self, now: Instant, radio: &mut Radio<impl Port>, alarm: &mut Alarm) {
-        let late = self.client == Client::Remote && now.since(self.started) >= self.terms.budget;
-        let Some((peer, _)) = self.ranges.get(usize::from(self.turn)).filter(|_| !late) else {
+        let Some((peer, _)) = self.ranges.get(usize::from(self.turn)).filter(|_| !self.is_out_of_time(now))
+        else {
             self.stage = Stage::Complete;
             return;
         };
@@ -282,7 +351,7 @@ impl Round {
     #[inline(always)]
     pub fn next_turn(&mut self) -> u8 {
         let place = self.turn;
-        self.turn = if place + 1 < self.count { place + 1 } else { 0 };
+        self.turn = self.turn_after(place);
         self.attempts_left = self.attempts;
         self.stage = if self.turn == self.first_turn { Stage::Complete } else { Stage::Due };
         place

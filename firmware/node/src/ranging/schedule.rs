@@ -31,6 +31,15 @@ pub enum Progress {
     Finished,
 }
 
+/// A round that is yet to begin.
+#[derive(Clone, Copy)]
+pub struct Plan {
+    /// The initiator's place in the list.
+    turn: u8,
+    /// A bit for each peer in the list that the round has.
+    peers: u16,
+}
+
 #[repr(C)]
 pub struct Schedule {
     /// The round under way is the whole cycle, and the next follows at once with the same peers.
@@ -48,6 +57,8 @@ pub struct Schedule {
     has_missing_peer: bool,
     /// The host chooses the peers of each round.
     asks_for_peers: bool,
+    /// The next round, if it has been planned ahead.
+    next: Option<Plan>,
     assignment: Assignment,
     job: RangeJob,
     next_cycle: Instant,
@@ -67,6 +78,7 @@ impl Schedule {
         retrying_peers: false,
         has_missing_peer: false,
         asks_for_peers: false,
+        next: None,
         assignment: Assignment::NONE,
         job: RangeJob {
             method: Method::ThreeWayA,
@@ -83,17 +95,19 @@ impl Schedule {
     };
 
     pub fn set_initiators(&mut self, initiators: &List<'_, Address>) -> Result<(), Refusal> {
-        self.back_to_back = false;
+        self.forget_plans();
         self.initiators.set(initiators)
     }
 
     pub fn set_peers(&mut self, peers: &List<'_, Address>) -> Result<(), Refusal> {
-        (self.back_to_back, self.asks_for_peers) = (false, false);
+        self.forget_plans();
+        self.asks_for_peers = false;
         self.peers.set(peers)
     }
 
     pub fn ask_for_peers(&mut self) {
-        (self.back_to_back, self.asks_for_peers, self.assignment) = (false, true, Assignment::NONE);
+        self.forget_plans();
+        (self.asks_for_peers, self.assignment) = (true, Assignment::NONE);
     }
 
     pub fn assign_peers(
@@ -136,7 +150,9 @@ impl Schedule {
 
     /// Whether the cycle can go on without waiting for the host.
     pub fn has_peers(&mut self) -> bool {
-        !self.asks_for_peers || self.next_in_cycle().is_none_or(|initiator| self.assignment.claim(&initiator))
+        !self.asks_for_peers
+            || self.next.is_some()
+            || self.next_in_cycle().is_none_or(|initiator| self.assignment.claim(&initiator))
     }
 
     /// A round has begun, with so many repeats.
@@ -151,8 +167,12 @@ impl Schedule {
         self.peers.clear_misses();
     }
 
-    pub fn stop(&mut self) {
+    /// The job or its lists have changed. An initiator whose round was planned ahead keeps its turn.
+    pub fn forget_plans(&mut self) {
         self.back_to_back = false;
+        if let Some(plan) = self.next.take() {
+            self.turn = plan.turn;
+        }
     }
 
     pub fn job(&self) -> &RangeJob {
@@ -173,8 +193,13 @@ impl Schedule {
         self.job.skip_silent && initiator.misses >= SILENT_MISSES
     }
 
+    /// Whether it is worse to keep the others waiting than to lose one initiator's round.
+    pub fn drops_silent_initiators(&self) -> bool {
+        self.job.skip_silent && self.initiators.len() > 1
+    }
+
     pub fn has_turns_left(&self) -> bool {
-        self.turn < self.initiators.len()
+        self.turn < self.initiators.len() || self.next.is_some()
     }
 
     /// Whether a cycle is under way, after starting the next if its time has come.
@@ -194,12 +219,67 @@ impl Schedule {
         self.in_cycle
     }
 
-    /// Prepares the next round of this cycle, and gives its initiator.
-    pub fn plan(&mut self, now: Instant, own: &Address, round: &mut Round) -> Option<Member> {
+    /// Plans the next round of this cycle, unless that has been done.
+    pub fn plan(&mut self) -> Option<Plan> {
+        if self.next.is_none() {
+            self.next = self.take_turn();
+        }
+        self.next
+    }
+
+    /// The same while a round is under way, if another can follow it at once.
+    pub fn plan_ahead(&mut self, now: Instant, alarm: &mut Alarm) -> Option<Plan> {
+        // A lone initiator repeats its rounds instead.
+        if self.initiators.len() == 1 {
+            return None;
+        }
+        let cycle_is_over = self.had_round && self.next.is_none() && self.next_in_cycle().is_none();
+        if cycle_is_over && self.job.interval.0 == 0 && self.job.cycles != 1 {
+            _ = self.end_cycle(now, false, alarm);
+            self.enter_cycle(now, alarm);
+        }
+        if self.in_cycle && self.has_peers() { self.plan() } else { None }
+    }
+
+    /// Prepares the round that has been planned, and says whether there was one.
+    pub fn begin_round(&mut self, now: Instant, own: &Address, round: &mut Round) -> bool {
+        let Some((plan, initiator)) = self.next.take().and_then(|plan| Some((plan, self.initiator(plan)?)))
+        else {
+            return false;
+        };
+        round.prepare(now, Client::Host, &initiator.address, self.job.method, self.job.attempts);
+        self.peers(plan).for_each(|peer| round.add(peer, Cause::TagSilent));
+        self.had_round = true;
+        self.back_to_back = round.partner() == own
+            && self.has_one_initiator_at_full_speed()
+            && self.job.cycles != 1
+            && !self.job.skip_silent
+            && !self.asks_for_peers;
+        true
+    }
+
+    pub fn initiator(&self, plan: Plan) -> Option<&Member> {
+        self.initiators.members().get(usize::from(plan.turn))
+    }
+
+    pub fn is_turn_of(&self, node: &Address, plan: Plan) -> bool {
+        self.initiator(plan).is_some_and(|initiator| initiator.address == *node)
+    }
+
+    pub fn peers(&self, Plan { mut peers, .. }: Plan) -> impl Iterator<Item = &Address> {
+        self.peers.members().iter().map(|peer| &peer.address).filter(move |_| {
+            let included = peers & 1 != 0;
+            peers >>= 1;
+            included
+        })
+    }
+
+    fn take_turn(&mut self) -> Option<Plan> {
         loop {
-            let initiator = *self.initiators.members().get(usize::from(self.turn))?;
+            let turn = self.turn;
+            let initiator = self.initiators.members().get(usize::from(turn))?;
             self.turn += 1;
-            let silent = self.is_silent(&initiator);
+            let silent = self.is_silent(initiator);
             if silent && !self.retrying_initiators {
                 continue;
             }
@@ -207,22 +287,17 @@ impl Schedule {
                 !silent && self.turn > self.retry_turn && core::mem::take(&mut self.retrying_peers);
             let skipping = self.job.skip_silent && !retrying;
             let most_misses = if skipping { self.initiators.len() + SILENT_MISSES - 1 } else { u8::MAX };
-            round.prepare(now, Client::Host, &initiator.address, self.job.method, self.job.attempts);
+            let mut peers = 0;
             self.has_missing_peer = false;
-            for peer in self.peers.members() {
+            for peer in self.peers.members().iter().rev() {
+                peers <<= 1;
                 if peer.misses <= most_misses && peer.address != initiator.address {
-                    round.add(&peer.address, Cause::TagSilent);
+                    peers |= 1;
                     self.has_missing_peer |= peer.misses > 0;
                 }
             }
-            if round.peer_count() > 0 {
-                self.had_round = true;
-                self.back_to_back = initiator.address == *own
-                    && self.has_one_initiator_at_full_speed()
-                    && self.job.cycles != 1
-                    && !self.job.skip_silent
-                    && !self.asks_for_peers;
-                return Some(initiator);
+            if peers != 0 {
+                return Some(Plan { turn, peers });
             }
         }
     }

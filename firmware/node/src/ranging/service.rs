@@ -1,9 +1,10 @@
-//! Ranging for a remote client, and sleeping until it asks again. It may use `round` and the driver.
+//! Ranging for a remote client, and sleeping until it asks again. It may use `layout`, `round` and the driver.
 
 use na5tr1::{Port, PowerDown, Radio, Wake};
 use nanoloc_protocol::air::Message;
 use nanoloc_protocol::{Address, Cause, Instant, MAX_PEERS, Micros};
 
+use super::layout;
 use super::round::{Client, NEXT_IN_SHIFT, Round, Stage, Terms};
 
 /// A request that comes again within this time is a repeat, after a lost acknowledgement.
@@ -20,25 +21,35 @@ const LONGEST_SLEEP: Micros = Micros::from_millis(900);
 /// Requests come no further apart, and a longer wait would not fit the clock.
 const LONGEST_NEXT_IN: u16 = 55_000;
 
+/// Room for the terms of a request with 16 short addresses, or 4 of the longest.
+const KEPT_BYTES: usize = 36;
+
+#[repr(C)]
 pub struct RoundService {
     in_use: bool,
+    /// Of `kept`, or 0.
+    kept_length: u8,
     may_sleep: bool,
     asleep: bool,
     number: u8,
     client: Address,
     requested: Instant,
     next_request: Instant,
+    /// The last request as it came, after its number. Comparing the next with it is quicker than reading that.
+    kept: [u8; KEPT_BYTES],
 }
 
 impl RoundService {
     pub const NONE: Self = Self {
         in_use: false,
+        kept_length: 0,
         may_sleep: false,
         asleep: false,
         number: 0,
         client: Address([0; 6]),
         requested: Instant(0),
         next_request: Instant(0),
+        kept: [0; KEPT_BYTES],
     };
 
     pub fn is_in_use(&self) -> bool {
@@ -75,17 +86,41 @@ impl RoundService {
 
         // The two crystals may differ by a few hundred parts in a million.
         let wait = u32::from(next_in.min(LONGEST_NEXT_IN)) << NEXT_IN_SHIFT;
-        let next_request = now + Micros(wait - (wait >> 10));
-        *self = Self {
-            in_use: true,
-            may_sleep,
-            asleep: false,
-            number,
-            client: *from,
-            requested: now,
-            next_request,
-        };
+        (self.in_use, self.kept_length, self.may_sleep, self.client) = (true, 0, may_sleep, *from);
+        self.note_request(now, number, Micros(wait - (wait >> 10)));
         true
+    }
+
+    fn note_request(&mut self, now: Instant, number: u8, wait: Micros) {
+        (self.asleep, self.number, self.requested, self.next_request) = (false, number, now, now + wait);
+    }
+
+    /// Keeps the request that has just been accepted, if there is room.
+    pub fn keep(&mut self, request: &[u8]) {
+        if let Some((_, terms)) = layout::split_request(request)
+            && let Some(place) = self.kept.get_mut(..terms.len())
+        {
+            place.copy_from_slice(terms);
+            self.kept_length = terms.len() as u8;
+        }
+    }
+
+    #[inline(always)]
+    pub fn keeps_request(&self) -> bool {
+        self.kept_length != 0
+    }
+
+    /// The number in `message`, if that is a new request from the same client for the same round as the kept one.
+    #[inline(always)]
+    pub fn match_request(&self, from: &Address, message: &[u8]) -> Option<u8> {
+        let (number, terms) = layout::split_request(message)?;
+        let same = self.kept.get(..self.kept_length.into()) == Some(terms) && self.client == *from;
+        (same && number != self.number).then_some(number)
+    }
+
+    /// The round for such a request has begun.
+    pub fn accept_again(&mut self, now: Instant, number: u8) {
+        self.note_request(now, number, self.next_request.since(self.requested));
     }
 
     /// Powers the radio down if the client allows it and there is time. Then it gives the client, and when its
@@ -111,6 +146,8 @@ impl RoundService {
     }
 
     pub fn tick(&mut self, now: Instant) {
-        self.in_use = self.in_use && !now.has_reached(self.next_request + IDLE_TIMEOUT);
+        if self.in_use && now.has_reached(self.next_request + IDLE_TIMEOUT) {
+            (self.in_use, self.kept_length) = (false, 0);
+        }
     }
 }

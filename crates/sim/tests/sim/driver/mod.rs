@@ -1,6 +1,7 @@
 //! The `na5tr1` driver on the model. Every test here fails if the driver breaks one of the model's rules.
 
 mod data;
+mod prepared;
 mod quirks;
 mod ranging;
 mod reference_data;

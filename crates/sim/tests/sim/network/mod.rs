@@ -7,6 +7,7 @@ mod quirks;
 mod ranging;
 mod schedule;
 mod timing;
+mod turns;
 
 use std::time::Duration;
 
