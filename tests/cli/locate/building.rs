@@ -43,12 +43,18 @@ fn walking_error_m(flags: &str, seconds: u32) -> f64 {
 #[test]
 #[ignore = "a benchmark of a few minutes"]
 fn six_anchors_a_round_are_as_accurate_as_all() {
-    let [all, six, _] = ["all", "6", "4"].map(|count| {
-        let errors = [1, 2, 3].map(|seed| walking_error_m(&format!("--per-round {count} --seed {seed}"), 48));
-        println!("--per-round {count}: {errors:.3?} m");
-        errors.iter().sum::<f64>()
+    const SEEDS: u32 = 10;
+    let [(all, all_doubt), (six, six_doubt), _] = ["all", "6", "4"].map(|count| {
+        let error = |seed| walking_error_m(&format!("--per-round {count} --seed {seed}"), 48);
+        let (errors, runs): (Vec<_>, _) = ((1..=SEEDS).map(error).collect(), f64::from(SEEDS));
+        let mean = errors.iter().sum::<f64>() / runs;
+        let variance = errors.iter().map(|error| (error - mean).powi(2)).sum::<f64>() / (runs - 1.0);
+        let standard_error = (variance / runs).sqrt();
+        println!("--per-round {count}: {mean:.3} ± {standard_error:.3} m");
+        (mean, standard_error)
     });
-    assert!(six <= all);
+    // Any change to the timing draws other noise, so the means are known only this well.
+    assert!(six <= all + 2.0 * all_doubt.hypot(six_doubt));
 }
 
 #[test]
