@@ -24,7 +24,7 @@ fn the_image_survives_a_short_soak_with_every_kind_of_fault() {
 #[test]
 fn the_image_keeps_its_speed() {
     let rows = ["3W_A", "3W_B", "2W_PP", "goodput", "Location", "sniffed"];
-    for (timing, least) in [("safe", [400, 290, 550, 550, 85, 430]), ("fast", [510, 355, 690, 610, 104, 430])]
+    for (timing, least) in [("safe", [400, 290, 550, 550, 85, 430]), ("fast", [510, 355, 690, 610, 109, 430])]
     {
         let table =
             bench(&format!("table --seconds 1 --timing {timing} 3w-a 3w-b 2w-pp goodput location sniff"));
@@ -38,10 +38,18 @@ fn the_image_keeps_its_speed() {
 }
 
 #[test]
+fn four_tags_keep_the_air_nearly_as_busy_as_one() {
+    for (timing, least) in [("safe", [77.0, 96.0]), ("fast", [105.0, 139.0])] {
+        let rates: [f64; 2] = figures(&format!("--seconds 2 --timing {timing} tags-3w-a tags-2w-pp"));
+        assert!(rates[0] >= least[0] && rates[1] >= least[1], "{timing}: {rates:?}");
+    }
+}
+
+#[test]
 fn a_lost_frame_in_twenty_costs_under_a_third_of_the_rate() {
     for timing in ["safe", "fast"] {
         for (row, least_share) in [("lossy-3w-a", 0.78), ("lossy-tags-2w-pp", 0.67)] {
-            let [whole, lossy, share] = figures(&format!("--seconds 2 --timing {timing} {row}"));
+            let [whole, lossy, share] = figures(&format!("--seconds 6 --timing {timing} {row}"));
             assert!(whole > 80.0 && share >= least_share, "{timing} {row}: {lossy} of {whole}");
         }
     }
