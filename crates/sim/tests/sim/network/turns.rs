@@ -1,9 +1,13 @@
 //! Several tags take turns. Each request is written while the round before is on the air, and a tag starts on one
 //! that it has had before without reading it. Neither must show in the results.
 
+use na5tr1::Flags;
 use nanoloc_formats::site::{Air, Node, Site};
+use nanoloc_protocol::air::Audience;
 use nanoloc_protocol::link::{Command, RangeJob, Record, Reply};
-use nanoloc_protocol::{Address, Cause, Method, Micros, Role};
+use nanoloc_protocol::{Address, Cause, Method, Micros, Role, Timing};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use super::host::ReportedRound;
 use super::ranging::METHODS;
@@ -55,6 +59,14 @@ impl Yard {
             }
         }
         rounds
+    }
+
+    /// The initiator whose peers the host has last been asked for, since the call before.
+    fn last_question(&mut self) -> Option<Address> {
+        let wanted = |record: Record| {
+            if let Record::PeersWanted { initiator } = record { Some(initiator) } else { None }
+        };
+        self.network.host.records(wanted).pop()
     }
 
     /// How many distances each tag has.
@@ -162,4 +174,88 @@ fn a_tag_that_was_asked_after_a_slow_round_wakes_in_time_for_its_next() {
     let span_ms = |rounds: &[ReportedRound]| rounds[3].time.since(rounds[0].time).0 / 1000;
     assert!(span_ms(&slow) > 400 && span_ms(&quick) < 40, "{slow:?} {quick:?}");
     assert_eq!(distances(&quick).len(), 16);
+}
+
+#[test]
+fn no_command_or_reset_at_any_moment_gives_a_wrong_distance_or_stalls_the_turns() {
+    for seed in 0..8 {
+        let mut random = ChaCha8Rng::seed_from_u64(seed);
+        let mut yard = Yard::new([1, 0xA1B2_C3D4_E5F6][seed as usize % 2], 0.0);
+        let nodes = [&yard.anchors[..], &yard.tags[..]].concat();
+        yard.start(Method::PingPong);
+        for _ in 0..150 {
+            let some: Vec<_> = nodes.iter().copied().filter(|_| random.random()).collect();
+            let (node, list) = (nodes[random.random_range(1..nodes.len())], some[..].into());
+            let job = RangeJob {
+                method: METHODS[random.random_range(0..3)],
+                interval: Micros::from_millis([0, 0, 40, 300][random.random_range(0..4)]),
+                cycles: [0, 0, 3][random.random_range(0..3)],
+                attempts: random.random_range(1..4),
+                skip_silent: random.random(),
+                let_tags_sleep: random.random(),
+            };
+            let mut command = match random.random_range(0..14) {
+                0 => Command::Stop,
+                1..4 => Command::Range { job },
+                4 => Command::SetAskers { askers: list },
+                5 => Command::SetPeers { peers: list },
+                6 => Command::AskForPeers,
+                7 => Command::Discover { audience: Audience::Everyone, window_ms: 10 },
+                8 => Command::Send { to: node, flags: Flags::DATA, payload: &[7; 100] },
+                9 => Command::SetTiming { timing: Timing::ALL[random.random_range(0..2)] },
+                10 => Command::Sniff { snap: 0 },
+                11 => {
+                    yard.network.simulation.board(node).unwrap().reset();
+                    Command::KeepAlive
+                }
+                _ => {
+                    let loss = [0.0, 0.0, 0.1][random.random_range(0..3)];
+                    yard.network.simulation.with_air(|air| air.conditions_mut().loss = loss);
+                    Command::KeepAlive
+                }
+            };
+            for _ in 0..random.random_range(1..12) {
+                assert!(yard.network.host.request(command).is_some(), "seed {seed}");
+                yard.rounds(random.random_range(0..12));
+                command = yard.last_question().map_or(Command::KeepAlive, |initiator| Command::AssignPeers {
+                    initiator,
+                    rounds: 2,
+                    peers: list,
+                });
+            }
+        }
+        yard.network.simulation.with_air(|air| air.conditions_mut().loss = 0.0);
+        yard.start(Method::ThreeWayA);
+        yard.rounds(1500);
+        let rounds = yard.rounds(500);
+        assert!(
+            yard.shares(&rounds).iter().all(|&share| share >= 40),
+            "seed {seed}: {:?}",
+            yard.shares(&rounds)
+        );
+    }
+}
+
+#[test]
+fn each_tag_gets_the_peers_that_the_host_chose_for_it_however_late_the_answer() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    let mut yard = Yard::new(1, 0.0);
+    yard.start(Method::PingPong);
+    yard.network.host.request(Command::AskForPeers);
+    yard.rounds(50);
+    let (mut chosen, mut rounds) = (Vec::new(), Vec::new());
+    while chosen.len() < 200 {
+        rounds.extend(yard.rounds(random.random_range(1..8)));
+        // One question in ten is lost on the line.
+        if let Some(initiator) = yard.last_question().filter(|_| random.random_ratio(9, 10)) {
+            let peers = yard.anchors[random.random_range(0..2)..random.random_range(3..5)].to_vec();
+            yard.network.host.request(Command::AssignPeers { initiator, rounds: 1, peers: peers[..].into() });
+            chosen.push((initiator, peers));
+        }
+    }
+    rounds.extend(yard.rounds(50));
+    let had =
+        rounds.iter().map(|round| (round.initiator, round.ranges.iter().map(|range| range.0).collect()));
+    assert_eq!(Vec::from_iter(had), chosen);
+    assert!(chosen.iter().zip(&chosen[4..]).all(|(turn, next)| turn.0 == next.0));
 }
