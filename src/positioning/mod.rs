@@ -17,6 +17,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod absence;
 mod anchors;
 mod clock;
 mod locator;
@@ -30,6 +31,7 @@ mod solver;
 
 #[doc(hidden)]
 pub use crate::compat::positioning::*;
+pub(crate) use absence::is_missed;
 pub use locator::Locator;
 pub(crate) use observer::Observer;
 pub(crate) use records::read_records;

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::site::SiteView;
 use crate::formats::rows::{RowSink, RowWriter, Syntax};
 use crate::formats::site::Point;
-use crate::positioning::{LocatedRound, Observer};
+use crate::positioning::{LocatedRound, Observer, is_missed};
 use crate::report::position_rows::Columns;
 
 /// The most tags that are remembered, and so the most that a page shows.
@@ -111,14 +111,31 @@ impl Tag {
     }
 }
 
+/// When an anchor last answered, and last failed to.
+#[derive(Default)]
+struct Calls {
+    answered_s: Option<f64>,
+    failed_s: Option<f64>,
+}
+
+impl Calls {
+    fn note(&mut self, time_s: f64, answered: bool) {
+        *(if answered { &mut self.answered_s } else { &mut self.failed_s }) = Some(time_s);
+    }
+
+    fn is_heard(&self, time_s: f64) -> bool {
+        self.answered_s.is_some_and(|answered_s| (time_s - answered_s).abs() < SILENCE_S)
+    }
+}
+
 /// Follows a run for one [`Sink`], in bounded memory.
 pub struct Feed<S> {
     sink: S,
     site: SiteView,
     columns: Columns,
     tags: HashMap<String, Tag>,
-    /// When each anchor that has been tried last answered.
-    answers: HashMap<String, Option<f64>>,
+    /// Of each anchor that has been tried.
+    calls: HashMap<String, Calls>,
     /// The time of the latest attempt.
     time_s: Option<f64>,
     anchors_reported_s: Option<f64>,
@@ -134,7 +151,7 @@ impl<S: Sink> Feed<S> {
             columns: Columns::new(true, site.geo().copied()),
             site,
             tags: HashMap::default(),
-            answers: HashMap::default(),
+            calls: HashMap::default(),
             time_s: None,
             anchors_reported_s: None,
             has_anchor_news: false,
@@ -150,19 +167,18 @@ impl<S: Sink> Feed<S> {
             return;
         }
         self.anchors_reported_s = Some(time_s);
-        let names = |wanted: bool| {
-            let anchors =
-                self.answers.iter().filter(|(_, answered_s)| is_heard(**answered_s, time_s) == wanted);
-            let mut names = Vec::from_iter(anchors.map(|(name, _)| name));
-            names.sort();
-            names
-        };
-        self.sink.anchors(json!({ "time_s": time_s, "ok": names(true), "silent": names(false) }).to_string());
+        let (mut ok, mut silent) = (Vec::new(), Vec::new());
+        for (name, calls) in &self.calls {
+            if calls.is_heard(time_s) {
+                ok.push(name);
+            } else if is_missed(self.site.anchor_count(), calls.failed_s, time_s) {
+                silent.push(name);
+            }
+        }
+        ok.sort();
+        silent.sort();
+        self.sink.anchors(json!({ "time_s": time_s, "ok": ok, "silent": silent }).to_string());
     }
-}
-
-fn is_heard(answered_s: Option<f64>, time_s: f64) -> bool {
-    answered_s.is_some_and(|answered_s| (time_s - answered_s).abs() < SILENCE_S)
 }
 
 impl<S: Sink> Observer for Feed<S> {
@@ -188,7 +204,7 @@ impl<S: Sink> Observer for Feed<S> {
 
     fn anchor(&mut self, name: &str, position: Option<Point>) {
         if position.is_none() {
-            self.answers.remove(name);
+            self.calls.remove(name);
         }
         if self.site.set_anchor(name, position) {
             self.sink.site(&self.site);
@@ -200,20 +216,20 @@ impl<S: Sink> Observer for Feed<S> {
             self.report_anchors();
             self.time_s = Some(time_s);
         }
-        match self.answers.get_mut(anchor) {
-            Some(answered_s) if answered => *answered_s = Some(time_s),
-            Some(_) => {}
-            None => {
-                self.answers.insert(anchor.to_owned(), answered.then_some(time_s));
-                self.has_anchor_news = true;
-            }
+        if let Some(calls) = self.calls.get_mut(anchor) {
+            calls.note(time_s, answered);
+        } else {
+            self.calls.entry(anchor.to_owned()).or_default().note(time_s, answered);
+            self.has_anchor_news = true;
         }
     }
 
     fn notice(&mut self, notice: &Notice) {
         // No round reports this, so the last answers would stand for ever.
         if matches!(notice, Notice::Lost { .. } | Notice::Reset(_)) {
-            self.answers.values_mut().for_each(|answered_s| *answered_s = None);
+            self.calls
+                .values_mut()
+                .for_each(|calls| *calls = Calls { answered_s: None, failed_s: self.time_s });
             self.has_anchor_news = true;
             self.report_anchors();
         }

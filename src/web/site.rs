@@ -34,6 +34,10 @@ impl SiteView {
         self.map.name_of(node)
     }
 
+    pub(super) fn anchor_count(&self) -> usize {
+        self.map.list.anchors.len()
+    }
+
     pub(super) fn geo(&self) -> Option<&Geo> {
         self.map.geo.as_ref()
     }

@@ -7,6 +7,7 @@ use super::names::{NameTable, name_order};
 use super::rate::{Clock, RateMeter};
 use super::scale::drawable;
 use super::series::Series;
+use crate::positioning::is_missed;
 
 const MAX_ANCHORS: usize = 4096;
 const MAX_TAGS: usize = 16_384;
@@ -57,6 +58,7 @@ pub struct Anchor {
     pub xy: [f64; 2],
     pub answers: RateMeter,
     pub failures: u64,
+    last_failure_s: Option<f64>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -99,7 +101,7 @@ impl Scene {
         let distance_m = distance_m.filter(|&m| drawable(m));
         match distance_m {
             Some(_) => anchor.answers.record(elapsed_s),
-            None => anchor.failures += 1,
+            None => (anchor.failures, anchor.last_failure_s) = (anchor.failures + 1, Some(elapsed_s)),
         }
         if let Some(detail) = self.detail(tag) {
             detail.ranges.insert(place, distance_m);
@@ -165,6 +167,12 @@ impl Scene {
 
     pub(in crate::report) fn is_silent(&self, meter: &RateMeter) -> bool {
         meter.is_silent(self.clock.elapsed_s())
+    }
+
+    /// Whether the anchor is silent for another reason than that no tag calls it.
+    pub(in crate::report) fn is_missing(&self, anchor: &Anchor) -> bool {
+        self.is_silent(&anchor.answers)
+            && is_missed(self.anchors().len(), anchor.last_failure_s, self.clock.elapsed_s())
     }
 
     /// The whole in a few words.

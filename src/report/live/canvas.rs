@@ -55,7 +55,7 @@ pub fn draw(scene: &Scene, tags: &[&Tag], chosen: Option<&Tag>, area: Rect, buff
     map.layer(Style::new().dim(), |context| trails.iter().for_each(|trail| trail.draw_old(context)));
     map.layer(Style::new(), |context| trails.iter().for_each(|trail| trail.draw_recent(context)));
 
-    let anchors = scene.anchors().iter().map(|anchor| match scene.is_silent(&anchor.answers) {
+    let anchors = scene.anchors().iter().map(|anchor| match scene.is_missing(anchor) {
         true => (anchor.xy, SILENT_ANCHOR, &anchor.name, Style::new().fg(Color::Red).bold()),
         false => (anchor.xy, ANCHOR, &anchor.name, Style::new().bold()),
     });

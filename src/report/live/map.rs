@@ -109,22 +109,25 @@ fn anchor_grid(scene: &Scene, chosen: Option<&Tag>, capacity: usize) -> Grid<'st
     if anchors.len() > capacity {
         // Those out of sight should be the ones with the least to tell.
         anchors.sort_by_key(|(place, anchor)| {
-            (chosen.and_then(|tag| tag.range_to(*place)).is_none(), !scene.is_silent(&anchor.answers))
+            let missing = scene.is_missing(anchor);
+            let unused = scene.is_silent(&anchor.answers) && !missing;
+            (unused, chosen.and_then(|tag| tag.range_to(*place)).is_none(), !missing)
         });
     }
     let rows = anchors.iter().take(capacity).map(|&(place, anchor)| {
         let name = label(&anchor.name, NAME_WIDTH);
-        let silent = scene.is_silent(&anchor.answers);
+        let (silent, missing) = (scene.is_silent(&anchor.answers), scene.is_missing(anchor));
+        let rate = anchor.answers.per_second().filter(|_| !silent);
         let range = chosen.and_then(|tag| tag.range_to(place)).flatten().filter(|_| !silent);
         let failures = Span::from(anchor.failures.to_string());
         vec![
-            if silent {
+            if missing {
                 format!("{SILENT_ANCHOR} {name}").fg(Color::Red)
             } else {
                 format!("{ANCHOR} {name}").into()
             },
             figure(range, 2),
-            if silent { "silent".fg(Color::Red) } else { figure(anchor.answers.per_second(), 1) },
+            if missing { "silent".fg(Color::Red) } else { figure(rate, 1) },
             if anchor.failures > 0 { failures } else { failures.dim() },
         ]
     });

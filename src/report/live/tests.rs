@@ -90,6 +90,22 @@ fn the_map_marks_a_silent_anchor_and_gives_ranges_and_rates() {
 }
 
 #[test]
+fn on_a_large_site_only_an_anchor_that_is_called_in_vain_is_marked() {
+    let mut scene = Scene::default();
+    (1..=20).for_each(|n| scene.anchor(&n.to_string(), [f64::from(n % 5), f64::from(n / 5)]));
+    // A search reaches anchor 19 but not 20, and the tag then keeps to the first four.
+    scene.range(0.0, "77", "19", Some(9.0));
+    scene.range(0.0, "77", "20", None);
+    for time_s in (1..200).map(|round| f64::from(round) / 10.0) {
+        (1..=4).for_each(|n| scene.range(time_s, "77", &n.to_string(), (n != 4).then_some(2.0)));
+    }
+    let missing = scene.anchors().iter().filter(|anchor| scene.is_missing(anchor));
+    assert_eq!(Vec::from_iter(missing.map(|anchor| &anchor.name)), ["4"]);
+    let lines = screen(&mut Page::new("locate", scene), 100, 40);
+    assert_eq!((lines.concat().matches('✕').count(), lines.concat().matches("silent").count()), (2, 1));
+}
+
+#[test]
 fn a_trail_fades_with_age() {
     let mut scene = Scene::default();
     for step in 0..=20 {

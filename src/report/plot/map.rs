@@ -30,7 +30,7 @@ pub fn map(scene: &Scene) -> io::Result<String> {
             ranges(sheet, &panel, scene, tag)?;
         }
         for anchor in scene.anchors() {
-            let (at, silent) = (panel.at(anchor.xy), scene.is_silent(&anchor.answers));
+            let (at, silent) = (panel.at(anchor.xy), scene.is_missing(anchor));
             anchor_mark(sheet, at, silent)?;
             if scene.anchors().len() <= MAX_NAMES {
                 name(sheet, &panel, at, &anchor.name, Type::BOLD.coloured(if silent { ALARM } else { INK }))?;
@@ -126,7 +126,7 @@ fn legend(sheet: &Sheet, panel: &Panel, scene: &Scene, tags: &[&Tag]) -> io::Res
         sheet.text([x + 18.0, y], text, set).map(|()| [x, y])
     };
     anchor_mark(sheet, entry("anchor", Type::PLAIN)?, false)?;
-    if scene.anchors().iter().any(|anchor| scene.is_silent(&anchor.answers)) {
+    if scene.anchors().iter().any(|anchor| scene.is_missing(anchor)) {
         anchor_mark(sheet, entry("silent at the end", Type::PLAIN)?, true)?;
     }
     let at = entry("last fix, and 2 sigma", Type::PLAIN)?;

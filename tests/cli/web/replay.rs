@@ -48,3 +48,18 @@ fn views_show_names_and_rows_keep_addresses() {
     assert!(plot.contains("door") && plot.contains("cart"));
     assert!(rows.contains(",17,") && !rows.contains("cart"));
 }
+
+#[test]
+fn on_a_large_site_only_an_anchor_that_is_called_in_vain_is_silent() {
+    let folder = Folder::new();
+    let anchors = (1..=20).map(|n| format!("{n},{},{}\n", n % 3 * 8, n / 3 * 6));
+    folder.save("many.csv", &format!("anchor,x,y\n{}", String::from_iter(anchors)));
+    // A search reaches anchor 19 but not 20, and the tag then keeps to the first four.
+    let later = (1..20).map(|s| format!("{s},77,1,6,ok\n{s},77,2,9,ok\n{s},77,3,8,ok\n{s},77,4,,no_ack\n"));
+    let first = "time_s,tag,anchor,distance_m,status\n0,77,19,30,ok\n0,77,20,,no_ack\n";
+    folder.save("ranges.csv", &(first.to_owned() + &String::from_iter(later)));
+    stdout_of(&mut folder.nanoloc("locate --anchors many.csv --html run.html ranges.csv"));
+    let run: Value = serde_json::from_str(run_in(&folder.read("run.html"))).unwrap();
+    let last = run["anchors"].as_array().unwrap().last().unwrap();
+    assert_eq!([&last["ok"], &last["silent"]].map(Value::to_string), [r#"["1","2","3"]"#, r#"["4"]"#]);
+}
