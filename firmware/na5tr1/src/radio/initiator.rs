@@ -15,7 +15,7 @@ use crate::address::Address;
 use crate::chip::{Chip, Loaded};
 use crate::frame::Confirm;
 use crate::port::Port;
-use crate::ranging::memory::{Memory, RoundTimings};
+use crate::ranging::memory::{Memory, RoundTimings, Stamp};
 use crate::ranging::{
     ExchangeStep, Failure, FrameTiming, Leg, Mark, Measurement, Method, Scale, Status, StepFrame,
 };
@@ -23,7 +23,9 @@ use crate::time::{Instant, Micros};
 
 /// After a pause this long 2W_PP starts afresh, so that no round is reported long after it was measured. It
 /// outlasts three other tags' first rounds, which are twice as long as later ones.
-const ROUND_LIFE: Micros = Micros::from_millis(70);
+const LONGEST_PAUSE: Micros = Micros::from_millis(70);
+/// The same for one peer's round while others are being ranged to. It allows for a pause and a turn.
+const ROUND_LIFE: Micros = Micros::from_millis(100);
 /// The most responders whose rounds 2W_PP remembers.
 const RESPONDERS: usize = 6;
 /// After an unsigned reply, so many exchanges allow for such a responder. It outlasts a round of any size.
@@ -298,7 +300,7 @@ impl Initiator {
             Some(Some(ack)) => {
                 // In 2W_PP the result is that of the round before.
                 self.prepare_result();
-                self.memory.current.ack = ack;
+                (self.memory.current.ack, self.memory.current.stamp) = (ack, Stamp::at(now));
                 self.stage = Stage::AwaitingReply;
             }
         }
@@ -428,6 +430,19 @@ impl Initiator {
         self.cautious_exchanges != 0 || self.method == Method::ThreeWayB
     }
 
+    #[inline(never)]
+    fn expire_rounds(&mut self, chip: &mut Chip<impl Port>, now: Instant, has_paused: bool) {
+        if has_paused {
+            self.memory.forget();
+        }
+        if (has_paused || self.memory.expire(now, ROUND_LIFE))
+            && core::mem::take(&mut self.prepared_values)
+            && chip.loaded() == Loaded::PreparedRequest
+        {
+            chip.set_loaded(Loaded::Other);
+        }
+    }
+
     /// Ends a wait that has run out, and gives the time at which the next one will.
     pub fn enforce_limit(
         &mut self,
@@ -438,17 +453,9 @@ impl Initiator {
         let answer_limit =
             if self.is_cautious() { parameters.answer_limit() } else { parameters.prompt_answer_limit() };
         let waited = now.since(self.since);
+        self.expire_rounds(chip, now, self.is_idle() && waited >= LONGEST_PAUSE);
         let limit = match self.stage {
-            Stage::Idle => {
-                if waited >= ROUND_LIFE {
-                    self.memory.forget();
-                    if core::mem::take(&mut self.prepared_values) && chip.loaded() == Loaded::PreparedRequest
-                    {
-                        chip.set_loaded(Loaded::Other);
-                    }
-                }
-                return None;
-            }
+            Stage::Idle => return None,
             Stage::HoldingOff => parameters.two_frames_time(),
             Stage::AwaitingReply | Stage::AwaitingValues | Stage::AwaitingReport => answer_limit,
             Stage::Requesting | Stage::OwingValues | Stage::SendingValues | Stage::Concluded => {

@@ -137,7 +137,7 @@ impl<P: Port> Radio<P> {
         self.initiator.measurement()
     }
 
-    /// The result of the last exchange that this station answered in 3W_B or 2W_PP.
+    /// The result of the last exchange that this station answered in 3W_B or 2W_PP. It holds until the next poll.
     ///
     /// An initiator on the vendor's firmware does not say when it had to repeat a frame, so after a lost
     /// acknowledgement such a result can be some metres out.

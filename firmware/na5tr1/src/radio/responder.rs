@@ -286,7 +286,7 @@ impl Responder {
         self.turns = Turns::None;
         let next = self.rotation.note_turn(&self.memory.current.peer)?;
         self.memory.turn_to(next, self.method == Method::PingPong);
-        self.turns = Turns::Possible;
+        (self.turns, self.request_heard) = (Turns::Possible, None);
         Some(next)
     }
 

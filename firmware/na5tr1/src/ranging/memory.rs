@@ -3,6 +3,20 @@
 
 use super::distance::{AckTiming, FrameTiming, Leg};
 use crate::address::Address;
+use crate::time::{Instant, Micros};
+
+/// A time in steps of 8 ms. It wraps after 2 s, and takes one byte.
+#[derive(Clone, Copy, Debug)]
+pub struct Stamp(u8);
+
+impl Stamp {
+    const STEP_SHIFT: u32 = 13;
+
+    #[inline(always)]
+    pub fn at(time: Instant) -> Self {
+        Self((time.0 >> Self::STEP_SHIFT) as u8)
+    }
+}
 
 /// One round with one peer.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +27,8 @@ pub struct RoundTimings {
     pub repeated: bool,
     /// At the responder: the number in the request's mark.
     pub number: Option<u8>,
+    /// At the initiator: when it was measured.
+    pub stamp: Stamp,
     pub peer: Address,
     pub ack: AckTiming,
     pub frame: FrameTiming,
@@ -25,6 +41,7 @@ impl RoundTimings {
         valid: false,
         repeated: false,
         number: None,
+        stamp: Stamp(0),
         peer: Address::BROADCAST,
         ack: Leg::EMPTY.sender,
         frame: Leg::EMPTY.receiver,
@@ -38,14 +55,20 @@ impl RoundTimings {
 pub struct Memory<const EARLIER: usize> {
     /// The round under way, or the last one.
     pub current: RoundTimings,
+    /// Whether `earlier` may hold a round. No peer ever has two, or the ends could pair different ones.
+    has_earlier: bool,
     /// The place in `earlier` that the next new peer takes.
     next_to_drop: u8,
     earlier: [RoundTimings; EARLIER],
 }
 
 impl<const EARLIER: usize> Memory<EARLIER> {
-    pub const EMPTY: Self =
-        Self { current: RoundTimings::NONE, next_to_drop: 0, earlier: [RoundTimings::NONE; EARLIER] };
+    pub const EMPTY: Self = Self {
+        current: RoundTimings::NONE,
+        has_earlier: false,
+        next_to_drop: 0,
+        earlier: [RoundTimings::NONE; EARLIER],
+    };
 
     /// `peer`'s last round, if it is remembered.
     pub fn find(&self, peer: &Address) -> Option<&RoundTimings> {
@@ -62,6 +85,7 @@ impl<const EARLIER: usize> Memory<EARLIER> {
         if is_current {
             self.current.valid &= ping_pong;
         } else if ping_pong {
+            self.has_earlier = true;
             recall(peer, &mut self.current, &mut self.earlier, &mut self.next_to_drop);
         } else {
             // An exchange by another method spoils the rounds that its peer remembers.
@@ -76,9 +100,26 @@ impl<const EARLIER: usize> Memory<EARLIER> {
         self.earlier.iter_mut().for_each(|round| round.valid &= round.peer != *peer);
     }
 
+    /// Voids the rounds that are older than `life`, and says whether there was one.
+    #[inline(always)]
+    pub fn expire(&mut self, now: Instant, life: Micros) -> bool {
+        let (now, steps) = (Stamp::at(now), (life.0 >> Stamp::STEP_SHIFT) as u8);
+        let mut any = false;
+        let mut check = |round: &mut RoundTimings| {
+            if round.valid && now.0.wrapping_sub(round.stamp.0) >= steps {
+                (round.valid, any) = (false, true);
+            }
+        };
+        check(&mut self.current);
+        self.earlier.iter_mut().for_each(check);
+        any
+    }
+
     pub fn forget(&mut self) {
         self.current.valid = false;
-        self.earlier.iter_mut().for_each(|round| round.valid = false);
+        if core::mem::take(&mut self.has_earlier) {
+            self.earlier.iter_mut().for_each(|round| (round.valid, round.peer) = (false, Address::BROADCAST));
+        }
     }
 }
 

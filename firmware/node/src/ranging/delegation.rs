@@ -20,7 +20,7 @@ const REPORT_TIME: Micros = Micros::from_millis(60);
 pub struct Delegation {
     /// Those of the request that was written last.
     terms: Terms,
-    /// How long to wait for its report if it is never acknowledged.
+    /// How long to wait for its report if it is never acknowledged. No other is written until that is known.
     patience: Micros,
     /// When the report is given up. It is known once the request has had its attempts.
     deadline: Option<Instant>,

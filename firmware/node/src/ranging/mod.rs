@@ -43,7 +43,7 @@ pub struct Turn {
 #[repr(C)]
 pub struct Ranging {
     /// The outbox's draft, if it still has one, is the message that is to follow the round under way.
-    has_draft: bool,
+    draft_is_current: bool,
     /// The offset in force makes up for an error that the driver no longer has.
     outdated_offset: Option<Millimetres>,
     /// The host's job has had a round of this node's own, and been told of that offset.
@@ -57,7 +57,7 @@ pub struct Ranging {
 /// The host's job.
 impl Ranging {
     pub const IDLE: Self = Self {
-        has_draft: false,
+        draft_is_current: false,
         outdated_offset: None,
         has_warned: false,
         service: RoundService::NONE,
@@ -67,17 +67,17 @@ impl Ranging {
     };
 
     pub fn set_initiators(&mut self, initiators: &List<'_, Address>) -> Result<(), Refusal> {
-        self.has_draft = false;
+        self.draft_is_current = false;
         self.schedule.set_initiators(initiators)
     }
 
     pub fn set_peers(&mut self, peers: &List<'_, Address>) -> Result<(), Refusal> {
-        self.has_draft = false;
+        self.draft_is_current = false;
         self.schedule.set_peers(peers)
     }
 
     pub fn ask_for_peers(&mut self) {
-        self.has_draft = false;
+        self.draft_is_current = false;
         self.schedule.ask_for_peers();
     }
 
@@ -106,7 +106,7 @@ impl Ranging {
     }
 
     pub fn stop_job(&mut self) {
-        self.has_draft = false;
+        self.draft_is_current = false;
         self.schedule.forget_plans();
         self.round.disown();
     }
@@ -141,7 +141,7 @@ impl Ranging {
     /// A remote initiator's request must be on its way.
     #[inline(never)]
     pub fn begin_planned_round(&mut self, now: Instant, own: &Address) {
-        self.has_draft = false;
+        self.draft_is_current = false;
         if !self.schedule.begin_round(now, own, &mut self.round) {
             return;
         }
@@ -235,6 +235,8 @@ impl Ranging {
     pub fn set_offset(&mut self, offsets: &Offsets, radio: &RadioSettings) {
         self.round.set_offset(offsets.of(radio));
         self.outdated_offset = (radio.fec && offsets.fec_is_outdated()).then_some(offsets.fec);
+        // The next request may now call for a warning.
+        self.service.forget_request();
     }
 
     pub fn cancel_round(&mut self) {
@@ -320,7 +322,7 @@ impl Ranging {
         if !self.service.accept(now, from, request, &mut self.round) {
             return;
         }
-        self.has_draft = false;
+        self.draft_is_current = false;
         outbox.withdraw_answered();
         if let Some(offset) = self.outdated_offset {
             outbox.post(now, from, &Message::OutdatedOffset { offset }, Purpose::Unreported);

@@ -53,10 +53,10 @@ impl Ranging {
         let is_outdated = stage == Stage::Delegated
             && self.schedule.job().interval.0 != 0
             && self.round.age(now) >= DRAFT_LIFE;
-        let is_new = !(self.has_draft && outbox.has_draft());
-        self.has_draft =
+        let is_new = !(self.draft_is_current && outbox.has_draft());
+        self.draft_is_current =
             !is_outdated && outbox.is_empty() && (!is_new || self.draft(now, own, outbox, alarm));
-        if self.has_draft && (is_new || !radio.is_prepared()) {
+        if self.draft_is_current && (is_new || !radio.is_prepared()) {
             outbox.prepare_draft(radio);
         }
     }
@@ -85,7 +85,7 @@ impl Ranging {
         radio: &mut Radio<impl Port>,
         outbox: &mut Outbox,
     ) -> bool {
-        let started = core::mem::take(&mut self.has_draft)
+        let started = core::mem::take(&mut self.draft_is_current)
             && self.round.ranges().get(usize::from(turn.place)).is_some_and(|(_, outcome)| {
                 let offset = layout::outcome_offset(turn.place);
                 outbox.send_draft(now, offset, &layout::outcome_bytes(outcome), radio)
@@ -119,7 +119,7 @@ impl Ranging {
         let round = &mut self.round;
         match round.stage() {
             Stage::Delegated => {
-                self.has_draft
+                self.draft_is_current
                     && header.source == *round.partner()
                     && layout::is_report(message, round.terms().number, round.peer_count())
                     && may_hand_over(round.peer_count())

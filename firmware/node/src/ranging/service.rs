@@ -105,6 +105,10 @@ impl RoundService {
         }
     }
 
+    pub fn forget_request(&mut self) {
+        self.kept_length = 0;
+    }
+
     #[inline(always)]
     pub fn keeps_request(&self) -> bool {
         self.kept_length != 0
@@ -115,7 +119,7 @@ impl RoundService {
     pub fn match_request(&self, from: &Address, message: &[u8]) -> Option<u8> {
         let (number, terms) = layout::split_request(message)?;
         let same = self.kept.get(..self.kept_length.into()) == Some(terms) && self.client == *from;
-        (same && number != self.number).then_some(number)
+        (same && self.keeps_request() && number != self.number).then_some(number)
     }
 
     /// The round for such a request has begun.

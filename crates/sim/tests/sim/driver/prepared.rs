@@ -115,6 +115,10 @@ fn a_responder_that_expects_the_next_initiator_still_answers_and_asks_anyone() {
             let distance = rig.range(initiator, 0, method).unwrap();
             assert!((distance - PLACES_M[initiator]).abs() < 0.05, "{method:?}: {distance} m");
         }
+        rig.settle();
+        let late = rig[0].driver.answered();
+        let place_m = PLACES_M[late.peer().number() as usize - 1];
+        assert!(metres(&late).map_or(true, |distance| (distance - place_m).abs() < 0.05), "{late:?}");
         assert!(rig.reaches(0, 2));
     }
 }

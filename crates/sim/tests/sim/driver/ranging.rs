@@ -149,3 +149,34 @@ fn user_data_travels_both_ways() {
         assert_eq!(payloads, [[b"from the responder".to_vec()], [vec![7; 114]]], "{method:?}");
     }
 }
+
+#[test]
+fn ping_pong_forgets_a_peer_that_is_left_out_while_others_keep_it_busy() {
+    let mut rig = Rig::new(&[0.0, 5.0, 20.0], |_| {});
+    for busy_ms in [130, 2100] {
+        (0..2).for_each(|_| _ = rig.range(0, 2, Method::PingPong));
+        let until = rig.now() + std::time::Duration::from_millis(busy_ms);
+        while rig.now() < until {
+            _ = rig.range(0, 1, Method::PingPong);
+        }
+        assert_eq!(rig.range(0, 2, Method::PingPong), Err(Failure::FirstRound));
+    }
+}
+
+#[test]
+fn changes_of_method_and_of_peer_in_any_order_never_pair_two_rounds() {
+    let places_m = [0.0, 5.0, 20.0, 37.5, 9.0];
+    for centre_initiates in [true, false] {
+        let (mut rig, mut good) = (Rig::new(&places_m, |_| {}), 0);
+        for turn in 0..4000 {
+            let other = rand::RngExt::random_range(&mut rig.random, 1..places_m.len());
+            let method = if turn % 20 == 0 { Method::ThreeWayA } else { Method::PingPong };
+            let (from, to) = if centre_initiates { (0, other) } else { (other, 0) };
+            if let Ok(distance) = rig.range(from, to, method) {
+                assert!((distance - places_m[other]).abs() < TOLERANCE_M, "turn {turn}: {distance} m");
+                good += 1;
+            }
+        }
+        assert!(good > 2000, "{good}");
+    }
+}
