@@ -82,7 +82,8 @@ pub fn run(args: Args) -> Result<()> {
     let log = args.log.as_deref().map(|path| output.rows_to(path, Format::Csv, &log::COLUMNS));
     let mut log = log.transpose()?;
     let mut locator = args.network.locator(&site.list);
-    let server = Server::start(listener, Plan::of(&ranging, &mut locator))?;
+    let server =
+        Server::start_with_limit(listener, Plan::of(&ranging, &mut locator), ranging.most_responders())?;
     listen::warn_if_open(server.address(), "read every position and change the network");
     note(format_args!("listening on {}", server.address()));
     served.iter().for_each(|served| note(&served.notice));

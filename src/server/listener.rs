@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use nanoloc_protocol::Address;
+use nanoloc_protocol::{Address, MAX_PEERS};
 
 use super::client::Client;
 use super::lines::{Batch, Event};
@@ -38,9 +38,20 @@ struct Shared {
 impl Server {
     /// Takes clients from `listener`, with `plan` as the state of the network.
     pub fn start(listener: TcpListener, plan: Plan) -> io::Result<Self> {
+        Self::start_with_limit(listener, plan, MAX_PEERS)
+    }
+
+    /// The same for a network that takes so many anchors. A client may add one before the run has begun.
+    pub(crate) fn start_with_limit(
+        listener: TcpListener,
+        plan: Plan,
+        most_anchors: usize,
+    ) -> io::Result<Self> {
         listener.set_nonblocking(true)?;
         let address = listener.local_addr()?;
-        let network = Arc::new(Mutex::new(Network::new(plan)));
+        let mut network = Network::new(plan);
+        network.set_most_anchors(most_anchors);
+        let network = Arc::new(Mutex::new(network));
         let shared =
             Arc::new(Shared { network, clients: Mutex::default(), stopping: AtomicBool::new(false) });
         let for_acceptor = Arc::clone(&shared);
