@@ -198,11 +198,9 @@ impl Initiator {
         chip.set_destination(peer);
         if method != Method::ThreeWayA || chip.loaded() != Loaded::BlankRequest {
             let last = self.memory.find(peer).filter(|_| method == Method::PingPong);
-            let (last, mark) = (
-                last.unwrap_or(&RoundTimings::NONE),
-                (method != Method::ThreeWayA).then_some(self.next_round()),
-            );
-            length = self.load(chip, method, ExchangeStep::Request, last, mark, &[]);
+            let last = last.unwrap_or(&RoundTimings::NONE);
+            let number = (method != Method::ThreeWayA).then_some(self.next_round());
+            length = self.load(chip, method, ExchangeStep::Request, last, number, &[]);
             self.prepared_values = last.valid;
         }
         tx.set_step_header(chip, length);

@@ -133,8 +133,8 @@ impl RadioLease {
     /// Renews the peers' leases if that is due. The broadcast is neither acknowledged nor repeated, so it waits
     /// while other nodes have the air, but for one interval at most.
     pub fn renew_peers(&mut self, now: Instant, air_is_taken: bool, outbox: &mut Outbox) {
-        if self.holder == Holder::HostWithPeers
-            && now.has_reached(if air_is_taken { self.time + RENEWAL_INTERVAL } else { self.time })
+        if self.owes_renewal(now)
+            && (!air_is_taken || now.has_reached(self.time + RENEWAL_INTERVAL))
             && broadcast(now, Message::Hold, Purpose::Unreported, outbox)
         {
             self.time = now + RENEWAL_INTERVAL;

@@ -116,7 +116,7 @@ impl Ranging {
         if header.flags != air::MESSAGE || header.kind != na5tr1::FrameKind::Data {
             return false;
         }
-        let round = &mut self.round;
+        let round = &self.round;
         match round.stage() {
             Stage::Delegated => {
                 self.draft_is_current
@@ -125,9 +125,9 @@ impl Ranging {
                     && may_hand_over(round.peer_count())
                     && outbox.send_draft(now, 0, &[], radio)
             }
-            Stage::Free if round.client() == Client::Remote && outbox.is_empty() => {
+            Stage::Free if self.awaits_same_request() && outbox.is_empty() => {
                 if let Some(number) = self.service.match_request(&header.source, message)
-                    && round.restart(now, number, radio)
+                    && self.round.restart(now, number, radio)
                 {
                     self.service.accept_again(now, number);
                 }

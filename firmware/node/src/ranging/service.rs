@@ -115,11 +115,12 @@ impl RoundService {
     }
 
     /// The number in `message`, if that is a new request from the same client for the same round as the kept one.
+    /// There must [be one](Self::keeps_request).
     #[inline(always)]
     pub fn match_request(&self, from: &Address, message: &[u8]) -> Option<u8> {
         let (number, terms) = layout::split_request(message)?;
         let same = self.kept.get(..self.kept_length.into()) == Some(terms) && self.client == *from;
-        (same && self.keeps_request() && number != self.number).then_some(number)
+        (same && number != self.number).then_some(number)
     }
 
     /// The round for such a request has begun.
